@@ -1,0 +1,64 @@
+// Usage: build.js [cli | check]. With no argument it builds the CLI (lib/) and the action (dist/).
+import { existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { dirname, relative } from "node:path";
+import { fileURLToPath } from "node:url";
+import { build } from "esbuild";
+
+const root = fileURLToPath(new URL("..", import.meta.url));
+const present = (entries) =>
+  Object.fromEntries(Object.entries(entries).filter(([, path]) => existsSync(root + path)));
+
+async function bundle(options) {
+  const { outputFiles } = await build({
+    absWorkingDir: root,
+    bundle: true,
+    minify: true,
+    write: false,
+    platform: "node",
+    format: "esm",
+    target: "node20",
+    mainFields: ["module", "main"],
+    loader: { ".md": "text" },
+    outExtension: { ".js": ".mjs" },
+    legalComments: "none",
+    // Bundled CommonJS packages call require().
+    banner: { js: 'import{createRequire as _cr}from"node:module";const require=_cr(import.meta.url);' },
+    ...options,
+  });
+  return outputFiles;
+}
+
+const action = () =>
+  bundle({
+    entryPoints: present({ action: "src/action/main.ts", "guard-hook": "src/action/guard-hook.ts" }),
+    outdir: "dist",
+  });
+const cli = () =>
+  bundle({
+    entryPoints: present({ cli: "src/cli/main.ts" }),
+    outdir: "lib",
+    splitting: true,
+    external: ["probot"],
+  });
+
+function write(files) {
+  for (const file of files) {
+    mkdirSync(dirname(file.path), { recursive: true });
+    writeFileSync(file.path, file.contents);
+  }
+}
+
+const target = process.argv[2];
+if (target === "check") {
+  const stale = (await action()).filter(
+    (file) => !existsSync(file.path) || readFileSync(file.path, "utf8") !== file.text,
+  );
+  for (const file of stale)
+    console.error(`${relative(root, file.path)} is stale. Run "npm run build" and commit it.`);
+  process.exitCode = stale.length > 0 ? 1 : 0;
+} else {
+  const files = await cli();
+  rmSync(`${root}lib`, { recursive: true, force: true });
+  write(files);
+  if (target !== "cli") write(await action());
+}

@@ -1,0 +1,93 @@
+import type { Effort, EngineName } from "../config/schema.ts";
+
+export type Environment = Record<string, string | undefined>;
+
+/** One start of an engine, with a fresh context. */
+export interface Pass {
+  cwd: string;
+  /** Appended to the engine's own system prompt. */
+  instructions: string;
+  /** Given on standard input. */
+  prompt: string;
+  /** `read` can change no file. `write` is held to `cwd`. */
+  access: "read" | "write";
+  /** Lets a `read` pass search and fetch the web. */
+  web?: boolean;
+  model?: string;
+  effort: Effort;
+  /** A JSON Schema for the answer, which comes back unchecked in `structured`. */
+  outputSchema?: object;
+  /** The whole environment, already free of GitHub tokens. */
+  env: Environment;
+  images: string[];
+  /** Folders outside `cwd` that the pass may read but not write. */
+  readable: string[];
+  tools: { allowed: string[]; disallowed: string[]; permissionMode: string };
+  /** The base commit's own engine settings, as text. */
+  project: { claudeSettings?: string; mcp?: string; codexConfig?: string };
+  /** A shell command that must exit 0 before each shell, edit and write call. */
+  guardCommand?: string;
+  sandbox: boolean;
+  /** Hands the terminal to the engine. */
+  interactive?: boolean;
+  /** An empty folder outside `cwd` for the pass's own files. */
+  scratch: string;
+  /** Where the raw event stream is appended, redacted. */
+  transcript: string;
+  timeoutMs: number;
+  /** The longest time without any output. */
+  stallMs: number;
+  /** What is left of the run's cost cap. */
+  maxCostUsd?: number;
+  /** Called with the pass's running total, as often as the engine lets it be known. */
+  onUsage(usage: Usage): void;
+  /** Called with the id of the engine's process group, so that a later run can end it if this one dies. */
+  onSpawn(pid: number): void;
+  signal: AbortSignal;
+}
+
+export interface Usage {
+  /** Input that was not read from the cache. */
+  inputTokens: number;
+  cachedTokens: number;
+  outputTokens: number;
+  costUsd: number | null;
+}
+
+export interface PassFailure {
+  /** `environment`: missing, not logged in, or no sandbox. `cancelled`: the signal was aborted. */
+  kind: "failed" | "environment" | "rate_limited" | "timed_out" | "stalled" | "cancelled" | "budget_exceeded";
+  message: string;
+  suggestion: string;
+}
+
+export interface PassResult {
+  exitCode: number;
+  failure?: PassFailure;
+  /** The last message. */
+  text: string;
+  structured?: unknown;
+  model: string | null;
+  usage: Usage;
+}
+
+export interface Engine {
+  name: EngineName;
+  /** Every expected fault is a `failure`, not an exception. */
+  run(pass: Pass): Promise<PassResult>;
+  /** Whether the CLI is installed and logged in, without calling a model. */
+  check(env: Environment): Promise<{ version?: string; failure?: PassFailure }>;
+}
+
+/** A pass as a gate or a role asks for it. The run fills in the rest, schedules it and counts its usage. */
+export interface PassRequest
+  extends Pick<Pass, "cwd" | "instructions" | "prompt" | "access" | "web" | "outputSchema"> {
+  role: string;
+  engine?: EngineName;
+  model?: string;
+  effort?: Effort;
+  /** The absolute path of a worker's report. */
+  report?: string;
+}
+
+export type RunPass = (request: PassRequest) => Promise<PassResult>;

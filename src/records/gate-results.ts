@@ -1,0 +1,83 @@
+import * as z from "zod";
+
+const paths = z.array(z.string());
+
+export const changedFile = z.object({
+  path: z.string(),
+  /** The old path of a renamed file. */
+  from: z.string().optional(),
+  status: z.enum(["added", "modified", "deleted", "renamed"]),
+  /** Lines; both are 0 for a binary file. */
+  added: z.number(),
+  deleted: z.number(),
+  binary: z.boolean(),
+});
+
+export const commandResult = z.object({
+  name: z.string(),
+  cmd: z.string(),
+  on_failure: z.enum(["block", "warn"]),
+  timeout_ms: z.number(),
+  exit_code: z.number(),
+  duration_ms: z.number(),
+  stdout_excerpt: z.string(),
+  stderr_excerpt: z.string(),
+  truncated: z.boolean(),
+  timed_out: z.boolean(),
+});
+
+export const scopeBlock = z.object({ allow: paths, deny: paths, diagnostics: z.array(z.string()) });
+export const scopeEntry = z.object({
+  path: z.string(),
+  category: z.enum(["declared", "extension", "opportunistic", "incidental"]),
+  rationale: z.string(),
+});
+export const scopeReport = z.object({ in_scope: paths, extended: z.array(scopeEntry), outside: paths });
+
+export const finding = z.object({
+  path: z.string().optional(),
+  line: z.int().optional(),
+  severity: z.enum(["high", "medium", "low"]),
+  confidence: z.number(),
+  title: z.string(),
+  detail: z.string(),
+  /** Such as the roles that raised it. */
+  tags: z.array(z.string()).default([]),
+});
+
+export const verdict = z.enum(["accept", "reject", "needs_human_review", "skipped", "unknown"]);
+export const reviewerAnswer = z.object({ role: z.string(), verdict, summary: z.string() });
+
+export const weakenedTest = z.object({
+  path: z.string(),
+  kind: z.enum(["deleted", "skipped", "focused", "script_changed"]),
+  detail: z.string(),
+});
+
+/** How a `proves` command did on the base with only the change's test files applied. */
+export const proof = z.object({
+  name: z.string(),
+  outcome: z.enum(["fails_on_base", "passes_on_base", "no_test_changes", "inconclusive"]),
+});
+
+export const guardHit = z.object({
+  guard: z.string(),
+  action: z.enum(["block", "warn"]),
+  /** A secret must never leave the machine, whatever else happens to the work. */
+  secret: z.boolean(),
+  path: z.string(),
+  line: z.int().optional(),
+  message: z.string(),
+});
+
+export type ChangedFile = z.output<typeof changedFile>;
+export type CommandResult = z.output<typeof commandResult>;
+export type ScopeBlock = z.output<typeof scopeBlock>;
+export type ScopeEntry = z.output<typeof scopeEntry>;
+export type ScopeReport = z.output<typeof scopeReport>;
+export type Finding = z.output<typeof finding>;
+export type Verdict = z.output<typeof verdict>;
+export type ReviewerAnswer = z.output<typeof reviewerAnswer>;
+export type WeakenedTest = z.output<typeof weakenedTest>;
+export type Proof = z.output<typeof proof>;
+export type GuardHit = z.output<typeof guardHit>;

@@ -1,0 +1,35 @@
+/** An issue as it stood at the trigger. Texts are raw: the assignment drops what a reader cannot see. */
+export interface Thread {
+  number: number;
+  url: string | null;
+  title: string;
+  body: string;
+  author: string;
+  /** Whether someone with write access wrote the body. */
+  byWriter: boolean;
+  /** Oldest first. Only writers' and the author's; never the bot's own, never minimised ones. */
+  comments: ThreadComment[];
+  images: Attachment[];
+  /** What a `fix` request has to address. */
+  feedback?: Feedback[];
+}
+
+export interface ThreadComment {
+  author: string;
+  byWriter: boolean;
+  body: string;
+  /** Set when a writer staged guidance with this comment. */
+  staged?: { mode?: string };
+}
+
+/** An attached image: downloaded to `path`, or `unseen` for the given reason. */
+export type Attachment = { url: string; path: string } | { url: string; unseen: string };
+
+/** An unresolved review thread, the body of a review, or the log tail of a failed CI job. */
+export interface Feedback {
+  id: string;
+  kind: "thread" | "review" | "ci";
+  path?: string;
+  line?: number;
+  text: string;
+}
