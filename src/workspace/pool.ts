@@ -1,0 +1,61 @@
+import { rmSync } from "node:fs";
+import { join } from "node:path";
+import * as z from "zod";
+import { isAlive, ownerOf, ownerSchema } from "./owner.ts";
+import type { Repository } from "./repository.ts";
+import { createState, namesIn, readState, writeState } from "./state-files.ts";
+import { Worktree } from "./worktree.ts";
+
+/** Worktrees beyond this many are deleted after use. */
+const POOL_SIZE = 4;
+
+const leaseSchema = z.object({ owner: ownerSchema, keptFor: z.string().optional() });
+
+const folderOf = (repository: Repository) => join(repository.state, "worktrees");
+
+/** Takes the first free worktree and checks `commit` out in it. */
+export async function leaseWorktree(repository: Repository, commit: string): Promise<Worktree> {
+  for (let slot = 1; ; slot++) {
+    const path = join(folderOf(repository), String(slot));
+    if (!createState(`${path}.lease`, { owner: ownerOf(process.pid) })) continue;
+    try {
+      return await Worktree.fresh(repository, path, commit);
+    } catch (error) {
+      await releaseWorktree(path);
+      throw error;
+    }
+  }
+}
+
+export async function releaseWorktree(path: string): Promise<void> {
+  if (Number(/\d+$/.exec(path)?.[0]) > POOL_SIZE) await Worktree.remove(path);
+  rmSync(`${path}.lease`, { force: true });
+}
+
+/** Holds a worktree back for a person to look at, until the named run is merged or discarded. */
+export function keepWorktree(path: string, name: string): void {
+  writeState(`${path}.lease`, { owner: ownerOf(process.pid), keptFor: name });
+}
+
+export interface Lease {
+  path: string;
+  keptFor?: string;
+  since: number;
+  /** Whether the process that took it still runs. */
+  live: boolean;
+}
+
+export function leases(repository: Repository): Lease[] {
+  const files = namesIn(folderOf(repository)).filter((name) => name.endsWith(".lease"));
+  return files.flatMap((name) => {
+    const file = join(folderOf(repository), name);
+    const lease = readState(file, leaseSchema);
+    if (!lease) return [];
+    return {
+      path: file.slice(0, -".lease".length),
+      keptFor: lease.keptFor,
+      since: lease.owner.at,
+      live: isAlive(lease.owner),
+    };
+  });
+}

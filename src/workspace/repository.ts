@@ -1,0 +1,160 @@
+import { existsSync } from "node:fs";
+import { mkdir, readdir, rename, rm, writeFile } from "node:fs/promises";
+import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
+import type { Environment } from "../engines/engine.ts";
+import { Problem } from "../text/problem.ts";
+import { Git, type Remote } from "./git.ts";
+import { withLock } from "./lock.ts";
+
+/** Who commits, so that a machine needs no git identity. */
+export const identity = {
+  GIT_AUTHOR_NAME: "dangeresque",
+  GIT_AUTHOR_EMAIL: "bot@dangeresque.invalid",
+  GIT_COMMITTER_NAME: "dangeresque",
+  GIT_COMMITTER_EMAIL: "bot@dangeresque.invalid",
+};
+
+export const remoteRef = (branch: string) => `refs/remotes/origin/${branch}`;
+export const trackBranch = (branch: string) => `+refs/heads/${branch}:${remoteRef(branch)}`;
+
+const PASSING_FAULT =
+  /error: (5\d\d|429)|HTTP (5\d\d|429)|RPC failed|early EOF|hung up|reset by peer|Empty reply|\.lock'/;
+
+/** A runner's clone cache or a person's checkout, with the folder that holds its worktrees and locks. */
+export class Repository {
+  readonly git: Git;
+  readonly state: string;
+  readonly remote: Remote | undefined;
+  /** True for the clone cache, where every ref and lock file is ours. */
+  readonly isCache: boolean;
+
+  constructor(parts: { git: Git; state: string; remote?: Remote; isCache: boolean }) {
+    this.git = parts.git;
+    this.state = parts.state;
+    this.remote = parts.remote;
+    this.isCache = parts.isCache;
+  }
+
+  /** Opens the bare clone under `state`, creating it when missing. */
+  static async cache(state: string, remote: Remote, env: Environment): Promise<Repository> {
+    const path = join(state, "clone.git");
+    const repository = new Repository({ git: new Git(path, env), state, remote, isCache: true });
+    await repository.exclusively(async () => {
+      if (!existsSync(path)) {
+        await rm(`${path}.new`, { recursive: true, force: true });
+        await new Git(state, env).run(["init", "--quiet", "--bare", "--template=", `${path}.new`]);
+        await rename(`${path}.new`, path);
+      }
+      // Whatever an earlier run's commands configured here must not reach this run.
+      const config = `[core]\nrepositoryformatversion = 0\nbare = true\n[remote "origin"]\nurl = ${JSON.stringify(remote.url)}\n`;
+      await writeFile(join(path, "config.new"), config);
+      await rename(join(path, "config.new"), join(path, "config"));
+      for (const folder of ["hooks", "info"]) await rm(join(path, folder), { recursive: true, force: true });
+    });
+    return repository;
+  }
+
+  async exclusively<T>(action: () => Promise<T>): Promise<T> {
+    await mkdir(this.state, { recursive: true, mode: 0o700 });
+    return withLock(join(this.state, "repository.lock"), action);
+  }
+
+  async fetch(refspecs: string[]): Promise<void> {
+    const { remote } = this;
+    if (!remote) return;
+    const args = [
+      "fetch",
+      "--quiet",
+      "--prune",
+      "--no-tags",
+      "--no-recurse-submodules",
+      "--no-write-fetch-head",
+    ];
+    await this.exclusively(async () => {
+      for (let tries = 1; ; tries++) {
+        const { code, stderr } = await this.git.attempt([...args, "--", remote.url, ...refspecs], { remote });
+        if (code === 0) return;
+        if (tries === 4 || !PASSING_FAULT.test(stderr)) {
+          throw new Problem({
+            type: "environment",
+            message: `Could not fetch from the repository: ${stderr.slice(-1000)}`,
+            suggestion:
+              "Check that the branch exists (`baseBranch`) and that this machine can reach the server.",
+          });
+        }
+        await sleep(250 * 2 ** tries);
+        if (this.isCache && stderr.includes(".lock'")) await this.removeStaleRefLocks();
+      }
+    });
+  }
+
+  /** The commits of those refs that exist, by full name. A name ending in `/` lists all under it. */
+  async refs(names: string[]): Promise<Map<string, string>> {
+    const lines = await this.git.run(["for-each-ref", "--format=%(refname) %(objectname)", ...names]);
+    return new Map(
+      lines
+        .split("\n")
+        .filter(Boolean)
+        .map((line) => line.split(" ") as [string, string]),
+    );
+  }
+
+  async setRef(name: string, commit: string): Promise<void> {
+    await this.git.run(["update-ref", name, commit]);
+  }
+
+  async deleteRefs(names: string[]): Promise<void> {
+    if (names.length === 0) return;
+    const input = names.map((name) => `delete ${name}\n`).join("");
+    await this.exclusively(() => this.git.run(["update-ref", "--stdin"], { input }));
+  }
+
+  async mergeBases(one: string, other: string): Promise<string[]> {
+    const { stdout } = await this.git.attempt(["merge-base", "--all", one, other]);
+    return stdout.toString().split("\n").filter(Boolean);
+  }
+
+  async describe(commit: string): Promise<{ tree: string; parents: string[]; message: string }> {
+    const text = await this.git.run(["log", "-1", "--no-show-signature", "--format=%T %P%n%B", commit, "--"]);
+    const [ids = "", ...message] = text.split("\n");
+    const [tree = "", ...parents] = ids.trim().split(" ");
+    return { tree, parents, message: message.join("\n").trim() };
+  }
+
+  commit(tree: string, parents: string[], message: string): Promise<string> {
+    const args = ["commit-tree", tree, ...parents.flatMap((parent) => ["-p", parent])];
+    return this.git.run(args, { input: `${message}\n`, env: identity });
+  }
+
+  /** The head of a pull request, if a branch of this repository holds it. A fork's gives undefined. */
+  async fetchOwnPull(number: number): Promise<string | undefined> {
+    if (!this.remote) return undefined;
+    const pull = `refs/pull/${number}/head`;
+    const listed = await this.git.run(["ls-remote", "--", this.remote.url, pull, "refs/heads/*"], {
+      remote: this.remote,
+    });
+    const refs = listed.split("\n").map((line) => line.split("\t"));
+    const head = refs.find(([, name]) => name === pull)?.[0];
+    const branch = refs.find(([commit, name]) => commit === head && name?.startsWith("refs/heads/"))?.[1];
+    if (!branch) return undefined;
+    await this.fetch([trackBranch(branch.slice("refs/heads/".length))]);
+    return head;
+  }
+
+  /** Packs the clone cache and drops old unreachable commits, when git finds it due. */
+  async collectGarbage(): Promise<void> {
+    await this.exclusively(() =>
+      this.git.attempt(["-c", "gc.auto=6700", "-c", "gc.autoDetach=false", "gc", "--auto", "--quiet"]),
+    );
+  }
+
+  private async removeStaleRefLocks(): Promise<void> {
+    const refs = await readdir(join(this.git.cwd, "refs"), { recursive: true });
+    const locks = [
+      "packed-refs.lock",
+      ...refs.filter((name) => name.endsWith(".lock")).map((name) => join("refs", name)),
+    ];
+    for (const lock of locks) await rm(join(this.git.cwd, lock), { force: true });
+  }
+}

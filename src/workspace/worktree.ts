@@ -1,0 +1,204 @@
+import { existsSync } from "node:fs";
+import { copyFile, mkdir, readFile, rm, stat, utimes, writeFile } from "node:fs/promises";
+import { join } from "node:path";
+import { Git } from "./git.ts";
+import { identity, type Repository } from "./repository.ts";
+import { namesIn } from "./state-files.ts";
+
+export const RUNS_FOLDER = ".dangeresque/runs";
+
+const asPattern = (path: string) => `/${path.replace(/[\\*?[\] ]/g, "\\$&")}`;
+
+/**
+ * A linked worktree as the harness sees it. The harness has its own index, so nothing that a worker does to
+ * git's, such as marking a file unchanged, can make a commit differ from the files on disk.
+ */
+export class Worktree {
+  readonly path: string;
+  /** Untracked paths that belong here, such as installed dependencies. Never committed, never cleaned. */
+  kept: string[] = [];
+  private readonly repository: Repository;
+  private readonly gitFolder: string;
+  private readonly git: Git;
+
+  private constructor(repository: Repository, path: string, gitFolder: string) {
+    this.repository = repository;
+    this.path = path;
+    this.gitFolder = gitFolder;
+    const place = { GIT_DIR: gitFolder, GIT_WORK_TREE: path, GIT_INDEX_FILE: `${path}.index` };
+    this.git = new Git(path, { ...repository.git.env, ...identity, ...place });
+  }
+
+  /** The worktree at `path` as it was left, if it is whole. */
+  static async existing(repository: Repository, path: string): Promise<Worktree | undefined> {
+    const gitFolder = await readFile(`${path}.gitdir`, "utf8").catch(() => "");
+    if (!existsSync(path) || !gitFolder || !existsSync(join(gitFolder, "commondir"))) return undefined;
+    await rm(`${path}.index.lock`, { force: true });
+    return new Worktree(repository, path, gitFolder);
+  }
+
+  /** A worktree at `path` that holds `commit` and nothing of any earlier run. */
+  static async fresh(repository: Repository, path: string, commit: string): Promise<Worktree> {
+    const used = await Worktree.existing(repository, path);
+    if (used && (await used.recycle(commit).catch(() => false))) return used;
+
+    await Worktree.remove(path);
+    const add = [
+      "worktree",
+      "add",
+      "--quiet",
+      "--force",
+      "--force",
+      "--detach",
+      "--no-checkout",
+      path,
+      commit,
+    ];
+    await repository.exclusively(() => repository.git.run(add));
+    const gitFolder = await new Git(path, repository.git.env).run(["rev-parse", "--absolute-git-dir"]);
+    const worktree = new Worktree(repository, path, gitFolder);
+    await worktree.checkout(commit);
+    await writeFile(`${path}.gitdir`, gitFolder);
+    return worktree;
+  }
+
+  static async remove(path: string): Promise<void> {
+    const gitFolder = await readFile(`${path}.gitdir`, "utf8").catch(() => "");
+    const ours =
+      gitFolder &&
+      (await readFile(join(gitFolder, "gitdir"), "utf8").catch(() => "")).trim().endsWith(join(path, ".git"));
+    const parts = [
+      `${path}.gitdir`,
+      `${path}.index`,
+      `${path}.index.lock`,
+      `${path}.exclude`,
+      path,
+      ...(ours ? [gitFolder] : []),
+    ];
+    for (const part of parts) await rm(part, { recursive: true, force: true });
+  }
+
+  private async recycle(commit: string): Promise<boolean> {
+    // Cleaning does not reach into submodules.
+    if (existsSync(join(this.gitFolder, "modules"))) return false;
+    for (const name of namesIn(this.gitFolder)) {
+      if (!["HEAD", "commondir", "gitdir"].includes(name))
+        await rm(join(this.gitFolder, name), { recursive: true });
+    }
+    await rm(join(this.path, ".git"), { recursive: true, force: true });
+    await writeFile(join(this.path, ".git"), `gitdir: ${this.gitFolder}\n`);
+    await this.checkout(commit);
+    await this.git.run(["clean", "-ffdxq"]);
+    return true;
+  }
+
+  /** Makes the tracked files those of `commit`. */
+  async checkout(commit: string): Promise<void> {
+    const { remote } = this.repository;
+    await this.git.run(
+      ["-c", "core.sparseCheckout=false", "read-tree", "--reset", "-u", "--no-recurse-submodules", commit],
+      { remote },
+    );
+    await this.pointAt(commit);
+    if (existsSync(join(this.path, ".gitmodules"))) {
+      await this.git.run(["submodule", "--quiet", "update", "--init", "--recursive", "--force"], { remote });
+    }
+  }
+
+  /** Shows `commit` as HEAD, with nothing staged, to the next pass's own git commands. */
+  async pointAt(commit: string): Promise<void> {
+    await writeFile(join(this.gitFolder, "HEAD"), `${commit}\n`);
+    const index = join(this.gitFolder, "index");
+    await rm(`${index}.lock`, { force: true });
+    await copyFile(`${this.path}.index`, index);
+    // Git compares files with the index's own age to notice edits made in the same instant.
+    const { atime, mtime } = await stat(`${this.path}.index`);
+    await utimes(index, atime, mtime);
+  }
+
+  /** Removes every untracked file but the kept ones and the reports. */
+  async clean(): Promise<void> {
+    await this.git.run([
+      "clean",
+      "-ffdxq",
+      ...[RUNS_FOLDER, ...this.kept].flatMap((path) => ["-e", asPattern(path)]),
+    ]);
+  }
+
+  /** The untracked files and folders, ignored ones too. */
+  async untracked(): Promise<string[]> {
+    const listed = await this.git.run(["ls-files", "-z", "--others", "--directory"]);
+    const paths = listed
+      .split("\0")
+      .filter(Boolean)
+      .map((path) => path.replace(/\/$/, ""));
+    return paths.filter((path) => !`${RUNS_FOLDER}/`.startsWith(`${path}/`));
+  }
+
+  /** The tracked files that differ from what was last checked out or recorded. */
+  async modified(): Promise<string[]> {
+    return (await this.git.run(["diff", "-z", "--name-only", "--ignore-submodules"]))
+      .split("\0")
+      .filter(Boolean);
+  }
+
+  /** Records the files on disk and returns their tree. */
+  async snapshot(): Promise<string> {
+    await writeFile(
+      `${this.path}.exclude`,
+      [".DS_Store", ...[RUNS_FOLDER, ...this.kept].map(asPattern)].join("\n"),
+    );
+    await this.git
+      .run(["-c", `core.excludesFile=${this.path}.exclude`, "add", "--all", "--ignore-errors"])
+      .catch(async (error) => {
+        // A nested repository without a commit cannot be added; everything else has been.
+        if (!String(error).includes("does not have a commit checked out")) throw error;
+      });
+    return this.git.run(["write-tree"]);
+  }
+
+  /** Merges `commit` into the checked-out files, and returns the paths that are left in conflict. */
+  async merge(commit: string, bases: string[]): Promise<string[]> {
+    const { remote } = this.repository;
+    await this.git.attempt(["update-index", "-q", "--refresh"]);
+    const { code, stderr } = await this.git.attempt(["merge-recursive", ...bases, "--", "HEAD", commit], {
+      remote,
+    });
+    if (code === 0) return [];
+    const unmerged = (await this.git.run(["ls-files", "-z", "--unmerged"])).split("\0").filter(Boolean);
+    if (unmerged.length === 0) throw new Error(`git could not merge ${commit}: ${stderr}`);
+    return [...new Set(unmerged.map((line) => line.slice(line.indexOf("\t") + 1)))];
+  }
+
+  /** Brings the given paths to their state in `commit`. */
+  async takeFrom(commit: string, paths: string[]): Promise<void> {
+    const args = ["--literal-pathspecs", "restore", "--source", commit, "--staged", "--worktree"];
+    await this.git.run([...args, "--pathspec-from-file=-", "--pathspec-file-nul"], {
+      input: paths.join("\0"),
+      remote: this.repository.remote,
+    });
+  }
+
+  /** The messages of the commits that a worker made on top of `commit`, oldest first. */
+  async messagesSince(commit: string): Promise<string[]> {
+    const head = await readFile(join(this.gitFolder, "HEAD"), "utf8").catch(() => "");
+    if (head.trim() === commit) return [];
+    const { stdout } = await this.git.attempt(
+      ["log", "-z", "--reverse", "--format=%B", `${commit}..HEAD`, "--"],
+      { maxBytes: 20_000 },
+    );
+    return stdout
+      .toString()
+      .split("\0")
+      .map((message) => message.trim())
+      .filter(Boolean);
+  }
+
+  /** Makes the folder for a report, hidden from the worker's own `git add`. */
+  async reportFolder(issue: number): Promise<string> {
+    const folder = join(this.path, RUNS_FOLDER, `issue-${issue}`);
+    await mkdir(folder, { recursive: true });
+    await writeFile(join(this.path, RUNS_FOLDER, ".gitignore"), "*\n", { flag: "wx" }).catch(() => undefined);
+    return folder;
+  }
+}
