@@ -1,0 +1,33 @@
+import type { Environment } from "../engines/engine.ts";
+import type { GitHub } from "../github/client.ts";
+import type { Remote } from "../workspace/git.ts";
+
+/** The job's log. Text is redacted, and no line of it can be read as a workflow command. */
+export interface Log {
+  info(text: string): void;
+  warn(text: string): void;
+}
+
+/** All that a phase of the action knows about its job. */
+export interface ActionContext {
+  env: Environment;
+  github: GitHub;
+  token: string;
+  /** An input of `action.yml`, or "" if it was not given. */
+  input(name: string): string;
+  /** The event that started the workflow. */
+  event: { name: string; payload: unknown };
+  remote: Remote;
+  /** `host/owner/repo` */
+  slug: string;
+  /** The repository's web page. */
+  repositoryUrl: string;
+  runId: number;
+  runUrl: string;
+  /** The folder that holds the running bundle. */
+  bundleFolder: string;
+  /** Aborted when the runner cancels the step. */
+  signal: AbortSignal;
+  log: Log;
+  redact(text: string): string;
+}
