@@ -5,122 +5,229 @@ export const effort = z.enum(["low", "medium", "high", "xhigh", "max"]);
 const text = z.string().min(1);
 const texts = z.array(text);
 const count = z.int().min(0);
+const amount = z.number().positive();
+const flag = z.boolean();
+
+/** The description feeds the JSON Schema and the manual; the example also feeds error messages. */
+function key<Schema extends z.ZodType>(schema: Schema, example: z.input<Schema>, description: string) {
+  return schema.meta({ description, examples: [example] });
+}
 
 const command = z.object({
-  name: text,
-  cmd: text,
-  on_failure: z.enum(["block", "warn"]).default("block"),
-  timeout_ms: z.int().positive().default(300_000),
+  name: key(text, "test", "Its name in reports and check runs."),
+  cmd: key(text, "npm test", "A shell command, run at the root of the worktree."),
+  on_failure: key(
+    z.enum(["block", "warn"]).default("block"),
+    "warn",
+    "`block` fails the run and skips later commands; `warn` is only recorded.",
+  ),
+  timeout_ms: key(z.int().positive().default(300_000), 600_000, "The command fails after this long."),
 });
-const verifyCommand = command.extend({ proves: z.boolean().default(false) });
+const verifyCommand = command.extend({
+  proves: key(
+    flag.default(false),
+    true,
+    "Also run it on the base with only the change's test files, to show that the new tests fail there.",
+  ),
+});
 const setupCommand = command.extend({
-  cache: z.object({ key: texts.min(1), paths: texts.min(1) }).optional(),
+  cache: key(
+    z
+      .object({
+        key: key(texts.min(1), ["package-lock.json"], "Files whose contents decide the command's result."),
+        paths: key(texts.min(1), ["node_modules"], "What the command produces."),
+      })
+      .optional(),
+    { key: ["package-lock.json"], paths: ["node_modules"] },
+    "Restore `paths` in place of running the command while the `key` files are unchanged.",
+  ),
 });
 
 const customMode = z.object({
-  description: text.optional(),
-  instructions: text.optional(),
-  changesCode: z.boolean().default(false),
-  verify: z.boolean().optional(),
-  review: z.boolean().optional(),
+  description: key(text.optional(), "updates the manual", "Shown by `/dangeresque help`."),
+  instructions: key(text.optional(), "Change only files under docs/.", "Added to the worker's prompt."),
+  changesCode: key(flag.default(false), true, "Whether the worker's edits are kept."),
+  verify: key(flag.optional(), false, "Whether the verify commands run. Unset: if it changes code."),
+  review: key(flag.optional(), false, "Whether the result is reviewed. Unset: if it changes code."),
+});
+
+const usd = z.number().min(0);
+const price = z.object({
+  input: key(usd, 2, "USD per million input tokens."),
+  cached: key(usd, 0.2, "USD per million input tokens read from the cache."),
+  output: key(usd, 10, "USD per million output tokens."),
+});
+
+const verify = z.object({
+  enabled: key(flag.default(true), false, "Whether the verify commands run at all."),
+  modes: key(
+    texts.default(["IMPLEMENT", "REFACTOR", "TEST", "VERIFY"]),
+    ["IMPLEMENT"],
+    "The modes that are verified.",
+  ),
+  commands: key(
+    z.array(verifyCommand).default([]),
+    [{ name: "test", cmd: "npm test" }],
+    "Run in order after the worker, outside the engine.",
+  ),
+});
+
+const opportunistic = z.object({
+  enabled: key(flag.default(true), false, "`false` lifts `maxFiles` and `maxLines`, but not `denyGlobs`."),
+  maxFiles: key(count.default(1), 2, "How many drive-by files a run may change."),
+  maxLines: key(count.default(20), 40, "Added plus deleted lines, over all drive-by files."),
+  denyGlobs: key(
+    texts.default(["infra/**", ".github/**", "**/*.lock", "**/migrations/**", "**/.env*", "**/secrets/**"]),
+    ["infra/**"],
+    "Files that count as outside the scope when declared `extension` or `opportunistic`.",
+  ),
+});
+
+const review = z.object({
+  panel: key(flag.default(true), false, "Let specialist roles that fit the diff join the general reviewer."),
+  minConfidence: key(z.number().min(0).max(1).default(0.6), 0.8, "Findings below this are dropped."),
 });
 
 export const configSchema = z.object({
-  engine: engineName.default("claude"),
-  model: text.optional(),
-  codexModel: text.optional(),
-  effort: effort.default("max"),
-  reviewEngine: engineName.optional(),
-  reviewModel: text.optional(),
-  reviewEffort: effort.optional(),
-  permissionMode: text.default("acceptEdits"),
-  headless: z.boolean().default(true),
-  notifications: z.boolean().default(true),
-  allowedTools: texts.default([
-    "Read",
-    "Edit",
-    "Write",
-    "Grep",
-    "Glob",
-    "WebSearch",
-    "WebFetch",
-    ...["status", "diff", "log", "add", "commit", "branch"].map((verb) => `Bash(git ${verb} *)`),
-  ]),
-  disallowedTools: texts.default([
-    "Bash(git push *)",
-    "Bash(git reset --hard *)",
-    "Bash(rm -rf *)",
-    "Bash(git branch -D *)",
-  ]),
-  sandbox: z.boolean().default(false),
-  workerPrompt: text.optional(),
-  reviewPrompt: text.optional(),
-  setup: z.array(setupCommand).default([]),
-  sharedDirs: texts.default([]),
-  verify: z
-    .object({
-      enabled: z.boolean().default(true),
-      modes: texts.default(["IMPLEMENT", "REFACTOR", "TEST", "VERIFY"]),
-      commands: z.array(verifyCommand).default([]),
-    })
-    .prefault({}),
-  testPaths: texts.default([
-    "**/{test,tests,__tests__,spec,specs,e2e,testdata}/**",
-    "**/*.{test,spec}.*",
-    "**/*_{test,spec}.*",
-    "**/test_*.py",
-    "**/conftest.py",
-    "**/*{Test,Tests}.{java,kt,cs,swift,php}",
-  ]),
-  scope: z
-    .object({
-      opportunistic: z
-        .object({
-          enabled: z.boolean().default(true),
-          maxFiles: count.default(1),
-          maxLines: count.default(20),
-          denyGlobs: texts.default([
-            "infra/**",
-            ".github/**",
-            "**/*.lock",
-            "**/migrations/**",
-            "**/.env*",
-            "**/secrets/**",
-          ]),
-        })
-        .prefault({}),
-    })
-    .prefault({}),
-  protectedPaths: texts.default([
-    ".github/workflows/**",
-    ".github/actions/**",
-    ".dangeresque/**",
-    ".claude/**",
-    ".codex/**",
-    ".mcp.json",
-  ]),
-  review: z
-    .object({ panel: z.boolean().default(true), minConfidence: z.number().min(0).max(1).default(0.6) })
-    .prefault({}),
-  baseBranch: text.optional(),
-  requireInvestigation: z.boolean().default(true),
-  closeIssue: z.boolean().default(false),
-  fixCi: z.boolean().default(true),
-  allowedBots: texts.default([]),
-  reports: z.enum(["repository", "runner"]).optional(),
-  modes: z.record(z.string().regex(/^[A-Za-z][\w-]{0,29}$/), customMode).default({}),
-  maxRounds: z.int().min(1).default(3),
-  maxParallel: z.int().min(1).default(4),
-  timeoutMinutes: z.number().positive().default(60),
-  stallMinutes: z.number().positive().default(15),
-  maxCostUsd: z.number().positive().optional(),
-  maxTokens: z.int().positive().optional(),
-  retentionDays: z.number().positive().default(30),
+  engine: key(
+    engineName.default("claude"),
+    "codex",
+    "The worker's engine. `DANGERESQUE_ENGINE` overrides it.",
+  ),
+  model: key(text.optional(), "opus", "The model for Claude Code. Unset: the engine's own default."),
+  codexModel: key(text.optional(), "gpt-5.5", "The model for Codex. Unset: the engine's own default."),
+  effort: key(effort.default("max"), "high", "Reasoning effort, mapped to what each engine takes."),
+  reviewEngine: key(engineName.optional(), "codex", "The reviewer's engine. Unset: the worker's."),
+  reviewModel: key(text.optional(), "sonnet", "The reviewer's model. Unset: the worker's."),
+  reviewEffort: key(effort.optional(), "high", "The reviewer's effort. Unset: the worker's."),
+  permissionMode: key(text.default("acceptEdits"), "acceptEdits", "Claude Code's permission mode."),
+  headless: key(flag.default(true), false, "CLI only: `false` hands the terminal to the worker."),
+  notifications: key(flag.default(true), false, "CLI only: a desktop notification when a run ends."),
+  allowedTools: key(
+    texts.default([
+      "Read",
+      "Edit",
+      "Write",
+      "Grep",
+      "Glob",
+      "WebSearch",
+      "WebFetch",
+      ...["status", "diff", "log", "add", "commit", "branch"].map((verb) => `Bash(git ${verb} *)`),
+    ]),
+    ["Bash(npm run *)"],
+    "Tools that a Claude Code worker may use, besides the verify commands. Yours are added to the default.",
+  ),
+  disallowedTools: key(
+    texts.default([
+      "Bash(git push *)",
+      "Bash(git reset --hard *)",
+      "Bash(rm -rf *)",
+      "Bash(git branch -D *)",
+    ]),
+    ["WebFetch"],
+    "Tools that are refused, even if allowed. Yours are added to the default.",
+  ),
+  sandbox: key(
+    flag.default(false),
+    true,
+    "Run Claude Code's shell in its sandbox. Codex always uses its own.",
+  ),
+  workerPrompt: key(
+    text.optional(),
+    "my-worker.md",
+    "A file in `.dangeresque/` that replaces the worker's prompt.",
+  ),
+  reviewPrompt: key(
+    text.optional(),
+    "my-review.md",
+    "A file in `.dangeresque/` that replaces the reviewer's prompt.",
+  ),
+  setup: key(
+    z.array(setupCommand).default([]),
+    [{ name: "install", cmd: "npm ci" }],
+    "Run in order in the fresh worktree, before the worker.",
+  ),
+  sharedDirs: key(
+    texts.default([]),
+    [".cache"],
+    "Untracked folders that all worktrees share through a link.",
+  ),
+  verify: key(verify.prefault({}), { commands: [{ name: "test", cmd: "npm test" }] }, "The verify gate."),
+  testPaths: key(
+    texts.default([
+      "**/{test,tests,__tests__,spec,specs,e2e,testdata}/**",
+      "**/*.{test,spec}.*",
+      "**/*_{test,spec}.*",
+      "**/test_*.py",
+      "**/conftest.py",
+      "**/*{Test,Tests}.{java,kt,cs,swift,php}",
+    ]),
+    ["checks/**"],
+    "What counts as a test file, for `proves` and for spotting weakened tests.",
+  ),
+  scope: key(
+    z
+      .object({
+        opportunistic: key(opportunistic.prefault({}), { maxFiles: 2 }, "The budget for drive-by changes."),
+      })
+      .prefault({}),
+    { opportunistic: { maxFiles: 2 } },
+    "The scope gate.",
+  ),
+  protectedPaths: key(
+    texts.default([
+      ".github/workflows/**",
+      ".github/actions/**",
+      ".dangeresque/**",
+      ".claude/**",
+      ".codex/**",
+      ".mcp.json",
+    ]),
+    [".github/**", ".dangeresque/**", "deploy/**"],
+    "A change here fails the run unless a writer's `allow` names it. Yours replace the default.",
+  ),
+  review: key(review.prefault({}), { panel: false }, "The review gate."),
+  baseBranch: key(
+    text.optional(),
+    "develop",
+    "Where work starts and pull requests go. Unset: the default branch.",
+  ),
+  requireInvestigation: key(flag.default(true), false, "Run INVESTIGATE before an issue's first code mode."),
+  closeIssue: key(flag.default(false), true, "The pull request says `Closes #N` in place of `Refs #N`."),
+  fixCi: key(flag.default(true), false, "Start a `fix` run when CI fails on the bot's pull request."),
+  allowedBots: key(texts.default([]), ["renovate[bot]"], "Bots that may trigger runs."),
+  reports: key(
+    z.enum(["repository", "runner"]).optional(),
+    "runner",
+    "Where reports are kept. Unset: `repository` if the repository is private, else `runner`.",
+  ),
+  modes: key(
+    z.record(z.string().regex(/^[A-Za-z][\w-]{0,29}$/), customMode).default({}),
+    { DOCS: { instructions: "Change only files under docs/.", changesCode: true } },
+    "The repository's own modes, by name: a letter, then up to 29 letters, digits, `_` or `-`.",
+  ),
+  maxRounds: key(z.int().min(1).default(3), 2, "Worker attempts per run; `1` means no repair."),
+  maxParallel: key(z.int().min(1).default(4), 2, "Engine passes that one run may have going at once."),
+  timeoutMinutes: key(amount.default(60), 90, "The deadline for each engine pass."),
+  stallMinutes: key(amount.default(15), 30, "A pass that prints nothing for this long is ended."),
+  maxCostUsd: key(amount.optional(), 5, "A run that has cost more is ended. Unset: no cap."),
+  maxTokens: key(
+    z.int().positive().optional(),
+    2_000_000,
+    "A run that has used more is ended. Unset: no cap.",
+  ),
+  prices: key(
+    z.record(text, price).default({}),
+    { default: { input: 2, cached: 0.2, output: 10 } },
+    "Prices by model name, or `default`. They give the cost where the engine reports none, as with Codex.",
+  ),
+  retentionDays: key(amount.default(30), 7, "How long a runner keeps transcripts, worktrees and caches."),
 });
 
 export type Config = z.output<typeof configSchema>;
 export type Command = z.output<typeof command>;
 export type VerifyCommand = z.output<typeof verifyCommand>;
 export type SetupCommand = z.output<typeof setupCommand>;
+export type Price = z.output<typeof price>;
 export type EngineName = z.output<typeof engineName>;
 export type Effort = z.output<typeof effort>;
