@@ -3,6 +3,7 @@ import { existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from "node
 import { dirname, relative } from "node:path";
 import { fileURLToPath } from "node:url";
 import { build } from "esbuild";
+import { importSource } from "./import-source.js";
 
 const root = fileURLToPath(new URL("..", import.meta.url));
 const present = (entries) =>
@@ -57,8 +58,10 @@ if (target === "check") {
     console.error(`${relative(root, file.path)} is stale. Run "npm run build" and commit it.`);
   process.exitCode = stale.length > 0 ? 1 : 0;
 } else {
+  const { HASH_FILE, sourceHash } = await importSource("setup/build-freshness.ts");
+  const stamp = { path: root + HASH_FILE, contents: sourceHash(root) };
   const files = await cli();
   rmSync(`${root}lib`, { recursive: true, force: true });
-  write(files);
+  write([...files, stamp]);
   if (target !== "cli") write(await action());
 }

@@ -1,0 +1,14 @@
+import { fileURLToPath } from "node:url";
+import { build } from "esbuild";
+
+/** Imports a module of src/, which Node 20 cannot load as it is. */
+export async function importSource(path) {
+  const { outputFiles } = await build({
+    entryPoints: [fileURLToPath(new URL(`../src/${path}`, import.meta.url))],
+    bundle: true,
+    write: false,
+    platform: "node",
+    format: "esm",
+  });
+  return import(`data:text/javascript;base64,${Buffer.from(outputFiles[0].contents).toString("base64")}`);
+}
