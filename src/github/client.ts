@@ -1,0 +1,103 @@
+import { retry } from "@octokit/plugin-retry";
+import { type ThrottlingOptions, throttling } from "@octokit/plugin-throttling";
+import { Octokit } from "@octokit/rest";
+
+/** One repository, and a client that may act on it. */
+export interface GitHub {
+  api: Octokit;
+  owner: string;
+  repo: string;
+}
+
+type Environment = Record<string, string | undefined>;
+
+interface ApiOptions {
+  /** A token, or a function that gives a fresh one for each request. */
+  token: string | (() => Promise<string>);
+  apiUrl?: string;
+  env?: Environment;
+  /** Clients with different names do not wait for each other. */
+  name?: string;
+}
+
+const REQUEST_TIMEOUT_MS = 60_000;
+const LONGEST_RATE_LIMIT_WAIT_SECONDS = 15 * 60;
+
+const Client = Octokit.plugin(retry, throttling);
+
+// The plugin spaces writes 1 to 3 s apart, which suits bulk jobs. A request makes a handful, and a person waits.
+const unspaced = {
+  key: () => ({ schedule: async () => undefined }),
+} as unknown as ThrottlingOptions["write"];
+
+const waitIfBrief = (seconds: number, _request: unknown, _api: unknown, waits: number) =>
+  seconds <= LONGEST_RATE_LIMIT_WAIT_SECONDS && waits < 3;
+
+export function createApi({ token, apiUrl = "https://api.github.com", env = {}, name }: ApiOptions): Octokit {
+  const silent = () => undefined;
+  const api = new Client({
+    baseUrl: apiUrl.replace(/\/+$/, ""),
+    userAgent: "dangeresque",
+    log: { debug: silent, info: silent, warn: silent, error: silent },
+    request: { fetch: fetchFor(env) },
+    retry: { retryAfterBaseValue: 250, doNotRetry: [400, 401, 403, 404, 405, 409, 410, 422, 429, 451] },
+    throttle: {
+      id: name ?? "dangeresque",
+      write: unspaced,
+      notifications: unspaced,
+      onRateLimit: waitIfBrief,
+      onSecondaryRateLimit: waitIfBrief,
+    },
+  });
+  api.hook.before("request", async (request) => {
+    request.headers.authorization ??= `token ${typeof token === "string" ? token : await token()}`;
+    // A POST that was answered with 502 may have gone through. Its caller must look before sending it again.
+    const isQuery = request.url.endsWith("/graphql") && /^\s*(query\b|\{)/.test(String(request.query));
+    if (request.method === "POST" && !isQuery) request.request = { retries: 0, ...request.request };
+  });
+  return api;
+}
+
+export function createClient({ owner, repo, ...options }: ApiOptions & Omit<GitHub, "api">): GitHub {
+  return { api: createApi(options), owner, repo };
+}
+
+/** `fetch` with a deadline, through the proxy that the environment names, if it names one. */
+export function fetchFor(env: Environment): typeof fetch {
+  const httpProxy = env.http_proxy || env.HTTP_PROXY || "";
+  const httpsProxy = env.https_proxy || env.HTTPS_PROXY || httpProxy;
+  const noProxy = env.no_proxy || env.NO_PROXY || "";
+  let send: Promise<typeof fetch> | undefined;
+  const throughProxy = async () => {
+    const undici = await import("undici");
+    const dispatcher = new undici.EnvHttpProxyAgent({ httpProxy, httpsProxy, noProxy });
+    // undici's own types differ from Node's copy of them in name only.
+    const proxied = undici.fetch as unknown as (url: unknown, init: unknown) => Promise<Response>;
+    return (url: unknown, init?: RequestInit) => proxied(url, { ...init, dispatcher });
+  };
+  return async (url, init) => {
+    if (httpsProxy) send ??= throughProxy();
+    const signal = init?.signal ?? AbortSignal.timeout(REQUEST_TIMEOUT_MS);
+    return ((await send) ?? fetch)(url, { ...init, signal });
+  };
+}
+
+/** The HTTP status of a failed API call. A broken connection counts as 500. */
+export function statusOf(error: unknown): number | undefined {
+  return error instanceof Error && "status" in error && typeof error.status === "number"
+    ? error.status
+    : undefined;
+}
+
+/** Whether a failed write may have gone through all the same. */
+export const mayHaveSucceeded = (error: unknown) => (statusOf(error) ?? 0) >= 500;
+
+/** The result of a call, or undefined if GitHub says that the thing is not there. */
+export async function orMissing<T>(call: Promise<T>): Promise<T | undefined> {
+  try {
+    return await call;
+  } catch (error) {
+    if (statusOf(error) === 404 || statusOf(error) === 410) return undefined;
+    throw error;
+  }
+}

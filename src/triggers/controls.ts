@@ -1,0 +1,19 @@
+import type { Request } from "../records/request.ts";
+
+export interface Control {
+  name: string;
+  help: string;
+  /** The action to dispatch. A control without one is answered by the router. */
+  action?: Request["action"];
+}
+
+/** What may follow `/dangeresque`. */
+export const controls: Control[] = [
+  { name: "help", help: "lists the commands" },
+  { name: "status", help: "shows what is queued, running and finished" },
+  { name: "stop", help: "cancels this issue's runs and keeps the work so far" },
+  { name: "results", help: "posts the latest report", action: "results" },
+  { name: "retry", help: "goes on from the last run's first unfinished phase", action: "retry" },
+  { name: "fix", help: "addresses the pull request's open review threads and failed CI", action: "fix" },
+  { name: "discard", help: "throws away this issue's unmerged work", action: "discard" },
+];

@@ -1,0 +1,61 @@
+import { readFile } from "node:fs/promises";
+import * as z from "zod";
+import type { Thread } from "../records/thread.ts";
+import { decodeText } from "../text/decode.ts";
+import { codeOf, messageOf, Problem } from "../text/problem.ts";
+import { type ModeNames, parseCommand } from "./command.ts";
+
+const author = z.object({ login: z.string() }).nullish();
+const fixtureSchema = z.object({
+  number: z.int().positive(),
+  title: z.string(),
+  body: z.string().nullish(),
+  url: z.string().nullish(),
+  author,
+  comments: z.array(z.object({ body: z.string(), author, isMinimized: z.boolean().optional() })).nullish(),
+});
+
+const EXAMPLE =
+  '{"number": 1, "title": "…", "body": "…", "comments": [{"body": "…", "author": {"login": "…"}}]}';
+
+/** An issue from a file, as `gh issue view --json` writes it. Whoever runs the CLI vouches for all of it. */
+export async function readFixture(path: string, modes: ModeNames): Promise<Thread> {
+  const fixture = await load(path);
+  const comments = (fixture.comments ?? [])
+    .filter(({ body, isMinimized }) => !isMinimized && !body.startsWith("**[dangeresque"))
+    .map(({ body, author }) => {
+      const command = parseCommand(body, modes);
+      const staged = command?.kind === "stage" ? { staged: { mode: command.mode } } : {};
+      return { author: author?.login ?? "ghost", byWriter: true, body, ...staged };
+    });
+  return {
+    number: fixture.number,
+    url: fixture.url ?? null,
+    title: fixture.title,
+    body: fixture.body ?? "",
+    author: fixture.author?.login ?? "ghost",
+    byWriter: true,
+    comments,
+    images: [],
+  };
+}
+
+async function load(path: string) {
+  const refuse = (why: string) =>
+    new Problem({
+      type: "usage",
+      message: `The issue fixture ${path} ${why}.`,
+      suggestion: `Give a JSON file like ${EXAMPLE}.`,
+    });
+  let json: unknown;
+  try {
+    json = JSON.parse(decodeText(await readFile(path)));
+  } catch (error) {
+    if (error instanceof SyntaxError) throw refuse(`is not JSON: ${error.message}`);
+    throw refuse(codeOf(error) === "ENOENT" ? "does not exist" : `cannot be read: ${messageOf(error)}`);
+  }
+  const parsed = fixtureSchema.safeParse(json);
+  if (parsed.success) return parsed.data;
+  const [issue] = parsed.error.issues;
+  throw refuse(`is wrong at ${issue?.path.join(".") || "its top level"}: ${issue?.message}`);
+}
