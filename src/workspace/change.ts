@@ -1,5 +1,6 @@
 import { readFile } from "node:fs/promises";
 import { join } from "node:path";
+import { changedFiles } from "./diff.ts";
 import type { Repository } from "./repository.ts";
 import type { Worktree } from "./worktree.ts";
 
@@ -29,6 +30,8 @@ export class Change {
   conflicts: string[] = [];
   private readonly repository: Repository;
   private beforeConflict: Position | undefined;
+  private reopened: string | undefined;
+  private underPublished: string | undefined;
 
   /** `worktree` must hold `published` if there is one, else `base`. */
   constructor(parts: { repository: Repository; worktree: Worktree; base: string; published?: string }) {
@@ -39,9 +42,19 @@ export class Change {
     this.footing = { base: parts.base, commit: this.head, parents: [this.head] };
   }
 
+  /** The commit that the change is measured against. */
+  get reference(): string {
+    // The published commit may be this very change, whose review did not finish.
+    return this.underPublished ?? this.footing.commit;
+  }
+
   /** Takes up unfinished work. Where it no longer fits, the conflicts stay in the files. */
   async continueFrom(work: string): Promise<void> {
     const { parents, message } = await this.repository.describe(work);
+    if (this.published && (await this.repository.git.isAncestor(work, this.published))) {
+      if (work === this.published) await this.reopenPublished(parents.at(-1) ?? work);
+      return;
+    }
     if (parents.join() === this.footing.parents.join())
       return this.moveTo({ footing: this.footing, head: work });
     this.conflicts = await this.worktree.merge(work, await this.repository.mergeBases(this.head, work));
@@ -58,12 +71,21 @@ export class Change {
     return tree;
   }
 
+  /** Undoes all edits since the last commit, and returns their paths. */
+  async dropEdits(): Promise<string[]> {
+    const edits = await changedFiles(this.repository.git, this.head, await this.worktree.snapshot());
+    if (edits.length > 0) await this.worktree.checkout(this.head);
+    else await this.worktree.pointAt(this.head);
+    return edits.map(({ path }) => path);
+  }
+
   /** Moves the change onto a newer base. If that conflicts, nothing moves and the paths are returned. */
   async rebase(base: string): Promise<string[]> {
     if (base === this.footing.base) return [];
     const before = { footing: this.footing, head: this.head };
     const conflicts = await this.carryOnto(base);
     if (conflicts.length > 0) await this.moveTo(before);
+    else if (this.reopened) await this.reopenPublished(this.reopened);
     return conflicts;
   }
 
@@ -82,6 +104,7 @@ export class Change {
     }
     const before = unresolved.length > 0 ? this.beforeConflict : undefined;
     if (before) await this.moveTo(before);
+    else if (this.beforeConflict) this.reopened = this.underPublished = undefined;
     this.conflicts = before ? [] : unresolved;
     this.beforeConflict = undefined;
     return { unresolved, undone: before !== undefined };
@@ -93,6 +116,26 @@ export class Change {
     await this.worktree.clean();
   }
 
+  /** Merges another branch in, for a check of both together. Returns the conflicts, if there are any. */
+  async mergeIn(other: string): Promise<string[]> {
+    const conflicts = await this.worktree.merge(other, await this.repository.mergeBases(this.head, other));
+    const commit = await this.repository.commit(
+      await this.worktree.snapshot(),
+      [this.head, other],
+      "Merge for a check",
+    );
+    await this.moveTo({ footing: { ...this.footing, commit, parents: [commit] }, head: commit });
+    return conflicts;
+  }
+
+  /** Measures from `parent` on, with the base merged into it as it is into the footing. */
+  private async reopenPublished(parent: string): Promise<void> {
+    const position = { footing: this.footing, head: this.head };
+    this.reopened = parent;
+    this.underPublished = (await this.footingOn(this.footing.base, parent)).footing.commit;
+    await this.moveTo(position);
+  }
+
   private async moveTo({ footing, head }: Position): Promise<void> {
     this.footing = footing;
     this.head = head;
@@ -101,7 +144,7 @@ export class Change {
 
   private async carryOnto(base: string): Promise<string[]> {
     const { footing: old, head: work } = this;
-    const { footing, conflicts } = await this.footingOn(base);
+    const { footing, conflicts } = await this.footingOn(base, this.published);
     await this.moveTo({ footing, head: footing.commit });
     if (work === old.commit) return conflicts;
     const own = await this.worktree.merge(work, [old.commit]);
@@ -109,8 +152,11 @@ export class Change {
     return [...new Set([...conflicts, ...own])];
   }
 
-  private async footingOn(base: string): Promise<{ footing: Footing; conflicts: string[] }> {
-    const { published, repository, worktree } = this;
+  private async footingOn(
+    base: string,
+    published: string | undefined,
+  ): Promise<{ footing: Footing; conflicts: string[] }> {
+    const { repository, worktree } = this;
     const on = (commit: string) => ({ footing: { base, commit, parents: [commit] }, conflicts: [] });
     if (!published) return on(base);
     const bases = await repository.mergeBases(published, base);

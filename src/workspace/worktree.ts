@@ -1,5 +1,5 @@
 import { existsSync } from "node:fs";
-import { copyFile, mkdir, readFile, rm, stat, utimes, writeFile } from "node:fs/promises";
+import { copyFile, mkdir, readFile, realpath, rm, stat, utimes, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { Git } from "./git.ts";
 import { identity, type Repository } from "./repository.ts";
@@ -196,7 +196,7 @@ export class Worktree {
 
   /** Makes the folder for a report, hidden from the worker's own `git add`. */
   async reportFolder(issue: number): Promise<string> {
-    const folder = join(this.path, RUNS_FOLDER, `issue-${issue}`);
+    const folder = join(await realpath(this.path), RUNS_FOLDER, `issue-${issue}`);
     await mkdir(folder, { recursive: true });
     await writeFile(join(this.path, RUNS_FOLDER, ".gitignore"), "*\n", { flag: "wx" }).catch(() => undefined);
     return folder;

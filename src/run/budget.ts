@@ -1,0 +1,63 @@
+import type { Config } from "../config/schema.ts";
+import type { PassFailure, Usage } from "../engines/engine.ts";
+
+/** USD per million tokens, set high on purpose: an unpriced model must reach the cost cap early, not late. */
+const CAUTIOUS_PRICE = { input: 10, cached: 1, output: 50 };
+
+type Price = typeof CAUTIOUS_PRICE;
+
+const costAt = (usage: Usage, price: Price) =>
+  (usage.inputTokens * price.input + usage.cachedTokens * price.cached + usage.outputTokens * price.output) /
+  1e6;
+
+/** What all passes of one request have used, against `maxCostUsd` and `maxTokens`. */
+export class Budget {
+  private readonly config: Config;
+  private readonly passes = new Map<object, { tokens: number; cost: number }>();
+  private readonly spent = new AbortController();
+
+  constructor(config: Config) {
+    this.config = config;
+  }
+
+  /** Aborted, with a PassFailure as its reason, once a cap is passed. */
+  get signal(): AbortSignal {
+    return this.spent.signal;
+  }
+
+  get costLeft(): number | undefined {
+    const { maxCostUsd } = this.config;
+    return maxCostUsd === undefined ? undefined : maxCostUsd - this.total("cost");
+  }
+
+  /** The engine's own figure, else one from the configured prices. */
+  costOf(usage: Usage, model: string | undefined): number | null {
+    const price = this.config.prices[model ?? "default"] ?? this.config.prices.default;
+    return usage.costUsd ?? (price ? costAt(usage, { ...price, cached: price.cached ?? price.input }) : null);
+  }
+
+  /** Sets a pass's running total. Tokens read from the cache do not count towards `maxTokens`. */
+  update(pass: object, usage: Usage, model: string | undefined): void {
+    const cost = this.costOf(usage, model) ?? costAt(usage, CAUTIOUS_PRICE);
+    this.passes.set(pass, { tokens: usage.inputTokens + usage.outputTokens, cost });
+    const { maxCostUsd, maxTokens } = this.config;
+    if (maxTokens !== undefined && this.total("tokens") >= maxTokens) {
+      this.stop("maxTokens", `${this.total("tokens")} tokens, against a cap of ${maxTokens}`);
+    } else if (maxCostUsd !== undefined && this.total("cost") >= maxCostUsd) {
+      this.stop("maxCostUsd", `about $${this.total("cost").toFixed(2)}, against a cap of $${maxCostUsd}`);
+    }
+  }
+
+  private total(what: "tokens" | "cost"): number {
+    return [...this.passes.values()].reduce((sum, pass) => sum + pass[what], 0);
+  }
+
+  private stop(key: string, used: string): void {
+    const failure: PassFailure = {
+      kind: "budget_exceeded",
+      message: `The run used ${used}.`,
+      suggestion: `The work so far is kept. Retry to go on with a fresh budget, or raise \`${key}\`.`,
+    };
+    this.spent.abort(failure);
+  }
+}

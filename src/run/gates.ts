@@ -1,0 +1,73 @@
+import { readSummary } from "../gates/report.ts";
+import { blockingFailure } from "../gates/verify.ts";
+import { messageOf } from "../text/problem.ts";
+import { measure } from "./measure.ts";
+import { isWithheld, statusOf } from "./outcome.ts";
+import { inPhase, type PhaseResult, type Task } from "./phase.ts";
+import { haveReviewed, whyNoReview } from "./reviewing.ts";
+import { verify, whyNoVerify } from "./verification.ts";
+
+/** Takes the worker's commit through rebase, scope, verify and review, as far as it gets. */
+export async function passGates(task: Task): Promise<void> {
+  const { run, attempt } = task;
+  attempt.verifySkipped = whyNoVerify(run);
+  attempt.reviewSkipped = whyNoReview(run);
+  if (!attempt.stop && readSummary(attempt.report ?? "")) await runGates(task);
+  if (attempt.stop) return;
+  // These two can be taken up again without repeating what came before.
+  if (!readSummary(attempt.report ?? "")) attempt.phase = "worker";
+  else attempt.phase = attempt.review?.verdict === "unknown" ? "review" : null;
+}
+
+async function runGates(task: Task): Promise<void> {
+  const { run, attempt } = task;
+  if (run.mode.changesCode) {
+    if (attempt.files.length === 0) return;
+    await inPhase(task, "rebase", () => rebase(task));
+    await inPhase(task, "scope", async () => {
+      const { in_scope, extended, outside } = attempt.scope;
+      return {
+        ok: !isWithheld(attempt),
+        detail: `${in_scope.length} in scope, ${extended.length} extended, ${outside.length} outside`,
+      };
+    });
+    if (isWithheld(attempt) || attempt.files.length === 0) return;
+  }
+  if (statusOf(attempt) === "blocked" && run.mode.changesCode) return;
+  if (!attempt.verifySkipped && !reuseVerification(task)) await inPhase(task, "verify", () => verify(task));
+  if (attempt.reviewSkipped || blockingFailure(attempt.verification)) return;
+  await inPhase(task, "review", () => haveReviewed(task));
+}
+
+async function rebase(task: Task): Promise<PhaseResult> {
+  const { run, change, attempt } = task;
+  const head = change.head;
+  // Work that has been paid for is worth more than a fresh base.
+  task.latestBase = await run.site.latestBase().catch((error) => {
+    run.journal.warn(
+      `The base could not be fetched again, so the gates ran on the one from the start. ${messageOf(error)}`,
+    );
+    return task.latestBase;
+  });
+  attempt.conflicts = await change.rebase(task.latestBase);
+  if (change.head !== head) {
+    attempt.failsOnBase = {};
+    await measure(task);
+  }
+  const detail =
+    attempt.conflicts.length > 0
+      ? `${attempt.conflicts.length} conflicts`
+      : `on ${change.footing.base.slice(0, 7)}`;
+  return { ok: attempt.conflicts.length === 0, detail };
+}
+
+/** A retry after a failed review does not verify the same commit twice. */
+function reuseVerification({ run, attempt }: Task): boolean {
+  const earlier = run.resumes?.record;
+  const same = (commands: { cmd: string }[]) => commands.map(({ cmd }) => cmd).join("\0");
+  if (earlier?.bot.unfinished_phase !== "review" || earlier.bot.head_commit !== attempt.head) return false;
+  if (same(earlier.verification) !== same(run.config.verify.commands)) return false;
+  attempt.verification = earlier.verification;
+  attempt.proofs = earlier.bot.proofs;
+  return true;
+}

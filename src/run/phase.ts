@@ -1,0 +1,43 @@
+import type { Phase } from "../records/schema.ts";
+import type { Change } from "../workspace/change.ts";
+import { type Attempt, stopFor } from "./attempt-state.ts";
+import { saveProvisionally } from "./record.ts";
+import type { Run } from "./run.ts";
+
+/** A worker's task in a worktree of its own. A plain run has one. */
+export interface Task {
+  run: Run;
+  change: Change;
+  /** The attempt under way, or the last one. */
+  attempt: Attempt;
+  /** When setup last finished, in milliseconds by the file system's clock. */
+  setUpAt: number;
+  /** The commit that setup last ran on. */
+  setUpOn?: string;
+  /** The newest base that is known, which the change may have failed to move onto. */
+  latestBase: string;
+  /** The message for the change's commit. */
+  message: string;
+}
+
+export interface PhaseResult {
+  ok: boolean;
+  detail: string;
+}
+
+// Only the slow phases are worth a save: that is where a process gets killed.
+const SAVED_BEFORE: Phase[] = ["worker", "verify", "review"];
+
+/** Runs one phase of the task's attempt, unless the attempt has been stopped. */
+export async function inPhase(task: Task, phase: Phase, action: () => Promise<PhaseResult>): Promise<void> {
+  const { run, attempt } = task;
+  if (attempt.stop) return;
+  attempt.phase = phase;
+  if (!run.interruption()) {
+    run.journal.begin(phase, attempt.round);
+    if (SAVED_BEFORE.includes(phase)) await saveProvisionally(run);
+    run.journal.end(phase, { round: attempt.round, ...(await action()) });
+  }
+  const interruption = run.interruption();
+  if (interruption) attempt.stop = stopFor(interruption);
+}

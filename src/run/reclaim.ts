@@ -1,0 +1,111 @@
+import { rm, stat } from "node:fs/promises";
+import { join } from "node:path";
+import * as z from "zod";
+import { loadGuards } from "../gates/guards/index.ts";
+import type { RunRecord } from "../records/schema.ts";
+import { withLock } from "../workspace/lock.ts";
+import { endGroup, isAlive } from "../workspace/owner.ts";
+import { leases, releaseWorktree } from "../workspace/pool.ts";
+import { namesIn, readState, writeState } from "../workspace/state-files.ts";
+import { Worktree } from "../workspace/worktree.ts";
+import { type ActiveRun, activeRuns, belongingsOf } from "./active.ts";
+import { commitMessage } from "./commit-message.ts";
+import { inspect } from "./measure.ts";
+import { isWithheld } from "./outcome.ts";
+import { draftReport, keepWork } from "./record.ts";
+import type { Place, Site } from "./site.ts";
+
+const DAY_MS = 86_400_000;
+
+/** Finishes what dead runs left behind, and drops what is past its retention. Live runs are never touched. */
+export async function reclaim(site: Site): Promise<void> {
+  const { repository } = site;
+  await withLock(join(repository.state, "reclaim.lock"), async () => {
+    // Listed before the runs, so that a run which dies in between keeps its worktree for the next call.
+    const abandoned = leases(repository).filter(({ live, keptFor }) => !live && !keptFor);
+    for (const run of activeRuns(repository)) {
+      if (isAlive(run.owner)) continue;
+      for (const leader of run.groups) endGroup(leader);
+      await closeRecord(site, run);
+      const { marker, scratch } = belongingsOf(repository, run);
+      for (const path of [scratch, marker]) await rm(path, { recursive: true, force: true });
+    }
+    for (const { path } of abandoned) await releaseWorktree(path);
+    await applyRetention(site);
+  });
+}
+
+async function closeRecord(site: Site, run: ActiveRun): Promise<void> {
+  const stored = (await site.store.list(run.issue)).runs.find(({ stem }) => stem === run.stem);
+  const record = stored?.own;
+  if (!record || record.lifecycle_events.at(-1)?.event === "run_completed") return;
+  if (run.editing)
+    Object.assign(record.bot, await checkpoint(site, record, run.editing).catch(() => undefined));
+  record.bot.error = {
+    type: "killed",
+    message: `The run's process died during the ${run.phase} phase.`,
+    suggestion: "The work so far is kept. Retry to go on from it.",
+  };
+  await keepWork(site, record);
+  await site.store.save({
+    record,
+    report: readState(draftReport(belongingsOf(site.repository, run).scratch), z.string()),
+  });
+}
+
+/** Commits the edits that a worker had made when its run died. */
+async function checkpoint(site: Site, record: RunRecord, editing: NonNullable<ActiveRun["editing"]>) {
+  const { repository } = site;
+  const worktree = await Worktree.existing(repository, editing.worktree);
+  if (!worktree) return undefined;
+  worktree.kept = editing.kept;
+  const message = commitMessage({
+    texts: ["Save the work of an interrupted run"],
+    issue: record.issue_number,
+  });
+  const head = await repository.commit(await worktree.snapshot(), editing.parents, message);
+  const rules = { guards: await loadGuards(site.project.files), allow: record.scope_block.allow };
+  const found = await inspect(site, rules, { from: editing.commit, to: head });
+  const update: Partial<RunRecord["bot"]> = {
+    base_commit: editing.base,
+    head_commit: found.files.length > 0 ? head : null,
+    files: found.files,
+    withheld: isWithheld(found),
+    protected_changes: found.protectedChanges,
+    guard_hits: found.guardHits,
+  };
+  return update;
+}
+
+/** Once a day, drops transcripts, setup caches, kept worktrees and unpublished commits older than `retentionDays`. */
+async function applyRetention({ repository, project }: Site): Promise<void> {
+  const stamp = join(repository.state, "retention.json");
+  const retentionMs = project.config.retentionDays * DAY_MS;
+  if (Date.now() - (readState(stamp, z.number()) ?? 0) < Math.min(DAY_MS, retentionMs)) return;
+  writeState(stamp, Date.now());
+  const cutoff = Date.now() - retentionMs;
+  const within = (folder: string) => namesIn(folder).map((name) => join(folder, name));
+  const inUse = new Set(activeRuns(repository).map((run) => belongingsOf(repository, run).logs));
+
+  const expiredRefs: string[] = [];
+  for (const path of [
+    ...within(join(repository.state, "setup-cache")),
+    ...within(join(repository.state, "logs")).flatMap(within),
+  ]) {
+    if (inUse.has(path) || (await stat(path)).mtimeMs > cutoff) continue;
+    await rm(path, { recursive: true, force: true });
+    const [, issue, stem] = /logs\/issue-(\d+)\/([^/]+)$/.exec(path) ?? [];
+    if (stem) expiredRefs.push(belongingsOf(repository, { issue: Number(issue), stem }).ref);
+  }
+  for (const { path, keptFor, since } of leases(repository))
+    if (keptFor && since < cutoff) await releaseWorktree(path);
+  await repository.deleteRefs(expiredRefs);
+  if (repository.isCache) await repository.collectGarbage();
+}
+
+/** Drops an issue's transcripts and unpublished commits from this machine. Its records stay. */
+export async function discardIssue({ repository }: Place, issue: number): Promise<void> {
+  const kept = await repository.refs([belongingsOf(repository, { issue, stem: "" }).ref]);
+  await repository.deleteRefs([...kept.keys()]);
+  await rm(belongingsOf(repository, { issue, stem: "" }).logs, { recursive: true, force: true });
+}

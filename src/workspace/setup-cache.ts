@@ -1,0 +1,103 @@
+import { execFile } from "node:child_process";
+import { createHash, randomUUID } from "node:crypto";
+import { existsSync, lstatSync, readdirSync } from "node:fs";
+import { mkdir, rename, rm, utimes } from "node:fs/promises";
+import { dirname, join } from "node:path";
+import { setImmediate as yieldToOthers } from "node:timers/promises";
+import { promisify } from "node:util";
+import { globMatcher } from "../text/globs.ts";
+import { Problem } from "../text/problem.ts";
+import type { Repository } from "./repository.ts";
+import type { Worktree } from "./worktree.ts";
+
+/** Copies, never links: a worker's edits to a restored folder must not reach the stored one. */
+async function copy(from: string, to: string): Promise<void> {
+  await mkdir(dirname(to), { recursive: true });
+  await promisify(execFile)("cp", [
+    "-a",
+    ...(process.platform === "linux" ? ["--reflink=auto"] : []),
+    from,
+    to,
+  ]);
+}
+
+/** The folders that one setup command made, stored under the contents of its key files. */
+export class SetupCache {
+  private readonly entry: string;
+  private readonly root: string;
+  private readonly paths: string[];
+
+  private constructor(entry: string, root: string, paths: string[]) {
+    this.entry = entry;
+    this.root = root;
+    this.paths = paths;
+  }
+
+  static async open(
+    repository: Repository,
+    {
+      worktree,
+      commit,
+      cmd,
+      key,
+      paths,
+    }: { worktree: Worktree; commit: string; cmd: string; key: string[]; paths: string[] },
+  ): Promise<SetupCache> {
+    const isKey = globMatcher(key);
+    const entries = (await repository.git.run(["ls-tree", "-r", "-z", "--full-tree", commit])).split("\0");
+    const keyFiles = entries.filter((entry) => isKey(entry.slice(entry.indexOf("\t") + 1)));
+    const outside = paths.find(
+      (path) => !join(worktree.path, path).replace(/\/$/, "").startsWith(`${worktree.path}/`),
+    );
+    if (keyFiles.length === 0 || outside) {
+      throw new Problem({
+        type: "config",
+        message: outside
+          ? `The cached path ${outside} is not inside the repository.`
+          : `No committed file matches the cache key ${key.join(", ")}.`,
+        suggestion: 'Write it like this: "cache": {"key": ["package-lock.json"], "paths": ["node_modules"]}',
+      });
+    }
+    // Virtual environments and the like hold their own absolute path, so each worktree has its own entries.
+    const facts = [cmd, keyFiles, paths, worktree.path, process.platform, process.arch];
+    const id = createHash("sha256").update(JSON.stringify(facts)).digest("hex").slice(0, 32);
+    return new SetupCache(join(repository.state, "setup-cache", id), worktree.path, paths);
+  }
+
+  async restore(): Promise<boolean> {
+    if (!existsSync(this.entry)) return false;
+    await utimes(this.entry, new Date(), new Date());
+    for (const [index, path] of this.paths.entries()) {
+      if (!existsSync(join(this.entry, String(index)))) continue;
+      await rm(join(this.root, path), { recursive: true, force: true });
+      await copy(join(this.entry, String(index)), join(this.root, path));
+    }
+    return true;
+  }
+
+  async store(): Promise<void> {
+    const draft = `${this.entry}.${randomUUID()}`;
+    await mkdir(draft, { recursive: true });
+    try {
+      for (const [index, path] of this.paths.entries()) {
+        if (existsSync(join(this.root, path))) await copy(join(this.root, path), join(draft, String(index)));
+      }
+      await rename(draft, this.entry);
+    } finally {
+      await rm(draft, { recursive: true, force: true });
+    }
+  }
+}
+
+/** Whether anything under `paths` was written or removed after `time`. Links are not followed. */
+export async function anyChangedSince(paths: string[], time: number): Promise<boolean> {
+  const pending = [...paths];
+  for (let seen = 1, path = pending.pop(); path !== undefined; path = pending.pop(), seen++) {
+    const stats = lstatSync(path, { throwIfNoEntry: false });
+    // The change time, unlike the modification time, cannot be set back.
+    if (!stats || stats.ctimeMs > time) return true;
+    if (stats.isDirectory()) for (const name of readdirSync(path)) pending.push(join(path, name));
+    if (seen % 2000 === 0) await yieldToOthers();
+  }
+  return false;
+}
