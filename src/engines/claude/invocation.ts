@@ -1,0 +1,56 @@
+import { readFile, writeFile } from "node:fs/promises";
+import { join } from "node:path";
+import type { Invocation } from "../driver.ts";
+import type { Pass } from "../engine.ts";
+import { promptAsArgument } from "../interactive.ts";
+import { claudeSettings, HOOKS_STAY_ON, readTools } from "./settings.ts";
+
+export async function claudeInvocation(pass: Pass): Promise<Invocation> {
+  const file = async (name: string, text: string) => {
+    await writeFile(join(pass.scratch, name), text, { mode: 0o600 });
+    return join(pass.scratch, name);
+  };
+  const { settings, servers } = claudeSettings(pass);
+  const args = [
+    ...["--setting-sources", "user"],
+    ...["--settings", await file("settings.json", JSON.stringify(settings))],
+    ...["--mcp-config", await file("mcp.json", JSON.stringify({ mcpServers: servers }))],
+    ...["--append-system-prompt-file", await file("instructions.md", pass.instructions)],
+    ...(pass.access === "read"
+      ? ["--tools", readTools(pass).join(","), "--strict-mcp-config", "--permission-mode", "dontAsk"]
+      : ["--permission-mode", pass.tools.permissionMode]),
+    ...(pass.model ? [`--model=${pass.model}`] : []),
+    ...["--effort", pass.effort],
+  ];
+  // Auto memory is shared by all worktrees of a clone: a worker could leave notes for its reviewer there.
+  const env = { ...HOOKS_STAY_ON, CLAUDE_CODE_DISABLE_AUTO_MEMORY: "1" };
+  if (pass.interactive) return { args: [...args, "--", await promptAsArgument(pass, pass.images)], env };
+
+  args.push(
+    ...["-p", "--output-format", "stream-json", "--verbose", "--no-session-persistence"],
+    // Partial messages are the only sign of life during a long answer, and carry its final token count.
+    "--include-partial-messages",
+    ...(pass.outputSchema ? ["--json-schema", schemaText(pass.outputSchema)] : []),
+    ...(pass.maxCostUsd === undefined
+      ? []
+      : ["--max-budget-usd", Math.max(pass.maxCostUsd, 1e-6).toFixed(6)]),
+  );
+  if (pass.images.length === 0) return { args, env, input: pass.prompt };
+  const content = [...(await Promise.all(pass.images.map(imageBlock))), { type: "text", text: pass.prompt }];
+  const input = `${JSON.stringify({ type: "user", message: { role: "user", content } })}\n`;
+  return { args: [...args, "--input-format", "stream-json"], env, input };
+}
+
+/** Claude Code's validator refuses a schema that names a draft it does not know. */
+function schemaText(schema: object): string {
+  return JSON.stringify({ ...schema, $schema: undefined });
+}
+
+async function imageBlock(path: string) {
+  const bytes = await readFile(path);
+  const type = { 137: "png", 71: "gif", 82: "webp" }[bytes[0] ?? 0] ?? "jpeg";
+  return {
+    type: "image",
+    source: { type: "base64", media_type: `image/${type}`, data: bytes.toString("base64") },
+  };
+}

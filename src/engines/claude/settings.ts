@@ -1,0 +1,81 @@
+import { type ParseError, parse } from "jsonc-parser";
+import * as z from "zod";
+import { Problem } from "../../text/problem.ts";
+import type { Pass } from "../engine.ts";
+
+const rules = z.array(z.string()).default([]);
+const projectSettings = z.looseObject({
+  permissions: z.object({ allow: rules, ask: rules, deny: rules }).prefault({}),
+  hooks: z.record(z.string(), z.array(z.unknown())).default({}),
+  env: z.record(z.string(), z.unknown()).default({}),
+  sandbox: z.looseObject({}).default({}),
+  disableAllHooks: z.boolean().default(false),
+  disabledMcpjsonServers: rules,
+});
+const projectServers = z.object({ mcpServers: z.record(z.string(), z.unknown()).default({}) });
+
+const FILE_TOOLS = ["Read", "Edit", "Write", "MultiEdit", "NotebookEdit", "Grep", "Glob"];
+const WEB_TOOLS = ["WebSearch", "WebFetch"];
+/** Either of these starts Claude Code without hooks, and so without guards. */
+export const HOOKS_STAY_ON = { CLAUDE_CODE_SIMPLE: "0", CLAUDE_CODE_SAFE_MODE: "0" };
+
+/** The tools that exist at all in a read pass. */
+export const readTools = (pass: Pass) => ["Read", "Grep", "Glob", ...(pass.web ? WEB_TOOLS : [])];
+
+/** What `--settings` and `--mcp-config` get: the base commit's settings under the pass's own limits. */
+export function claudeSettings(pass: Pass) {
+  const project = readJson(".claude/settings.json", pass.project.claudeSettings, projectSettings);
+  const { mcpServers } = readJson(".mcp.json", pass.project.mcp, projectServers);
+  const readable = pass.readable.map((folder) => `Read(/${folder}/**)`);
+
+  // Hooks and MCP servers run commands, often the worktree's own scripts, so a read pass has none.
+  if (pass.access === "read") {
+    const allow = [...readable, ...(pass.web ? WEB_TOOLS : [])];
+    const deny = [...pass.tools.disallowed, ...project.permissions.deny];
+    return { servers: {}, settings: { disableAllHooks: true, permissions: { allow, deny } } };
+  }
+
+  const servers = Object.fromEntries(
+    Object.entries(mcpServers).filter(([name]) => !project.disabledMcpjsonServers.includes(name)),
+  );
+  const hooks = project.disableAllHooks ? {} : project.hooks;
+  const guards = pass.guardCommand && {
+    matcher: "Bash|PowerShell|Monitor|Edit|MultiEdit|Write|NotebookEdit",
+    hooks: [{ type: "command", command: pass.guardCommand }],
+  };
+  const allowed = [...pass.tools.allowed, ...project.permissions.allow].flatMap(heldToWorktree);
+  const settings = {
+    ...project,
+    disableAllHooks: false,
+    env: { ...project.env, ...HOOKS_STAY_ON },
+    hooks: { ...hooks, PreToolUse: [...(guards ? [guards] : []), ...(hooks.PreToolUse ?? [])] },
+    permissions: {
+      allow: [...allowed, ...readable, ...Object.keys(servers).map((name) => `mcp__${name}`)],
+      ask: project.permissions.ask,
+      deny: [...pass.tools.disallowed, ...project.permissions.deny],
+    },
+    sandbox: pass.sandbox
+      ? { ...project.sandbox, enabled: true, failIfUnavailable: true, allowUnsandboxedCommands: false }
+      : project.sandbox,
+  };
+  return { servers, settings };
+}
+
+/** A file tool that is allowed by its bare name reaches the whole disk. Reading the worktree needs no rule. */
+function heldToWorktree(rule: string): string[] {
+  const name = rule.trim().replace(/\(\*?\)$/, "");
+  if (!FILE_TOOLS.includes(name)) return [rule];
+  return /Edit|Write/.test(name) ? ["Edit(./**)"] : [];
+}
+
+function readJson<Schema extends z.ZodType>(path: string, text: string | undefined, schema: Schema) {
+  const errors: ParseError[] = [];
+  const checked = schema.safeParse(parse(text?.trim() || "{}", errors, { allowTrailingComma: true }));
+  if (checked.success && errors.length === 0) return checked.data;
+  const key = checked.error?.issues[0]?.path.join(".");
+  throw new Problem({
+    type: "config",
+    message: `${path} on the base branch ${key ? `has a wrong value at ${key}` : "is not a valid JSON object"}.`,
+    suggestion: `Correct ${path} on the base branch, then try again.`,
+  });
+}

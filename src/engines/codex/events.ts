@@ -1,0 +1,100 @@
+import * as z from "zod";
+import type { EventReader, Progress } from "../driver.ts";
+import type { Pass } from "../engine.ts";
+import { noSandbox, notLoggedIn, overBudget, reportedError } from "../failures.ts";
+import { jsonObject } from "../lines.ts";
+import { costEstimator } from "./cost.ts";
+import { followSessionLog } from "./session-log.ts";
+import { withoutAddedNulls } from "./strict-schema.ts";
+
+const count = z.number().default(0);
+const tokens = z.object({ input_tokens: count, cached_input_tokens: count, output_tokens: count });
+const item = z.object({
+  type: z.string(),
+  text: z.string().optional(),
+  message: z.string().optional(),
+  command: z.string().optional(),
+  aggregated_output: z.string().optional(),
+  exit_code: z.number().nullish(),
+  changes: z.array(z.object({ path: z.string() })).optional(),
+  server: z.string().optional(),
+  tool: z.string().optional(),
+  query: z.string().optional(),
+});
+
+export const codexEvent = z.discriminatedUnion("type", [
+  z.object({ type: z.literal("thread.started"), thread_id: z.string() }),
+  z.object({ type: z.literal("item.started"), item }),
+  z.object({ type: z.literal("item.completed"), item }),
+  z.object({ type: z.literal("turn.completed"), usage: tokens.prefault({}) }),
+  z.object({ type: z.literal("turn.failed"), error: z.object({ message: z.string() }) }),
+  z.object({ type: z.literal("error"), message: z.string() }),
+]);
+
+const logEntry = z.object({
+  type: z.string(),
+  payload: z.object({
+    model: z.string().optional(),
+    info: z.object({ total_token_usage: tokens }).nullish(),
+  }),
+});
+
+export function codexReader(pass: Pass, progress: Progress): EventReader {
+  const estimate = costEstimator(pass.env, pass.maxCostUsd);
+  let readLog = () => {};
+  let commandsRan = false;
+
+  const tally = (total: z.output<typeof tokens>) => {
+    const usage = {
+      inputTokens: Math.max(total.input_tokens - total.cached_input_tokens, 0),
+      cachedTokens: total.cached_input_tokens,
+      outputTokens: total.output_tokens,
+      costUsd: null,
+    };
+    if (usage.outputTokens < progress.usage.outputTokens) return;
+    const costUsd = estimate(usage);
+    progress.usage = { ...usage, costUsd };
+    if (!progress.finished && (costUsd ?? 0) > (pass.maxCostUsd ?? Infinity))
+      progress.failure ??= overBudget("codex");
+  };
+  const readLogEntry = (json: object) => {
+    const entry = logEntry.safeParse(json).data;
+    if (entry?.type === "turn_context") progress.model = entry.payload.model ?? progress.model;
+    if (entry?.payload.info) tally(entry.payload.info.total_token_usage);
+  };
+  const readItem = ({ type, text, aggregated_output: output = "", exit_code }: z.output<typeof item>) => {
+    if (type === "agent_message") progress.text = text ?? "";
+    if (type !== "command_execution") return;
+    // Codex carries on, and exits 0, although every command fails in this way.
+    if (!commandsRan && exit_code !== 0 && output.startsWith("bwrap:"))
+      progress.failure ??= noSandbox("codex", output);
+    commandsRan = true;
+  };
+
+  return {
+    poll: () => readLog(),
+    read(json) {
+      const event = codexEvent.safeParse(json).data;
+      if (event?.type === "thread.started") {
+        readLog = followSessionLog(pass.env, event.thread_id, readLogEntry);
+      } else if (event?.type === "item.completed") {
+        readItem(event.item);
+      } else if (event?.type === "turn.completed") {
+        progress.finished = true;
+        tally(event.usage);
+        if (pass.outputSchema) progress.structured = answerIn(progress.text, pass.outputSchema);
+      } else if (event?.type === "turn.failed") {
+        progress.failure ??= reportedError("codex", event.error.message);
+      } else if (event?.type === "error" && /\b401 Unauthorized/.test(event.message)) {
+        progress.failure ??= notLoggedIn("codex", event.message);
+      }
+      return true;
+    },
+  };
+}
+
+/** Only a message that is the answer and nothing else counts: JSON inside prose may be a quotation. */
+function answerIn(text: string, schema: object): unknown {
+  const answer = jsonObject(text.trim().replace(/^```(?:json)?\n([\s\S]*)\n```$/, "$1"));
+  return answer && withoutAddedNulls(answer, schema);
+}

@@ -1,0 +1,154 @@
+import { tmpdir } from "node:os";
+import type { EngineName } from "../config/schema.ts";
+import { Problem } from "../text/problem.ts";
+import { redactor } from "../text/redact.ts";
+import type { Engine, Environment, Pass, PassFailure, PassResult, Usage } from "./engine.ts";
+import { interruption, notInstalled, notLoggedIn, recognise, unfinished } from "./failures.ts";
+import { jsonObject, lineSplitter } from "./lines.ts";
+import { supervise } from "./supervise.ts";
+import { openTranscript } from "./transcript-file.ts";
+
+/** What differs between engines. Everything else about running one is in this file. */
+export interface Driver {
+  name: EngineName;
+  /** May throw a `Problem` when the pass cannot be set up. */
+  invocation(pass: Pass): Promise<Invocation>;
+  reader(pass: Pass, progress: Progress): EventReader;
+  isLoggedIn(env: Environment, ask: Ask): Promise<boolean>;
+}
+
+export interface Invocation {
+  args: string[];
+  input?: string;
+  env?: Environment;
+}
+
+export type Ask = (args: string[]) => Promise<{ exitCode: number; output: string }>;
+
+/** What the events have told so far. A reader writes to it. */
+export interface Progress extends Pick<PassResult, "text" | "structured" | "model" | "usage"> {
+  /** The engine said that its turn is over. */
+  finished: boolean;
+  /** Once set, the engine is stopped. */
+  failure?: PassFailure;
+}
+
+export interface EventReader {
+  /** Returns false for an event that is not worth a place in the transcript. */
+  read(event: object): boolean;
+  /** Looks for what the event stream does not tell. */
+  poll?(): void;
+}
+
+const POLL_MS = 500;
+/** An engine that has answered but stays, say for a background command, has nothing more to give. */
+const LINGER_MS = 5000;
+const NO_USAGE: Usage = { inputTokens: 0, cachedTokens: 0, outputTokens: 0, costUsd: null };
+
+export function engineFrom(driver: Driver): Engine {
+  return { name: driver.name, run: (pass) => run(driver, pass), check: (env) => check(driver, env) };
+}
+
+async function run(driver: Driver, pass: Pass): Promise<PassResult> {
+  const redact = redactor(pass.env);
+  const progress: Progress = { finished: false, text: "", model: pass.model ?? null, usage: NO_USAGE };
+  const { exitCode, failure } = await follow(driver, pass, progress, redact).catch((error: unknown) => {
+    if (!(error instanceof Problem)) throw error;
+    const { message, suggestion } = error;
+    return { exitCode: 1, failure: { kind: "environment" as const, message, suggestion } };
+  });
+  const { text, structured, model, usage } = progress;
+  return {
+    exitCode: failure ? exitCode || 1 : 0,
+    failure: failure && { ...failure, message: redact(failure.message) },
+    text: redact(text),
+    structured: structured === undefined ? undefined : redactStrings(structured, redact),
+    model,
+    usage,
+  };
+}
+
+async function follow(driver: Driver, pass: Pass, progress: Progress, redact: (text: string) => string) {
+  const { args, input, env } = await driver.invocation(pass);
+  const transcript = openTranscript(pass.transcript, redact);
+  const reader = driver.reader(pass, progress);
+  const stop = new AbortController();
+  const abort = () => stop.abort();
+  let told = progress.usage;
+  let linger: NodeJS.Timeout | undefined;
+  let complaints: string[] = [];
+
+  const react = () => {
+    if (progress.usage !== told) pass.onUsage(progress.usage);
+    told = progress.usage;
+    if (progress.failure) abort();
+    if (progress.finished) linger ??= setTimeout(abort, LINGER_MS);
+    else linger = void clearTimeout(linger);
+  };
+  const complain = (line: string) => {
+    transcript.add(line);
+    if (!/^(\{|WARNING)/.test(line)) complaints = [...complaints.slice(-3), redact(line.slice(0, 4000))];
+  };
+  const stderr = lineSplitter(complain);
+  const stdout = lineSplitter((line) => {
+    const event = jsonObject(line);
+    if (!event) return complain(line);
+    if (reader.read(event)) transcript.add(event);
+    react();
+  });
+  const poll = () => {
+    reader.poll?.();
+    react();
+  };
+
+  const poller = setInterval(poll, POLL_MS);
+  pass.signal.addEventListener("abort", abort);
+  if (pass.signal.aborted) abort();
+  try {
+    const { exitCode, ended } = await supervise({
+      ...{ command: driver.name, args, input, cwd: pass.cwd, env: { ...pass.env, ...env } },
+      ...{ timeoutMs: pass.timeoutMs, stallMs: pass.stallMs, interactive: pass.interactive },
+      ...{ signal: stop.signal, onSpawn: pass.onSpawn, onStdout: stdout.push, onStderr: stderr.push },
+    });
+    stdout.flush();
+    stderr.flush();
+    poll();
+    transcript.close();
+
+    const answered =
+      ended === "exit" ? exitCode === 0 && (progress.finished || pass.interactive) : progress.finished;
+    if (progress.failure || answered) return { exitCode, failure: progress.failure };
+    const detail = complaints.join("\n");
+    const failure =
+      interruption(driver.name, ended, pass) ??
+      recognise(driver.name, detail) ??
+      unfinished(driver.name, exitCode, detail);
+    return { exitCode, failure };
+  } finally {
+    clearInterval(poller);
+    clearTimeout(linger);
+    pass.signal.removeEventListener("abort", abort);
+  }
+}
+
+function redactStrings(value: unknown, redact: (text: string) => string): unknown {
+  return JSON.parse(JSON.stringify(value, (_, item) => (typeof item === "string" ? redact(item) : item)));
+}
+
+async function check(driver: Driver, env: Environment): ReturnType<Engine["check"]> {
+  const ask: Ask = async (args) => {
+    let output = "";
+    const keep = (chunk: string) => {
+      output = (output + chunk).slice(-8192);
+    };
+    const { exitCode } = await supervise({
+      ...{ command: driver.name, args, cwd: tmpdir(), env, timeoutMs: 60_000 },
+      ...{ signal: new AbortController().signal, onStdout: keep, onStderr: keep },
+    });
+    return { exitCode, output };
+  };
+  const { exitCode, output } = await ask(["--version"]);
+  if (exitCode !== 0) return { failure: notInstalled(driver.name) };
+  const version = /\b\d{1,4}\.\d{1,4}\.\d{1,6}/.exec(output)?.[0];
+  return (await driver.isLoggedIn(env, ask)) ? { version } : { version, failure: notLoggedIn(driver.name) };
+}

@@ -1,0 +1,125 @@
+import type { EngineName } from "../config/schema.ts";
+import type { Pass, PassFailure } from "./engine.ts";
+import type { Supervised } from "./supervise.ts";
+
+const ABOUT = {
+  claude: {
+    title: "Claude Code",
+    install: "npm install -g @anthropic-ai/claude-code",
+    login: "Run `claude auth login` as the user who runs dangeresque, or set ANTHROPIC_API_KEY.",
+  },
+  codex: {
+    title: "Codex",
+    install: "npm install -g @openai/codex",
+    login: "Run `codex login` as the user who runs dangeresque, or set CODEX_API_KEY.",
+  },
+};
+
+const said = (detail: string) => (detail.trim() ? `: ${detail.trim().slice(0, 600)}` : ".");
+const span = (ms: number) => (ms < 60_000 ? `${ms / 1000} s` : `${Math.round(ms / 6000) / 10} min`);
+
+export const notInstalled = (engine: EngineName): PassFailure => ({
+  kind: "environment",
+  message: `${ABOUT[engine].title} is not installed: there is no \`${engine}\` on the PATH that can be run.`,
+  suggestion: `Install it with \`${ABOUT[engine].install}\`, or choose the other engine.`,
+});
+
+export const notLoggedIn = (engine: EngineName, detail = ""): PassFailure => ({
+  kind: "environment",
+  message: `${ABOUT[engine].title} is not logged in, or its key was refused${said(detail)}`,
+  suggestion: ABOUT[engine].login,
+});
+
+export const noSandbox = (engine: EngineName, detail: string): PassFailure => ({
+  kind: "environment",
+  message: `${ABOUT[engine].title}'s sandbox cannot start${said(detail)}`,
+  suggestion: `Install bubblewrap and socat, and allow unprivileged user namespaces on this machine${
+    engine === "claude" ? ", or set `sandbox: false`" : ", or use `engine: claude`"
+  }.`,
+});
+
+export const overBudget = (engine: EngineName): PassFailure => ({
+  kind: "budget_exceeded",
+  message: `${ABOUT[engine].title} was stopped at the cost cap.`,
+  suggestion: "Raise `maxCostUsd`, or ask for a smaller change.",
+});
+
+export const unfinished = (engine: EngineName, exitCode: number, detail: string): PassFailure => ({
+  kind: "failed",
+  message: `${ABOUT[engine].title} exited with code ${exitCode} before it finished its answer${said(detail)}`,
+  suggestion: "Read the transcript with `dangeresque logs`, then try again.",
+});
+
+/** Why the supervisor ended a pass, if it did. */
+export function interruption(engine: EngineName, ended: Supervised["ended"], pass: Pass) {
+  const { title } = ABOUT[engine];
+  const failures: Record<Supervised["ended"], PassFailure | undefined> = {
+    exit: undefined,
+    missing: notInstalled(engine),
+    abort: {
+      kind: "cancelled",
+      message: `${title} was stopped.`,
+      suggestion: "Try again when you are ready.",
+    },
+    timeout: {
+      kind: "timed_out",
+      message: `${title} did not finish within ${span(pass.timeoutMs)}.`,
+      suggestion: "Raise `timeoutMinutes`, or ask for a smaller change.",
+    },
+    stall: {
+      kind: "stalled",
+      message: `${title} gave no sign of life for ${span(pass.stallMs)}.`,
+      suggestion: "Look for a command that waits for input with `dangeresque logs`, or raise `stallMinutes`.",
+    },
+  };
+  return failures[ended];
+}
+
+const LOGIN = /\b401\b|not logged in|\/login|invalid.{0,12}key|unauthorized|authentication.(error|failed)/i;
+const LIMIT = /\b429\b|(rate|usage|weekly|session).limit|hit your.{0,20} limit|quota|credit balance/i;
+const SANDBOX = /bwrap:|sandbox.{0,80}(unavailable|not available|failed to (start|initiali))/i;
+const OLD_VERSION = /unknown option|unexpected argument|unknown feature/i;
+const NETWORK =
+  /ECONNREFUSED|ENOTFOUND|connection (error|refused|failed)|unable to connect|error sending request/i;
+
+/** Sorts an error in the engine's own words by what a person can do about it. Never give it the model's words. */
+export function recognise(engine: EngineName, text: string, status?: number | null): PassFailure | undefined {
+  const { title, install } = ABOUT[engine];
+  if (status === 401 || LOGIN.test(text)) return notLoggedIn(engine, text);
+  if (status === 429 || LIMIT.test(text)) {
+    return {
+      kind: "rate_limited",
+      message: `${title} reached a rate or usage limit${said(text)}`,
+      suggestion: "Wait until the limit resets or raise it with the provider, then try again.",
+    };
+  }
+  if (SANDBOX.test(text)) return noSandbox(engine, text);
+  if (OLD_VERSION.test(text)) {
+    return {
+      kind: "environment",
+      message: `This version of ${title} lacks an option that dangeresque needs${said(text)}`,
+      suggestion: `Update it with \`${install}\`.`,
+    };
+  }
+  if (NETWORK.test(text)) {
+    return {
+      kind: "environment",
+      message: `${title} cannot reach its model${said(text)}`,
+      suggestion: "Check this machine's network and proxy settings, then try again.",
+    };
+  }
+  return undefined;
+}
+
+/** An error that the engine itself reported as the end of its turn. */
+export function reportedError(engine: EngineName, text: string, status?: number | null): PassFailure {
+  return (
+    recognise(engine, text, status) ?? {
+      kind: "failed",
+      message: `${ABOUT[engine].title} reported an error${said(text)}`,
+      suggestion: /model/i.test(text)
+        ? "Check the name of the model and that this login may use it, then try again."
+        : "Read the transcript with `dangeresque logs`, then try again.",
+    }
+  );
+}

@@ -1,0 +1,65 @@
+import { isAbsolute, relative, resolve } from "node:path";
+import type { Guard, Subject, WrittenLine } from "./guard.ts";
+import { inspector, linesOf } from "./inspect.ts";
+
+/** What `guardCommand` leaves for the hook. */
+export interface HookSettings {
+  guards: Guard[];
+  worktree: string;
+}
+
+// Read by hand: zod would double the start-up time of a process that runs before every tool call.
+const field = (value: unknown, key: string): unknown =>
+  typeof value === "object" && value !== null ? Reflect.get(value, key) : undefined;
+const textOf = (value: unknown, ...keys: string[]) =>
+  keys.map((key) => field(value, key)).find((found): found is string => typeof found === "string");
+
+/** Judges the PreToolUse event of either engine. It throws on a call that it cannot read. */
+export function judgeToolCall(event: unknown, { guards, worktree }: HookSettings) {
+  const cwd = textOf(event, "cwd") ?? worktree;
+  const inspect = inspector(guards);
+  const objections = subjectsOf(event).flatMap((subject) => {
+    if ("command" in subject) return inspect(subject);
+    const absolute = resolve(cwd, subject.path);
+    const path = relative(worktree, absolute);
+    return inspect({ ...subject, path: path.startsWith("../") || isAbsolute(path) ? absolute : path });
+  });
+  const messages = (action: Guard["action"]) =>
+    objections
+      .filter(({ guard }) => guard.action === action)
+      .map(
+        ({ guard, message }) =>
+          `${action === "block" ? "Blocked by" : "Warning from"} guard ${guard.name}: ${message}`,
+      );
+  return { blocks: messages("block"), warnings: messages("warn") };
+}
+
+function subjectsOf(event: unknown): Subject[] {
+  const input = field(event, "tool_input");
+  const command = textOf(input, "command", "cmd");
+  if (command !== undefined) {
+    return textOf(event, "tool_name") === "apply_patch" ? patchedFiles(command) : [{ command }];
+  }
+  const path = textOf(input, "file_path", "notebook_path");
+  if (path === undefined) throw new Error("The tool call names neither a command nor a file.");
+  const edits = field(input, "edits");
+  return [{ path, lines: (Array.isArray(edits) ? edits : [input]).flatMap(newLines) }];
+}
+
+/** An edit repeats the lines around its change, and those are not the worker's doing. */
+function newLines(edit: unknown): WrittenLine[] {
+  const old = new Set(linesOf(textOf(edit, "old_string") ?? "").map(({ text }) => text));
+  return linesOf(textOf(edit, "content", "new_string", "new_source") ?? "").filter(
+    ({ text }) => !old.has(text),
+  );
+}
+
+function patchedFiles(patch: string): Subject[] {
+  const files: { path: string; lines: WrittenLine[] }[] = [];
+  for (const { text } of linesOf(patch)) {
+    const path = /^\*\*\* (?:Add File|Update File|Delete File|Move to): (.+)/.exec(text.trim())?.[1];
+    if (path) files.push({ path, lines: [] });
+    else if (text.startsWith("+")) files.at(-1)?.lines.push({ text: text.slice(1) });
+  }
+  return files;
+}
