@@ -4,7 +4,7 @@
 #   DANGERESQUE_RUNNER          runs the engine (default: self-hosted)
 #   DANGERESQUE_PUBLISH_RUNNER  pushes the result (default: ubuntu-latest)
 name: dangeresque
-run-name: "dangeresque #${{ inputs.issue }} (${{ inputs.request }})"
+run-name: dangeresque ${{ inputs.request }}
 
 on:
   workflow_dispatch:
