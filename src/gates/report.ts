@@ -1,0 +1,3 @@
+export { finishReport } from "./report/finish.ts";
+export { reportSection } from "./report/outline.ts";
+export { readSummary, statuses } from "./report/summary.ts";

@@ -1,0 +1,24 @@
+import * as z from "zod";
+
+export const answerSchema = z.object({
+  verdict: z.enum(["accept", "reject", "needs_human_review"]),
+  summary: z
+    .string()
+    .describe("One to three sentences for the maintainer: what you checked and what decided it."),
+  findings: z.array(
+    z.object({
+      path: z.string().optional().describe("From the repository's root. Null if no one file is at fault."),
+      line: z.int().optional().describe("In the file as it is now. Null for a whole or a deleted file."),
+      severity: z.enum(["high", "medium", "low"]),
+      confidence: z.number().min(0).max(1).describe("How likely it is that the fault is real, from 0 to 1."),
+      title: z.string().describe("The fault, in one line."),
+      detail: z.string().describe("What triggers it, what then happens, and the smallest fix."),
+    }),
+  ),
+});
+
+export type Answer = z.output<typeof answerSchema>;
+
+export function clip(text: string, most: number): string {
+  return text.length > most ? `${text.slice(0, most).replace(/[\uD800-\uDBFF]$/, "")}…` : text;
+}

@@ -1,0 +1,83 @@
+import type { Config } from "../config/schema.ts";
+import type { ChangedFile, WeakenedTest } from "../records/gate-results.ts";
+import { globMatcher } from "../text/globs.ts";
+import { countTests, markerOn } from "./weakened/markers.ts";
+import { changedScripts } from "./weakened/scripts.ts";
+
+export interface Change {
+  files: ChangedFile[];
+  added: { path: string; line: number; text: string }[];
+  config: Pick<Config, "testPaths" | "verify">;
+  /** A file's text before and after the change, or undefined where it does not exist. */
+  before(path: string): Promise<string | undefined>;
+  after(path: string): Promise<string | undefined>;
+}
+
+/** Signs that a change makes the verify commands easier to pass. They are for a reviewer to judge. */
+export async function weakenedTests(change: Change): Promise<WeakenedTest[]> {
+  const isTest = globMatcher(change.config.testPaths);
+  // Rust keeps unit tests in the source file.
+  const holdsTests = (path: string) => isTest(path) || path.endsWith(".rs");
+  return [
+    ...(await lostTests(change, isTest, holdsTests)),
+    ...(await newMarkers(change, holdsTests)),
+    ...(await changedScripts(change)),
+  ];
+}
+
+type PathTest = (path: string) => boolean;
+
+async function lostTests(change: Change, isTest: PathTest, holdsTests: PathTest): Promise<WeakenedTest[]> {
+  const found: WeakenedTest[] = [];
+  for (const { path, from = path, status, deleted, binary } of change.files) {
+    const flag = (detail: string) => found.push({ path: from, kind: "deleted", detail });
+    if (isTest(from) && status === "deleted") flag("The test file was deleted.");
+    else if (leavesTheSuite(from, path, isTest))
+      flag(`The test file became ${path}, which may no longer be run.`);
+    else if (holdsTests(from) && deleted > 0 && !binary) {
+      const had = countTests((await change.before(from)) ?? "");
+      const has = had > 0 ? countTests((await change.after(path)) ?? "") : 0;
+      if (has < had) flag(`The number of tests in the file fell from ${had} to ${has}.`);
+    }
+  }
+  return found;
+}
+
+/** Runners pick files by name, so `tests/a.test.js.bak` is as good as deleted though it is still in `tests/`. */
+function leavesTheSuite(from: string, to: string, isTest: PathTest): boolean {
+  const nameOf = (path: string) => path.slice(path.lastIndexOf("/") + 1);
+  if (from === to || !isTest(from)) return false;
+  if (!isTest(to) || (isTest(nameOf(from)) && !isTest(nameOf(to)))) return true;
+  return to.startsWith(`${from}.`);
+}
+
+async function newMarkers(change: Change, holdsTests: PathTest): Promise<WeakenedTest[]> {
+  const found: WeakenedTest[] = [];
+  const files = new Map(change.files.filter(({ path }) => holdsTests(path)).map((file) => [file.path, file]));
+  const spare = new Map<string, Map<string, number>>();
+  for (const { path, line, text } of change.added) {
+    const file = files.get(path);
+    const kind = file && markerOn(path, text);
+    if (!kind) continue;
+    const surplus = spare.get(path) ?? (await surplusLines(change, file));
+    spare.set(path, surplus);
+    // A marker that was only moved or indented is not new.
+    const left = surplus.get(text.trim()) ?? 1;
+    if (left <= 0) continue;
+    surplus.set(text.trim(), left - 1);
+    found.push({ path, kind, detail: `Line ${line}: ${text.trim().slice(0, 160)}` });
+  }
+  return found;
+}
+
+/** How many more times each line occurs after the change than before it. */
+async function surplusLines(change: Change, file: ChangedFile): Promise<Map<string, number>> {
+  const surplus = new Map<string, number>();
+  const count = (text: string | undefined, step: number) => {
+    for (const line of text?.split("\n") ?? [])
+      surplus.set(line.trim(), (surplus.get(line.trim()) ?? 0) + step);
+  };
+  count(await change.after(file.path), 1);
+  if (file.status !== "added") count(await change.before(file.from ?? file.path), -1);
+  return surplus;
+}
