@@ -16,6 +16,8 @@ const builtIn = [
   { name: "REFACTOR", description: "changes structure only", changesCode: true },
   { name: "TEST", description: "adds tests for existing behaviour", changesCode: true },
   { name: "VERIFY", description: "proves that a change works", changesCode: false },
+  { name: "PLAN", description: "outlines approaches to work that needs several steps", changesCode: false },
+  { name: "RESEARCH", description: "answers a design or library question", changesCode: false },
 ];
 
 /** The built-in modes and the repository's own, by upper-case name. */

@@ -12,6 +12,17 @@ export const runOptions = z.object({
   review: z.boolean().optional(),
   verify: z.boolean().optional(),
   rounds: z.int().min(1).max(20).optional(),
+  agents: z.int().min(2).max(6).optional(),
+  depth: z.enum(["focused", "broad", "comprehensive"]).optional(),
+  candidates: z.int().min(2).max(6).optional(),
+  metric: z
+    .string()
+    .regex(/^[\w.-]{1,60}$/)
+    .optional(),
+  recipe: z
+    .string()
+    .regex(/^[\w-]{1,60}$/)
+    .optional(),
   /** Pull requests to merge in before verifying. */
   with: z.array(z.int().positive()).max(10).optional(),
 });
@@ -20,7 +31,7 @@ export const runOptions = z.object({
 export const requestSchema = z.object({
   id: z.string().regex(/^[\w.-]{1,120}$/),
   issue: z.int().positive(),
-  action: z.enum(["run", "retry", "fix", "results", "discard", "tidy"]),
+  action: z.enum(["run", "retry", "fix", "approve", "issues", "learn", "results", "discard", "tidy"]),
   /** Absent for `[staged]`, which asks for the next step, and for actions other than `run`. */
   mode: z.string().optional(),
   /** The text after the command and its options. */

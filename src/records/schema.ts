@@ -1,5 +1,6 @@
 import * as z from "zod";
 import * as gate from "./gate-results.ts";
+import { knowledgeFields } from "./knowledge.ts";
 import { requestSchema } from "./request.ts";
 
 export const SCHEMA_VERSION = "6";
@@ -37,6 +38,7 @@ export const phase = z.enum(["setup", "worker", "rebase", "scope", "verify", "re
 /** All that the command-line tool's schema has no place for. */
 const bot = z.looseObject({
   version: z.literal(1),
+  ...knowledgeFields,
   trigger: requestSchema,
   base_branch: z.string(),
   /** The base commit that the gates compared against. */

@@ -11,7 +11,7 @@ import type {
   Verdict,
   WeakenedTest,
 } from "../records/gate-results.ts";
-import type { Phase } from "../records/schema.ts";
+import type { Phase, RunRecord } from "../records/schema.ts";
 import type { ProblemDetails } from "../text/problem.ts";
 
 /** Something that the worker has to put right. */
@@ -22,13 +22,23 @@ export interface Complaint {
   evidence: string;
 }
 
+export interface Ending {
+  category: string;
+  problem: ProblemDetails;
+}
+
+export const ending = (category: string, message: string, suggestion: string): Ending => ({
+  category,
+  problem: { type: category, message, suggestion },
+});
+
 /** What is known of one attempt. The phases fill it in as they go, so an interrupted run can still be recorded. */
 export interface Attempt {
   round: number;
   /** The phase under way, or the one that was cut short. Null once the attempt has come to an end by itself. */
   phase: Phase | null;
   /** What ended the attempt before its gates could. */
-  stop?: { category: string; problem: ProblemDetails };
+  stop?: Ending;
   report?: string;
   workerExitCode: number;
   base?: string;
@@ -48,6 +58,12 @@ export interface Attempt {
   proofs: Proof[];
   review?: { verdict: Verdict; reviews: ReviewerAnswer[]; findings: Finding[]; failure?: PassFailure };
   reviewSkipped?: string;
+  /** What keeps the result below `success`, whatever the gates say. */
+  reservations: Ending[];
+  /** Measured lines for the SUMMARY. */
+  summaryLines: string[];
+  /** What a kind of work, such as a plan, adds to the record. */
+  details: Partial<RunRecord["bot"]>;
   /** Set when another round would not help. */
   stalled?: boolean;
 }
@@ -68,11 +84,14 @@ export function newAttempt(round: number, phase: Phase): Attempt {
     verification: [],
     failsOnBase: {},
     proofs: [],
+    reservations: [],
+    summaryLines: [],
+    details: {},
   };
 }
 
 /** The stop that a failed worker pass, or an interruption, amounts to. */
-export function stopFor({ kind, message, suggestion }: PassFailure): NonNullable<Attempt["stop"]> {
+export function stopFor({ kind, message, suggestion }: PassFailure): Ending {
   const category = kind === "failed" || kind === "rate_limited" ? "worker_nonzero_exit" : kind;
   return { category, problem: { type: kind, message, suggestion } };
 }

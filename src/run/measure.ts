@@ -5,13 +5,13 @@ import { readAt } from "../workspace/commit-files.ts";
 import { addedLines, changedFiles } from "../workspace/diff.ts";
 import type { Attempt } from "./attempt-state.ts";
 import type { Task } from "./phase.ts";
-import type { Site } from "./site.ts";
+import type { ProjectPlace } from "./site.ts";
 
 const LFS_POINTER = "version https://git-lfs.github.com/spec/v1";
 
 /** What decides whether a commit may leave the machine. Applied to every commit that is recorded, checkpoints too. */
 export async function inspect(
-  { repository, project }: Site,
+  { repository, project }: ProjectPlace,
   rules: { guards: Parameters<typeof checkChanges>[0]; allow: string[] },
   { from, to }: { from: string; to: string },
 ) {

@@ -5,7 +5,7 @@ import type { Verdict } from "../records/gate-results.ts";
 import type { RunRecord } from "../records/schema.ts";
 import { codeSpan } from "../text/fence.ts";
 import type { ProblemDetails } from "../text/problem.ts";
-import type { Attempt } from "./attempt-state.ts";
+import { type Attempt, type Ending, ending } from "./attempt-state.ts";
 
 export interface Outcome {
   result: RunRecord["result"];
@@ -25,7 +25,7 @@ export const statusOf = (attempt: Attempt) => readSummary(attempt.report ?? "")?
 export const isWithheld = (attempt: Pick<Attempt, "protectedChanges" | "guardHits">) =>
   attempt.protectedChanges.length > 0 || attempt.guardHits.some((hit) => hit.action === "block");
 
-const ending =
+const row =
   (result: Outcome["result"], verdict: Verdict) =>
   (type: string, message: string, suggestion: string): Outcome => ({
     result,
@@ -42,15 +42,15 @@ const clean = (result: Outcome["result"], verdict: Verdict): Outcome => ({
 
 /** The result table. The first row that applies decides. */
 function decide(attempt: Attempt, mode: Mode): Outcome {
-  const failed = ending("failure", "skipped");
-  const partial = ending("partial_success", "skipped");
+  const failed = row("failure", "skipped");
+  const partial = row("partial_success", "skipped");
   const { stop, review, protectedChanges } = attempt;
 
   if (stop)
     return { result: "failure", verdict: "unknown", categories: [stop.category], error: stop.problem };
   if (!readSummary(attempt.report ?? "")) {
     const what = attempt.report === undefined ? "wrote no report" : "wrote a report without a SUMMARY block";
-    return ending("failure", "unknown")(
+    return row("failure", "unknown")(
       "no_run_artifact",
       `The worker ${what}.`,
       "Retry. If it repeats, check any custom worker prompt.",
@@ -110,13 +110,13 @@ function decide(attempt: Attempt, mode: Mode): Outcome {
   if (review.verdict === "accept") return clean("success", "accept");
   if (review.verdict === "needs_human_review") return clean("partial_success", "needs_human_review");
   if (review.verdict === "reject") {
-    return ending("failure", "reject")(
+    return row("failure", "reject")(
       "reviewer_rejected",
       "The reviewer rejected the change.",
       "Stage guidance on its findings.",
     );
   }
-  const unreviewed = ending("partial_success", "unknown");
+  const unreviewed = row("partial_success", "unknown");
   const again = "Retry to run the review again; the worker is not run again.";
   return review.failure
     ? unreviewed(
@@ -127,16 +127,18 @@ function decide(attempt: Attempt, mode: Mode): Outcome {
     : { ...unreviewed("review_invalid", "The reviewer gave no valid answer.", again), categories: [] };
 }
 
+function conflictOf({ conflicts }: Attempt): Ending[] {
+  const message = `The change conflicts with the latest base in ${listed(conflicts)}, so the gates ran on the older one.`;
+  const suggestion = "Resolve the conflict on the branch, or run the mode again.";
+  return conflicts.length > 0 ? [ending("rebase_conflict", message, suggestion)] : [];
+}
+
 export function outcomeOf(attempt: Attempt, mode: Mode): Outcome {
   const outcome = decide(attempt, mode);
-  if (attempt.conflicts.length > 0 && !outcome.categories.includes("rebase_conflict")) {
-    outcome.categories.push("rebase_conflict");
+  for (const { category, problem } of [...conflictOf(attempt), ...attempt.reservations]) {
+    if (!outcome.categories.includes(category)) outcome.categories.push(category);
     if (outcome.result === "success") outcome.result = "partial_success";
-    outcome.error ??= {
-      type: "rebase_conflict",
-      message: `The change conflicts with the latest base in ${listed(attempt.conflicts)}, so the gates ran on the older one.`,
-      suggestion: "Resolve the conflict on the branch, or run the mode again.",
-    };
+    outcome.error ??= problem;
   }
   if (attempt.stalled && outcome.error) {
     outcome.categories.push("stalled");

@@ -46,6 +46,11 @@ export const CANCELLED: PassFailure = {
   suggestion: "The work so far is kept. Retry to go on from it.",
 };
 
+interface Turn {
+  side: "worker" | "reviewer";
+  round: number;
+}
+
 /** The one scheduler: it starts every pass of a run, at most `maxParallel` at a time, and counts what they use. */
 export class Passes {
   private readonly run: Run;
@@ -58,19 +63,20 @@ export class Passes {
   }
 
   /** Starts a pass on the worker's or the reviewer's engine, unless it names its own. */
-  start(
-    request: PassRequest,
-    { side, round }: { side: "worker" | "reviewer"; round: number },
-  ): Promise<PassResult> {
+  start(request: PassRequest, { side, round }: Turn): Promise<PassResult> {
     const {
       config,
       request: { options },
     } = this.run;
     const usual = side === "worker" ? workerChoice(config, options) : reviewerChoice(config, options);
-    return this.limit(() => this.execute(request, choose(request, usual, config), round));
+    return this.limit(() => this.execute(request, choose(request, usual, config), { side, round }));
   }
 
-  private async execute(request: PassRequest, choice: EngineChoice, round: number): Promise<PassResult> {
+  private async execute(
+    request: PassRequest,
+    choice: EngineChoice,
+    { side, round }: Turn,
+  ): Promise<PassResult> {
     const { run } = this;
     const { config, site, brief, budget, journal } = run;
     const stopped = run.interruption();
@@ -79,11 +85,11 @@ export class Passes {
       return { exitCode: 1, failure: stopped, text: "", model: null, usage };
     }
 
-    const name = `${String(++this.started).padStart(3, "0")}-${request.role.replace(/[^\w-]/g, "_")}`;
+    const name = `${String(++this.started).padStart(3, "0")}-${side}.${request.role.replace(/[^\w-]/g, "_")}`;
     const scratch = join(run.scratch, name);
     await Promise.all([mkdir(scratch, { recursive: true }), mkdir(run.logs, { recursive: true })]);
     const writes = request.access === "write";
-    const verifyTools = [...config.verify.commands].flatMap(({ cmd }) => [`Bash(${cmd})`, `Bash(${cmd} *)`]);
+    const verifyTools = config.verify.commands.flatMap(({ cmd }) => [`Bash(${cmd})`, `Bash(${cmd} *)`]);
     const began = Date.now();
     const result = await engines[choice.engine].run({
       ...request,

@@ -1,6 +1,6 @@
 import type { Phase } from "../records/schema.ts";
 import type { Change } from "../workspace/change.ts";
-import { type Attempt, stopFor } from "./attempt-state.ts";
+import { type Attempt, type Complaint, stopFor } from "./attempt-state.ts";
 import { saveProvisionally } from "./record.ts";
 import type { Run } from "./run.ts";
 
@@ -8,6 +8,7 @@ import type { Run } from "./run.ts";
 export interface Task {
   run: Run;
   change: Change;
+  author: Author;
   /** The attempt under way, or the last one. */
   attempt: Attempt;
   /** When setup last finished, in milliseconds by the file system's clock. */
@@ -24,6 +25,9 @@ export interface PhaseResult {
   ok: boolean;
   detail: string;
 }
+
+/** Fills the worker phase: it leaves `attempt.report`, or `attempt.stop`. */
+export type Author = (task: Task, complaints: Complaint[]) => Promise<PhaseResult>;
 
 // Only the slow phases are worth a save: that is where a process gets killed.
 const SAVED_BEFORE: Phase[] = ["worker", "verify", "review"];

@@ -10,6 +10,7 @@ import { renderAssignment } from "./assignment.ts";
 import { copyEarlierReports, readBrief } from "./brief.ts";
 import { Budget } from "./budget.ts";
 import type { RunEvent } from "./events.ts";
+import { recall } from "./knowledge.ts";
 import { measure } from "./measure.ts";
 import { nameRun } from "./naming.ts";
 import { workerChoice } from "./passes.ts";
@@ -76,7 +77,7 @@ async function carryOut(run: Run): Promise<FinishedRun> {
       copyEarlierReports(site, run.history, join(run.material, "reports")),
     ]);
     run.published = start.published;
-    run.assignment = renderAssignment({ thread, request, earlier });
+    run.assignment = [renderAssignment({ thread, request, earlier }), ...(await recall(run))].join("\n\n");
     task = await openTask(run, start);
     await workOn(task, start.unfinished !== undefined);
   } catch (error) {

@@ -13,12 +13,12 @@ import { commitMessage } from "./commit-message.ts";
 import { inspect } from "./measure.ts";
 import { isWithheld } from "./outcome.ts";
 import { draftReport, keepWork } from "./record.ts";
-import type { Place, Site } from "./site.ts";
+import type { Place, ProjectPlace } from "./site.ts";
 
 const DAY_MS = 86_400_000;
 
 /** Finishes what dead runs left behind, and drops what is past its retention. Live runs are never touched. */
-export async function reclaim(site: Site): Promise<void> {
+export async function reclaim(site: ProjectPlace): Promise<void> {
   const { repository } = site;
   await withLock(join(repository.state, "reclaim.lock"), async () => {
     // Listed before the runs, so that a run which dies in between keeps its worktree for the next call.
@@ -35,7 +35,7 @@ export async function reclaim(site: Site): Promise<void> {
   });
 }
 
-async function closeRecord(site: Site, run: ActiveRun): Promise<void> {
+async function closeRecord(site: ProjectPlace, run: ActiveRun): Promise<void> {
   const stored = (await site.store.list(run.issue)).runs.find(({ stem }) => stem === run.stem);
   const record = stored?.own;
   if (!record || record.lifecycle_events.at(-1)?.event === "run_completed") return;
@@ -54,7 +54,7 @@ async function closeRecord(site: Site, run: ActiveRun): Promise<void> {
 }
 
 /** Commits the edits that a worker had made when its run died. */
-async function checkpoint(site: Site, record: RunRecord, editing: NonNullable<ActiveRun["editing"]>) {
+async function checkpoint(site: ProjectPlace, record: RunRecord, editing: NonNullable<ActiveRun["editing"]>) {
   const { repository } = site;
   const worktree = await Worktree.existing(repository, editing.worktree);
   if (!worktree) return undefined;
@@ -78,7 +78,7 @@ async function checkpoint(site: Site, record: RunRecord, editing: NonNullable<Ac
 }
 
 /** Once a day, drops transcripts, setup caches, kept worktrees and unpublished commits older than `retentionDays`. */
-async function applyRetention({ repository, project }: Site): Promise<void> {
+async function applyRetention({ repository, project }: ProjectPlace): Promise<void> {
   const stamp = join(repository.state, "retention.json");
   const retentionMs = project.config.retentionDays * DAY_MS;
   if (Date.now() - (readState(stamp, z.number()) ?? 0) < Math.min(DAY_MS, retentionMs)) return;

@@ -43,7 +43,7 @@ function describe(run: Run, attempt: Attempt): FinishedRun {
     verification,
     verifySkipped,
     proofs,
-    extraLines: [],
+    extraLines: attempt.summaryLines,
     review,
   });
   const worker = workerChoice(run.config, run.request.options);
@@ -86,6 +86,7 @@ function describe(run: Run, attempt: Attempt): FinishedRun {
     scope_declaration: attempt.declaration,
     scope_report: attempt.scope,
     bot: {
+      ...attempt.details,
       version: 1,
       trigger: run.request,
       base_branch: site.baseBranch,

@@ -1,10 +1,10 @@
 import { readSummary } from "../gates/report.ts";
 import { type Complaint, newAttempt } from "./attempt-state.ts";
+import { audit } from "./audit.ts";
 import { complaintsOf, fingerprint } from "./complaints.ts";
 import { passGates } from "./gates.ts";
 import { isWithheld, outcomeOf, statusOf } from "./outcome.ts";
 import { inPhase, type Task } from "./phase.ts";
-import { audit, work } from "./worker.ts";
 
 const SAME_FAILURES_TO_STALL = 3;
 
@@ -22,7 +22,7 @@ export async function attemptUntilDone(task: Task, { skipWorker }: { skipWorker:
     const previous = task.attempt;
     if (round > 1) startOver(task, round);
     const { attempt } = task;
-    if (round > 1 || !skipWorker) await inPhase(task, "worker", () => work(task, complaints));
+    if (round > 1 || !skipWorker) await inPhase(task, "worker", () => task.author(task, complaints));
 
     const judged = complaints.some(({ kind }) => kind !== "report");
     if (judged && !attempt.stop && attempt.head === previous.head && statusOf(attempt) !== "blocked") {
@@ -33,7 +33,7 @@ export async function attemptUntilDone(task: Task, { skipWorker }: { skipWorker:
     }
 
     const mayRepeat = round < rounds && !attempt.stop && !isWithheld(attempt);
-    const owed = attempt.stop ? [] : audit(task);
+    const owed = attempt.stop ? [] : await audit(task);
     const owedAgain = owed.length > 0 && fingerprint(owed) === failures.at(-1);
     if (owed.length > 0 && mayRepeat && !owedAgain) complaints = owed;
     else {
@@ -59,7 +59,16 @@ export async function attemptUntilDone(task: Task, { skipWorker }: { skipWorker:
 /** A new attempt keeps what describes the work so far, and none of the gates' verdicts on it. */
 function startOver(task: Task, round: number): void {
   const isRecorded = task.run.attempt === task.attempt;
-  const { report, base, head, files, droppedEdits, failsOnBase } = task.attempt;
-  task.attempt = { ...newAttempt(round, "worker"), report, base, head, files, droppedEdits, failsOnBase };
+  const { report, base, head, files, droppedEdits, failsOnBase, details } = task.attempt;
+  task.attempt = {
+    ...newAttempt(round, "worker"),
+    report,
+    base,
+    head,
+    files,
+    droppedEdits,
+    failsOnBase,
+    details,
+  };
   if (isRecorded) task.run.attempt = task.attempt;
 }

@@ -23,9 +23,19 @@ export interface Place {
   store: RecordStore;
 }
 
+/** What the repository lays down. */
+export interface Project {
+  config: Config;
+  warnings: string[];
+  files: ProjectFiles;
+  modes: Map<string, Mode>;
+}
+
+export type ProjectPlace = Place & { project: Project };
+
 /** A place that is ready for a run. */
 export interface Site extends Place {
-  project: { config: Config; warnings: string[]; files: ProjectFiles; modes: Map<string, Mode> };
+  project: Project;
   baseBranch: string;
   baseCommit: string;
   /** Fetches the base again and returns its tip. */
@@ -86,6 +96,13 @@ export function placeOf({ root, remoteUrl }: Checkout, env: Environment): Place 
   };
 }
 
+/** No worker writes in a person's checkout, and their settings should count before they are pushed. */
+export async function readLocalProject({ root }: Checkout, env: Environment): Promise<Project> {
+  const files = filesInFolder(root);
+  const { config, warnings } = await loadConfig(files, env);
+  return { config, warnings, files, modes: modesOf(config) };
+}
+
 export async function openLocalSite(options: {
   checkout: Checkout;
   publishes: boolean;
@@ -94,24 +111,19 @@ export async function openLocalSite(options: {
 }): Promise<Site> {
   const { checkout, publishes, env } = options;
   const { repository, store } = placeOf(checkout, env);
-  // No worker writes in a person's checkout, and their settings should count before they are pushed.
-  const settings = filesInFolder(checkout.root);
-  const [{ config, warnings }, fallback] = await Promise.all([
-    loadConfig(settings, env),
-    defaultBranchOf(checkout),
-  ]);
-  const baseBranch = config.baseBranch ?? fallback.name;
+  const [project, fallback] = await Promise.all([readLocalProject(checkout, env), defaultBranchOf(checkout)]);
+  const baseBranch = project.config.baseBranch ?? fallback.name;
   const baseCommit = fallback.onRemote
     ? await fetchTip(repository, baseBranch, publishes ? [OUR_BRANCHES] : [])
     : await tipOf(repository, baseBranch);
   const committed = filesAt(repository.git, baseCommit);
   const files = existsSync(join(checkout.root, ".dangeresque"))
-    ? withSettingsFrom(settings, committed)
+    ? withSettingsFrom(project.files, committed)
     : committed;
   return {
     repository,
     store,
-    project: { config, warnings, files, modes: modesOf(config) },
+    project: { ...project, files },
     baseBranch,
     baseCommit,
     latestBase: () => (fallback.onRemote ? fetchTip(repository, baseBranch) : tipOf(repository, baseBranch)),

@@ -4,10 +4,12 @@ import { Change } from "../workspace/change.ts";
 import { leaseWorktree, releaseWorktree } from "../workspace/pool.ts";
 import { remoteRef } from "../workspace/repository.ts";
 import { commitMessage } from "./commit-message.ts";
+import { authorFor } from "./knowledge.ts";
 import { listed } from "./outcome.ts";
 import type { Task } from "./phase.ts";
 import { keepingRef } from "./record.ts";
 import type { Run } from "./run.ts";
+import { work } from "./worker.ts";
 
 export interface StartingPoint {
   /** The tip of the branch. */
@@ -70,7 +72,15 @@ export async function openTask(run: Run, { published, unfinished }: StartingPoin
       if (change.head !== change.reference) message = (await repository.describe(change.head)).message;
     }
     for (const pull of run.request.options.with ?? []) await mergePull(run, change, pull);
-    return { run, change, attempt: run.attempt, message, latestBase: baseCommit, setUpAt: 0 };
+    return {
+      run,
+      change,
+      author: authorFor(run) ?? work,
+      attempt: run.attempt,
+      message,
+      latestBase: baseCommit,
+      setUpAt: 0,
+    };
   } catch (error) {
     await releaseWorktree(worktree.path);
     throw error;

@@ -9,6 +9,7 @@ import reportFormat from "../prompts/report.md";
 import scopePrompt from "../prompts/scope.md";
 import { fence } from "../text/fence.ts";
 import type { Complaint } from "./attempt-state.ts";
+import { reportInstructions } from "./knowledge.ts";
 import type { Task } from "./phase.ts";
 
 const MODE_PROMPTS: Record<string, string> = {
@@ -29,6 +30,7 @@ export function workerInstructions({ run: { brief, mode, thread } }: Task): stri
     brief.workerPrompt,
     titled(`Mode ${mode.name}`, mode.instructions ?? MODE_PROMPTS[mode.name] ?? mode.description),
     reportFormat,
+    ...reportInstructions,
     mode.changesCode && scopePrompt,
     thread.feedback?.length ? feedbackPrompt : undefined,
     titled("This repository's rules for workers", brief.workerAdditions),

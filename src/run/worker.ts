@@ -1,11 +1,8 @@
 import { constants } from "node:fs";
 import { open, realpath } from "node:fs/promises";
 import { join } from "node:path";
-import { readSummary } from "../gates/report.ts";
-import { readDeclaration, undeclaredPaths } from "../gates/scope/index.ts";
 import { decodeText } from "../text/decode.ts";
-import { writtenAnswers } from "./answers.ts";
-import { type Complaint, stopFor } from "./attempt-state.ts";
+import { type Complaint, ending, stopFor } from "./attempt-state.ts";
 import { commitMessage } from "./commit-message.ts";
 import { measure } from "./measure.ts";
 import { listed, statusOf } from "./outcome.ts";
@@ -57,14 +54,11 @@ async function collect(task: Task): Promise<void> {
   await measure(task);
   if (unresolved.length > 0 && !undone) {
     const message = `The earlier work conflicts with newer commits, and markers are still in ${listed(unresolved)}.`;
-    attempt.stop ??= {
-      category: "rebase_conflict",
-      problem: {
-        type: "rebase_conflict",
-        message,
-        suggestion: "Discard the unfinished work and run the mode again.",
-      },
-    };
+    attempt.stop ??= ending(
+      "rebase_conflict",
+      message,
+      "Discard the unfinished work and run the mode again.",
+    );
   }
 }
 
@@ -80,44 +74,4 @@ async function readReport(path: string): Promise<string | undefined> {
   } finally {
     await file.close();
   }
-}
-
-/** What the worker owes before its phase may end. */
-export function audit({ run, attempt }: Task): Complaint[] {
-  const owed = (title: string, evidence: string): Complaint => ({ kind: "report", title, evidence });
-  if (attempt.report === undefined)
-    return [owed("no report", "There is no plain file at the report path. Write the report there.")];
-  const summary = readSummary(attempt.report);
-  if (!summary)
-    return [
-      owed("no SUMMARY block", "The report has no SUMMARY block. Put one at its top, with both markers."),
-    ];
-
-  const complaints: Complaint[] = [];
-  if (!summary.status)
-    complaints.push(
-      owed("no valid status", "The SUMMARY's first line must give one of the listed statuses."),
-    );
-  const undeclared = undeclaredPaths(attempt.files, readDeclaration(attempt.report));
-  if (undeclared.length > 0) {
-    const paths = undeclared.slice(0, 200).join("\n");
-    complaints.push(
-      owed(
-        "undeclared files",
-        `Declare each of these under "## Scope Declaration", or undo its change:\n${paths}`,
-      ),
-    );
-  }
-  const feedback = run.thread.feedback ?? [];
-  const answered = writtenAnswers(attempt.report, feedback).map(({ id }) => id);
-  const open = feedback.filter(({ id, kind }) => kind === "thread" && !answered.includes(id));
-  if (open.length > 0) {
-    complaints.push(
-      owed(
-        "unanswered threads",
-        `Answer each of these under "## Feedback":\n${open.map(({ id }) => id).join("\n")}`,
-      ),
-    );
-  }
-  return complaints;
 }
