@@ -1,0 +1,99 @@
+import { existsSync, mkdirSync, mkdtempSync, readdirSync, symlinkSync, writeFileSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { fileURLToPath } from "node:url";
+import { type Model, startModel } from "./server.ts";
+import type { Script } from "./steps.ts";
+
+type EngineName = "claude" | "codex";
+export type EngineEnvironment = Record<string, string> & { PATH: string; HOME: string };
+
+const ENGINES: EngineName[] = ["claude", "codex"];
+const TOOLS = fileURLToPath(new URL("../../node_modules/.bin/", import.meta.url));
+const STAND_IN = fileURLToPath(new URL("stand-in.cjs", import.meta.url));
+
+interface Place {
+  /** A new folder is made in it for each environment. */
+  dir: string;
+  /** The engines that are installed; both by default. */
+  engines?: EngineName[];
+  /** System programs that this machine is to lack. */
+  without?: string[];
+}
+
+/** An environment built from nothing, in which the real CLIs from tests/node_modules talk to `model`. */
+export async function engineEnvironment(
+  options: Place & { model: Pick<Model, "url"> },
+): Promise<EngineEnvironment> {
+  const { bin, env } = bareMachine(options);
+  for (const name of options.engines ?? ENGINES) symlinkSync(join(TOOLS, name), join(bin, name));
+  mkdirSync(join(env.HOME, ".codex"));
+  writeFileSync(join(env.HOME, ".codex/config.toml"), codexConfig(options.model.url));
+  return {
+    ...env,
+    ANTHROPIC_API_KEY: "dummy-anthropic-key",
+    ANTHROPIC_BASE_URL: options.model.url,
+    CLAUDE_CODE_DISABLE_NONESSENTIAL_TRAFFIC: "1",
+    CLAUDE_CODE_MAX_RETRIES: "0",
+    DISABLE_AUTOUPDATER: "1",
+    CODEX_API_KEY: "dummy-codex-key",
+  };
+}
+
+/** The same with a fake CLI under both names. Give it a `model` to look at the passes, or only a `script`. */
+export async function standInEngine(
+  options: Place & { model?: Pick<Model, "url">; script?: Script },
+): Promise<EngineEnvironment> {
+  const { url } = options.model ?? (await startModel(options.script));
+  const { bin, env } = bareMachine(options);
+  for (const name of options.engines ?? ENGINES) {
+    const command = [process.execPath, STAND_IN, url, name].map(
+      (word) => `'${word.replaceAll("'", "'\\''")}'`,
+    );
+    writeFileSync(join(bin, name), `#!/bin/sh\nexec ${command.join(" ")} "$@"\n`, { mode: 0o755 });
+  }
+  return env;
+}
+
+function bareMachine({ dir, without = [] }: Place) {
+  mkdirSync(dir, { recursive: true });
+  const root = mkdtempSync(join(dir, "engine-"));
+  const folder = (name: string) => {
+    mkdirSync(join(root, name), { recursive: true });
+    return join(root, name);
+  };
+  // An engine or a GitHub login of this machine's own must never be found, so a folder with one is mirrored.
+  const hidden = [...ENGINES, "gh", ...without];
+  const system = [...new Set([dirname(process.execPath), "/usr/bin", "/bin"])].map((path, index) => {
+    if (!hidden.some((name) => existsSync(join(path, name)))) return path;
+    const mirror = folder(`system-${index}`);
+    for (const name of readdirSync(path))
+      if (!hidden.includes(name)) symlinkSync(join(path, name), join(mirror, name));
+    return mirror;
+  });
+  const bin = folder("bin");
+  const env = {
+    PATH: [bin, ...system].join(":"),
+    HOME: folder("home"),
+    TMPDIR: folder("tmp"),
+    LANG: "C.UTF-8",
+  };
+  return { bin, env };
+}
+
+const codexConfig = (url: string) => `model_provider = "scripted"
+check_for_update_on_startup = false
+analytics.enabled = false
+features.plugins = false
+features.apps = false
+features.shell_snapshot = false
+features.daemon_auto_start = false
+skills.bundled.enabled = false
+
+[model_providers.scripted]
+name = "scripted"
+base_url = "${url}/v1"
+env_key = "CODEX_API_KEY"
+wire_api = "responses"
+request_max_retries = 0
+stream_max_retries = 0
+`;
