@@ -54,8 +54,41 @@ const customMode = z.object({
 const usd = z.number().min(0);
 const price = z.object({
   input: key(usd, 2, "USD per million input tokens."),
-  cached: key(usd, 0.2, "USD per million input tokens read from the cache."),
+  cached: key(usd.optional(), 0.2, "USD per million input tokens read from the cache. Unset: as `input`."),
   output: key(usd, 10, "USD per million output tokens."),
+});
+
+const metric = z.object({
+  cmd: key(text, "node bench.js", "A shell command that prints the figure."),
+  goal: key(z.enum(["min", "max"]), "min", "Whether lower or higher is better."),
+  protect: key(
+    texts.default([]),
+    ["bench.js"],
+    "Files that the measurement rests on, which a worker may not change.",
+  ),
+  runs: key(z.int().min(1).default(3), 5, "How often it is measured."),
+  timeout_ms: command.shape.timeout_ms,
+});
+
+const plan = z.object({
+  checkpointEvery: key(count.default(3), 5, "Steps of a plan between checkpoints; `0` means none."),
+  contextTokens: key(
+    z.int().positive().default(200_000),
+    1_000_000,
+    "The model's context, which a step's estimate is measured against.",
+  ),
+});
+
+const memory = z.object({
+  freshDays: key(amount.default(90), 30, "How long what earlier runs learned counts as fresh."),
+});
+
+const evidence = z.object({
+  allowHosts: key(
+    texts.default([]),
+    ["wiki.example.com:8443"],
+    "Hosts, as `host` or `host:port`, that citations may be fetched from although they are not public.",
+  ),
 });
 
 const verify = z.object({
@@ -206,15 +239,28 @@ export const configSchema = z.object({
     { DOCS: { instructions: "Change only files under docs/.", changesCode: true } },
     "The repository's own modes, by name: a letter, then up to 29 letters, digits, `_` or `-`.",
   ),
+  plan: key(plan.prefault({}), { checkpointEvery: 5 }, "Plans of several steps."),
+  metrics: key(
+    z.record(text, metric).default({}),
+    { speed: { cmd: "node bench.js", goal: "min" } },
+    "Figures that `--metric` can name.",
+  ),
+  candidateEngines: key(
+    z.array(engineName).default([]),
+    ["claude", "codex"],
+    "Engines that candidates take in turn. Empty: the worker's.",
+  ),
+  memory: key(memory.prefault({}), { freshDays: 30 }, "What is kept from earlier runs."),
+  evidence: key(evidence.prefault({}), { allowHosts: ["wiki.example.com"] }, "The checking of citations."),
   maxRounds: key(z.int().min(1).default(3), 2, "Worker attempts per run; `1` means no repair."),
   maxParallel: key(z.int().min(1).default(4), 2, "Engine passes that one run may have going at once."),
   timeoutMinutes: key(amount.default(60), 90, "The deadline for each engine pass."),
   stallMinutes: key(amount.default(15), 30, "A pass that prints nothing for this long is ended."),
-  maxCostUsd: key(amount.optional(), 5, "A run that has cost more is ended. Unset: no cap."),
+  maxCostUsd: key(amount.optional(), 5, "A request that has cost more is ended. Unset: no cap."),
   maxTokens: key(
     z.int().positive().optional(),
     2_000_000,
-    "A run that has used more is ended. Unset: no cap.",
+    "A request that has used more, not counting cached input, is ended. Unset: no cap.",
   ),
   prices: key(
     z.record(text, price).default({}),
