@@ -1,0 +1,24 @@
+import type { Command } from "commander";
+import { messageOf } from "../../text/problem.ts";
+import type { Cli } from "../context.ts";
+
+export function register(program: Command, cli: Cli): void {
+  program
+    .command("doctor")
+    .description("check this machine, the checkout and the repository on GitHub")
+    .option("--strict", "exit with 1 on a warning too")
+    .option("--json", "print the checks as JSON")
+    .action(async (options: { strict?: boolean; json?: boolean }) => {
+      try {
+        const { isHealthy, renderChecks } = await import("../../setup/checks.ts");
+        const { examine } = await import("../../setup/doctor.ts");
+        const checks = await examine(cli);
+        const ok = isHealthy(checks, options);
+        cli.print(options.json ? JSON.stringify({ ok, checks }, null, 2) : renderChecks(checks));
+        cli.exit(ok ? 0 : 1);
+      } catch (error) {
+        cli.warn(`doctor could not finish: ${messageOf(error)}`);
+        cli.exit(2);
+      }
+    });
+}

@@ -1,0 +1,63 @@
+import type { Counts, Spread, Stats } from "./stats.ts";
+
+const BAR_WIDTH = 24;
+const number = (value: number) => value.toLocaleString("en-US");
+const runs = (count: number) => `${number(count)} ${count === 1 ? "run" : "runs"}`;
+
+export function renderStats(stats: Stats): string {
+  const { total, tokens, cost_usd: cost } = stats;
+  const byCount = (counts: Counts) => Object.entries(counts).sort(([, a], [, b]) => b - a);
+  const charts: [string, [string, number][]][] = [
+    ["Results", Object.entries(stats.by_result)],
+    ["Verdicts", Object.entries(stats.by_verdict)],
+    ["Failure categories", byCount(stats.failure_categories)],
+    ["Modes", byCount(stats.by_mode)],
+    ["Engines", byCount(stats.by_engine)],
+    ["Models", byCount(stats.by_model)],
+  ];
+  const width = charts
+    .flatMap(([, rows]) => rows)
+    .reduce((most, [name]) => Math.max(most, label(name).length), 0);
+  const row = (name: string, rest: string) => `  ${label(name).padEnd(width)}  ${rest}`.trimEnd();
+
+  const sections = charts.map(([title, rows]) => [
+    title,
+    ...(rows.length > 0 ? rows.map(([name, count]) => row(name, bar(count, total))) : ["  none"]),
+  ]);
+  sections.push(
+    ["Durations", ...Object.entries(stats.duration_ms).map(([name, spread]) => row(name, times(spread)))],
+    tokens.runs === 0
+      ? ["Tokens: not recorded"]
+      : [
+          `Tokens, over ${runs(tokens.runs)}`,
+          ...(["input", "cached", "output"] as const).map((kind) => row(kind, number(tokens[kind]))),
+        ],
+    [
+      cost.runs === 0
+        ? "Cost: not recorded"
+        : `Cost, over ${runs(cost.runs)}: $${cost.total.toFixed(2)}, or $${(cost.total / cost.runs).toFixed(2)} a run`,
+    ],
+  );
+  const heading = runs(total) + (stats.in_progress > 0 ? `, and ${stats.in_progress} in progress` : "");
+  return [heading, ...sections.map((lines) => lines.join("\n"))].join("\n\n");
+}
+
+// A record's text must not reach the terminal as a control sequence.
+const label = (name: string) => name.replace(/\p{C}/gu, "?").slice(0, 40);
+
+function bar(count: number, total: number): string {
+  const share = count / total;
+  const figures = `${number(count).padStart(number(total).length)} ${`${Math.round(share * 100)}%`.padStart(4)}`;
+  return `${figures}  ${"█".repeat(Math.ceil(share * BAR_WIDTH))}`;
+}
+
+function times({ count, median, p95, total }: Spread): string {
+  return count === 0 ? "none" : `median ${duration(median)}, p95 ${duration(p95)}, total ${duration(total)}`;
+}
+
+function duration(ms: number): string {
+  const seconds = Math.round(ms / 1000);
+  if (seconds < 60) return `${Number((ms / 1000).toFixed(1))}s`;
+  const minutes = Math.floor(seconds / 60);
+  return minutes < 60 ? `${minutes}m ${seconds % 60}s` : `${Math.floor(minutes / 60)}h ${minutes % 60}m`;
+}

@@ -1,0 +1,136 @@
+import type { AnyRecord } from "./migrate.ts";
+import type { Damaged, RecordStore } from "./store.ts";
+
+export interface StatsFilter {
+  issue?: number;
+  engine?: string;
+  mode?: string;
+}
+
+export type Counts = Record<string, number>;
+
+export interface Spread {
+  count: number;
+  median: number;
+  p95: number;
+  total: number;
+}
+
+export interface Stats {
+  total: number;
+  /** Runs that have not ended. No other figure counts them. */
+  in_progress: number;
+  by_result: Counts;
+  by_verdict: Counts;
+  by_mode: Counts;
+  by_engine: Counts;
+  by_model: Counts;
+  failure_categories: Counts;
+  /** Over the runs in which that part ran. */
+  duration_ms: { run: Spread; worker: Spread; review: Spread };
+  /** `runs` says how many records measured it: the command-line tool's do not. */
+  tokens: { runs: number; input: number; cached: number; output: number };
+  cost_usd: { runs: number; total: number };
+  damaged: Damaged[];
+}
+
+/** Adds up a store in one pass, keeping three numbers per run. */
+export async function statsOf(store: Pick<RecordStore, "scan">, filter: StatsFilter = {}): Promise<Stats> {
+  const results = new Tally("success", "partial_success", "failure");
+  const verdicts = new Tally("accept", "reject", "needs_human_review", "skipped", "unknown");
+  const [modes, engines, models, categories] = [new Tally(), new Tally(), new Tally(), new Tally()] as const;
+  const durations: Record<keyof Stats["duration_ms"], number[]> = { run: [], worker: [], review: [] };
+  const tokens = { runs: 0, input: 0, cached: 0, output: 0 };
+  const cost = { runs: 0, total: 0 };
+  const damaged: Damaged[] = [];
+  let inProgress = 0;
+
+  for await (const found of store.scan(filter.issue)) {
+    if ("why" in found) damaged.push(found);
+    if ("why" in found || !matches(found.record, filter)) continue;
+    const { record } = found;
+    if (isProvisional(record)) {
+      inProgress += 1;
+      continue;
+    }
+    results.add(record.result);
+    verdicts.add(record.reviewer_verdict);
+    modes.add(record.mode);
+    engines.add(record.engine);
+    models.add(record.model ?? "default");
+    for (const category of new Set(record.failure_categories)) categories.add(category);
+
+    const review = record.review.skipped ? 0 : record.review.duration_ms;
+    // Early records started their clock when the worker had ended.
+    durations.run.push(Math.max(record.duration_ms, record.worker.duration_ms + review));
+    durations.worker.push(record.worker.duration_ms);
+    durations.review.push(review);
+
+    const usage = record.bot?.usage ?? [];
+    if (usage.length > 0) tokens.runs += 1;
+    if (usage.some((pass) => pass.cost_usd !== null)) cost.runs += 1;
+    for (const pass of usage) {
+      tokens.input += pass.input_tokens;
+      tokens.cached += pass.cached_tokens;
+      tokens.output += pass.output_tokens;
+      cost.total += pass.cost_usd ?? 0;
+    }
+  }
+
+  return {
+    total: durations.run.length,
+    in_progress: inProgress,
+    by_result: results.counts(),
+    by_verdict: verdicts.counts(),
+    by_mode: modes.counts(),
+    by_engine: engines.counts(),
+    by_model: models.counts(),
+    failure_categories: categories.counts(),
+    duration_ms: {
+      run: spread(durations.run),
+      worker: spread(durations.worker),
+      review: spread(durations.review),
+    },
+    tokens,
+    cost_usd: { runs: cost.runs, total: Number(cost.total.toFixed(6)) },
+    damaged,
+  };
+}
+
+function matches(record: AnyRecord, { engine, mode }: StatsFilter): boolean {
+  const same = (value: string, wanted?: string) => !wanted || value.toLowerCase() === wanted.toLowerCase();
+  return same(record.engine, engine) && same(record.mode, mode);
+}
+
+/** While a run goes on, its record reads as if it had been stopped. */
+function isProvisional({ bot, lifecycle_events: events }: AnyRecord): boolean {
+  return bot?.error?.type === "cancelled" && !events.some(({ event }) => event === "run_completed");
+}
+
+function spread(all: number[]): Spread {
+  const sorted = all.filter((value) => value > 0).sort((a, b) => a - b);
+  const at = (index: number) => sorted[index] ?? 0;
+  const middle = (sorted.length - 1) / 2;
+  return {
+    count: sorted.length,
+    median: Math.round((at(Math.floor(middle)) + at(Math.ceil(middle))) / 2),
+    p95: at(Math.ceil(sorted.length * 0.95) - 1),
+    total: sorted.reduce((sum, value) => sum + value, 0),
+  };
+}
+
+class Tally {
+  private readonly seen: Map<string, number>;
+
+  constructor(...alwaysShown: string[]) {
+    this.seen = new Map(alwaysShown.map((name) => [name, 0]));
+  }
+
+  add(name: string): void {
+    this.seen.set(name, (this.seen.get(name) ?? 0) + 1);
+  }
+
+  counts(): Counts {
+    return Object.fromEntries(this.seen);
+  }
+}

@@ -1,0 +1,96 @@
+import { readFile } from "node:fs/promises";
+import { join } from "node:path";
+import { applyEdits, modify, parse, stripComments } from "jsonc-parser";
+import { isSeq, parseDocument } from "yaml";
+import { CONFIG_PATH, findConfigFiles, loadConfig } from "../config/load.ts";
+import { filesInFolder, type ProjectFiles } from "../config/project-files.ts";
+import { type ConfigFile, isJson, parseSettings } from "../config/syntax.ts";
+import { writeAtomically } from "../records/atomic-write.ts";
+import { isObject } from "../text/json.ts";
+import { Problem } from "../text/problem.ts";
+
+const KEY = "allowedTools";
+const wrongCall = (message: string, suggestion: string) =>
+  new Problem({ type: "usage", message, suggestion });
+
+export function bashRule(typed: string): string {
+  const unquoted = typed.trim().replace(/^[“‘](.*)[”’]$/s, "$1");
+  const pattern = unquoted.replace(/^Bash\((.*)\)$/is, "$1").trim();
+  if (pattern && !/[\r\n]/.test(pattern)) return `Bash(${pattern})`;
+  throw wrongCall(
+    "The pattern must be one line, and not empty.",
+    'For example: dangeresque allow bash "npm run *"',
+  );
+}
+
+/** The rule for one server, or for each one in the repository's `.mcp.json`. */
+export async function mcpRules(files: ProjectFiles, server: string | undefined): Promise<string[]> {
+  const servers = server === undefined ? await projectServers(files) : [server.trim().replace(/^mcp__/, "")];
+  if (servers.some((name) => !name || name.includes("*"))) {
+    throw wrongCall("An MCP rule names one server, without *.", "For example: dangeresque allow mcp docs");
+  }
+  // Claude Code spells a server's name this way in the names of its tools.
+  return servers.map((name) => `mcp__${name.replace(/[^\w-]/g, "_")}`);
+}
+
+async function projectServers(files: ProjectFiles): Promise<string[]> {
+  const { mcpServers } = await parseSettings({
+    path: ".mcp.json",
+    text: (await files.read(".mcp.json")) ?? "",
+  });
+  if (isObject(mcpServers) && Object.keys(mcpServers).length > 0) return Object.keys(mcpServers);
+  throw wrongCall(
+    "This repository has no MCP servers in .mcp.json.",
+    'Name one of those that "claude mcp list" shows: dangeresque allow mcp SERVER',
+  );
+}
+
+export interface Allowed {
+  path: string;
+  added: string[];
+  /** Rules that `disallowedTools` holds too, and so stay refused. */
+  overruled: string[];
+}
+
+/** Adds rules to `allowedTools`, leaving the rest of the file, comments included, as it is. */
+export async function allowTools(root: string, rules: string[], { dryRun = false } = {}): Promise<Allowed> {
+  const files = filesInFolder(root);
+  const { config } = await loadConfig(files, {});
+  const [found] = await findConfigFiles(files);
+  const file = found ?? { path: CONFIG_PATH, text: "" };
+  const added = [...new Set(rules)].filter((rule) => !config.allowedTools.includes(rule));
+
+  if (added.length > 0 && !dryRun) {
+    const text = added.reduce((text, rule) => withRule({ path: file.path, text }, rule), file.text);
+    const crlf = found && (await readFile(join(root, file.path))).includes("\r");
+    await writeAtomically(join(root, file.path), crlf ? text.replaceAll("\n", "\r\n") : text);
+  }
+  return { path: file.path, added, overruled: rules.filter((rule) => config.disallowedTools.includes(rule)) };
+}
+
+const withRule = (file: ConfigFile, rule: string) => (isJson(file) ? inJson : inYaml)(file.text, rule);
+
+function inJson(original: string, rule: string): string {
+  const text = stripComments(original).trim() ? original : `${original.trimEnd()}\n{}\n`.trimStart();
+  const settings: unknown = parse(text, [], { allowTrailingComma: true });
+  const indent = /^[ \t]+(?=")/m.exec(text)?.[0] ?? "  ";
+  const formattingOptions = { insertSpaces: !indent.includes("\t"), tabSize: indent.length };
+  // Appending would carry a comment at the end of the last line over to the new entry.
+  const atFront = stripComments(original).trim() !== original.trim();
+  const edits =
+    isObject(settings) && Array.isArray(settings[KEY])
+      ? modify(text, [KEY, atFront ? 0 : -1], rule, { formattingOptions, isArrayInsertion: true })
+      : modify(text, [KEY], [rule], {
+          formattingOptions,
+          getInsertionIndex: (keys) => (atFront ? 0 : keys.length),
+        });
+  return applyEdits(text, edits);
+}
+
+function inYaml(text: string, rule: string): string {
+  const document = parseDocument(text, { merge: true });
+  const list = document.get(KEY);
+  if (isSeq(list)) list.add(rule);
+  else document.set(KEY, document.createNode([...(document.toJS()?.[KEY] ?? []), rule]));
+  return document.toString({ lineWidth: 0, flowCollectionPadding: false });
+}
