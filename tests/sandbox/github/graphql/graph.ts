@@ -1,0 +1,140 @@
+/** The corner of GitHub's graph that REST cannot reach: edit history and review threads. */
+import { demand } from "../access.ts";
+import { found, notFound } from "../refusal.ts";
+import type { Repo } from "../repo.ts";
+import {
+  type Comment,
+  type Credential,
+  type Issue,
+  isPull,
+  type Pull,
+  type ReviewComment,
+  type Text,
+  type User,
+} from "../state.ts";
+import { association, issueUrl } from "../views.ts";
+import type { World } from "../world.ts";
+import { fail } from "./parse.ts";
+
+/** A field is a value, or a function of its arguments. */
+export type GraphNode = { __typename: string; [field: string]: unknown };
+type Window = { first?: number; last?: number; after?: string; before?: string };
+
+function connection<T>(items: T[], view: (item: T) => GraphNode) {
+  return ({ first, last, after, before }: Window): GraphNode => {
+    const size = first ?? last ?? fail("You must provide a `first` or `last` value to paginate a connection");
+    if (size > 100) fail(`Requesting ${size} records on a connection exceeds the limit of 100`);
+    const [from, to] = [Number(after ?? 0), Number(before ?? items.length)];
+    const [start, end] = first ? [from, Math.min(to, from + size)] : [Math.max(from, to - size), to];
+    const pageInfo = {
+      __typename: "PageInfo",
+      hasNextPage: end < items.length,
+      hasPreviousPage: start > 0,
+      startCursor: `${start}`,
+      endCursor: `${end}`,
+    };
+    return {
+      __typename: "Connection",
+      totalCount: items.length,
+      pageInfo,
+      nodes: items.slice(start, end).map(view),
+    };
+  };
+}
+
+/** Unlike REST, the graph gives a bot's login without `[bot]`, and null for a deleted account. */
+function actor(user: User | undefined): GraphNode | null {
+  if (!user || user.login === "ghost") return null;
+  return { __typename: user.type, login: user.login.replace("[bot]", ""), databaseId: user.id };
+}
+
+function textFields(repo: Repo, text: Text) {
+  return {
+    databaseId: text.id,
+    fullDatabaseId: `${text.id}`,
+    body: text.body,
+    author: actor(text.user),
+    authorAssociation: association(repo, text.user),
+    createdAt: text.createdAt,
+    updatedAt: text.updatedAt,
+    lastEditedAt: text.edits.at(-1)?.at,
+    editor: actor(text.edits.at(-1)?.editor),
+    // Newest first, and `diff` is the whole text after that edit.
+    userContentEdits: connection(text.edits.toReversed(), (edit) => ({
+      __typename: "UserContentEdit",
+      createdAt: edit.at,
+      editedAt: edit.at,
+      deletedAt: null,
+      editor: actor(edit.editor),
+      diff: edit.body,
+    })),
+  };
+}
+
+const commentNode = (repo: Repo, issue: Issue, comment: Comment): GraphNode => ({
+  __typename: "IssueComment",
+  ...textFields(repo, comment),
+  id: `IC_${comment.id}`,
+  url: `${issueUrl(repo, issue)}#issuecomment-${comment.id}`,
+  isMinimized: comment.minimized !== undefined,
+});
+
+function threadNode(repo: Repo, pull: Pull, first: ReviewComment): GraphNode {
+  const outdated = () => repo.file(first.commit, first.path) !== repo.file(pull.headSha, first.path);
+  const place = { path: first.path, line: () => (outdated() ? null : first.line), originalLine: first.line };
+  const comments = pull.reviewComments.filter((comment) => comment === first || comment.replyTo === first.id);
+  return {
+    __typename: "PullRequestReviewThread",
+    ...place,
+    id: `PRRT_${first.id}`,
+    isResolved: first.resolved,
+    isOutdated: outdated,
+    comments: connection(comments, (comment) => ({
+      __typename: "PullRequestReviewComment",
+      ...textFields(repo, comment),
+      ...place,
+      id: `PRRC_${comment.id}`,
+      url: `${issueUrl(repo, pull)}#discussion_r${comment.id}`,
+      isMinimized: false,
+    })),
+  };
+}
+
+function issueNode(repo: Repo, by: Credential, issue: Issue): GraphNode {
+  demand(repo, by, isPull(issue) ? "pull_requests:read" : "issues:read");
+  const fields = {
+    ...textFields(repo, issue),
+    number: issue.number,
+    title: issue.title,
+    url: issueUrl(repo, issue),
+    comments: connection(issue.comments, (comment) => commentNode(repo, issue, comment)),
+  };
+  if (!isPull(issue)) return { __typename: "Issue", id: `I_${issue.id}`, ...fields };
+  const threads = issue.reviewComments.filter((comment) => !comment.replyTo);
+  const reviewThreads = connection(threads, (first) => threadNode(repo, issue, first));
+  return { __typename: "PullRequest", id: `PR_${issue.id}`, ...fields, reviewThreads };
+}
+
+export function queryRoot(world: World, by: Credential): GraphNode {
+  function node({ id }: { id: string }): GraphNode {
+    for (const repo of world.repos) {
+      for (const issue of repo.issues.filter(({ deleted }) => !deleted)) {
+        if (id === `${isPull(issue) ? "PR" : "I"}_${issue.id}`) return issueNode(repo, by, issue);
+        const comment = issue.comments.find((one) => id === `IC_${one.id}`);
+        if (comment) return issueNode(repo, by, issue) && commentNode(repo, issue, comment);
+      }
+    }
+    throw notFound();
+  }
+  function repository({ owner, name }: { owner: string; name: string }): GraphNode {
+    const repo = found(world.repo(owner, name));
+    demand(repo, by, "metadata:read");
+    return {
+      __typename: "Repository",
+      issue: ({ number }) => issueNode(repo, by, found([repo.issue(number)].find((issue) => !isPull(issue)))),
+      pullRequest: ({ number }) => issueNode(repo, by, repo.pull(number)),
+      issueOrPullRequest: ({ number }) => issueNode(repo, by, repo.issue(number)),
+    };
+  }
+  return { __typename: "Query", repository, node, nodes: ({ ids }) => ids.map((id: string) => node({ id })) };
+}

@@ -1,0 +1,100 @@
+import { checkComment, checkUnlocked, newText } from "./issues.ts";
+import { pullView, reviewCommentView, reviewView } from "./pull-views.ts";
+import { found, limitBody, Refusal } from "./refusal.ts";
+import type { Repo } from "./repo.ts";
+import type { Credential, Pull, Review, ReviewComment } from "./state.ts";
+
+export type LineComment = { path: string; line: number; start_line?: number; side?: string; body: string };
+export type ReviewDraft = {
+  state: Review["state"];
+  body?: string;
+  commit?: string;
+  comments?: LineComment[];
+};
+
+const unprocessable = (why: string) => new Refusal(422, "Unprocessable Entity", [why]);
+
+export function addReview(repo: Repo, by: Credential, pull: Pull, draft: ReviewDraft): Review {
+  const { state, body = "", commit = pull.headSha, comments = [] } = draft;
+  checkUnlocked(repo, by, pull, "review");
+  limitBody("PullRequestReview", body);
+  if (by.user === pull.user && (state === "APPROVED" || state === "CHANGES_REQUESTED")) {
+    throw unprocessable(
+      `Can not ${state === "APPROVED" ? "approve" : "request changes on"} your own pull request`,
+    );
+  }
+  if (state !== "APPROVED" && !body && comments.length === 0) throw unprocessable("Body can't be blank");
+  if (!repo.isAncestor(commit, pull.headSha))
+    throw unprocessable("The commitOID is not part of the pull request");
+  const files = comments.length > 0 ? repo.changedFiles(pull.baseSha, commit) : [];
+  for (const comment of comments) {
+    checkComment(comment.body);
+    const file = files.find(({ filename }) => filename === comment.path);
+    if (!file) throw unprocessable("Path could not be resolved");
+    if (!inOneHunk(file.patch ?? "", comment)) throw unprocessable("Line could not be resolved");
+  }
+  const places = comments.map(({ path, line, side = "RIGHT", body }) => ({ path, line, side, body }));
+  return submit(repo, by, pull, { state, body, commit }, places);
+}
+
+export function replyToThread(
+  repo: Repo,
+  by: Credential,
+  pull: Pull,
+  id: number,
+  body: string,
+): ReviewComment {
+  checkUnlocked(repo, by, pull, "comment");
+  checkComment(body);
+  const parent = found(pull.reviewComments.find((comment) => comment.id === id));
+  if (parent.replyTo) throw unprocessable("Replies to replies are not supported");
+  // GitHub wraps every reply in an empty review of its own, and announces that review.
+  const place = { path: parent.path, line: parent.line, side: parent.side, body, replyTo: id };
+  submit(repo, by, pull, { state: "COMMENTED", body: "", commit: pull.headSha }, [place]);
+  return found(pull.reviewComments.at(-1));
+}
+
+function submit(
+  repo: Repo,
+  by: Credential,
+  pull: Pull,
+  fields: Pick<Review, "state" | "body" | "commit">,
+  places: Pick<ReviewComment, "path" | "line" | "side" | "body" | "replyTo">[],
+): Review {
+  const review = { ...fields, id: repo.world.nextId(), user: by.user, submittedAt: repo.world.now() };
+  const comments = places.map((place) => ({
+    ...newText(repo, by, place.body),
+    ...place,
+    reviewId: review.id,
+    commit: review.commit,
+    resolved: false,
+  }));
+  pull.reviews.push(review);
+  pull.reviewComments.push(...comments);
+  if (review.state === "PENDING") return review;
+
+  const emit = (name: string, payload: { action: string }) => {
+    const whole = { ...payload, pull_request: pullView(repo, pull) };
+    repo.world.emit(repo, by, name, whole, { branch: pull.head, sha: pull.headSha });
+  };
+  const view = {
+    ...reviewView(repo, pull, review),
+    state: review.state.toLowerCase(),
+    body: review.body || null,
+  };
+  emit("pull_request_review", { action: "submitted", review: view });
+  for (const comment of comments) {
+    emit("pull_request_review_comment", {
+      action: "created",
+      comment: reviewCommentView(repo, pull, comment),
+    });
+  }
+  return review;
+}
+
+function inOneHunk(patch: string, { line, start_line: start = line, side }: LineComment): boolean {
+  return [...patch.matchAll(/^@@ -(\d+)(?:,(\d+))? \+(\d+)(?:,(\d+))? @@/gm)].some((hunk) => {
+    const [first, count = "1"] = side === "LEFT" ? hunk.slice(1, 3) : hunk.slice(3, 5);
+    return Number(first) <= start && start <= line && line < Number(first) + Number(count);
+  });
+}

@@ -1,0 +1,107 @@
+import { randomUUID } from "node:crypto";
+import { runView, workflowId } from "../actions.ts";
+import { found } from "../refusal.ts";
+import type { Repo } from "../repo.ts";
+import type { Job, Runner, WorkflowRun } from "../state.ts";
+import { readWorkflow } from "../workflow-file.ts";
+import { admits, inRepo, noContent, ok, paged, type RepoCall, type Routes } from "./route.ts";
+
+const runOf = ({ repo, params }: RepoCall) => found(repo.runs.find(({ id }) => `${id}` === params.run_id));
+
+const jobView = (repo: Repo, run: WorkflowRun, job: Job) => ({
+  ...job,
+  run_id: run.id,
+  run_attempt: job.attempt,
+  head_sha: run.sha,
+  head_branch: run.branch,
+  workflow_name: run.name,
+  runner_name: job.runnerName,
+  created_at: job.createdAt,
+  started_at: job.createdAt,
+  completed_at: job.status === "completed" ? run.updatedAt : null,
+  html_url: `${repo.htmlUrl}/actions/runs/${run.id}/job/${job.id}`,
+});
+
+const runnerView = ({ name, online, busy = false, labels }: Runner) => ({
+  name,
+  busy,
+  status: online ? "online" : "offline",
+  labels: labels.map((label) => ({ name: label })),
+});
+
+/** GitHub's search syntax for dates: `>=T`, `>T`, `<=T`, `<T` or `T..T`. */
+function createdWithin(filter: string | undefined, time: string): boolean {
+  if (!filter) return true;
+  const [from, to] = filter.split("..");
+  if (to) return createdWithin(`>=${from}`, time) && createdWithin(`<=${to}`, time);
+  const [, sign, date] = /^([<>]?=?)(.*)$/.exec(filter) ?? [];
+  const gap = Date.parse(time) - Date.parse(date);
+  return { ">": gap > 0, ">=": gap >= 0, "<": gap < 0, "<=": gap <= 0 }[sign] ?? time.startsWith(date);
+}
+
+function listRuns(call: RepoCall, path?: string) {
+  const { status, event, branch, head_sha: sha, actor, created } = call.query;
+  const runs = call.repo.runs
+    .filter((run) => admits(path, run.path) && admits(event, run.event) && admits(actor, run.actor.login))
+    .filter(
+      (run) => admits(branch, run.branch) && admits(sha, run.sha) && createdWithin(created, run.createdAt),
+    )
+    .filter((run) => admits(status, run.status) || status === run.conclusion);
+  return paged(call, runs.reverse(), (run) => runView(call.repo, run), "workflow_runs");
+}
+
+export const actionRoutes: Routes = {
+  "actions/get-workflow": inRepo("actions:read", ({ repo, params }) => {
+    const path = repo.actions.workflowPath(params.workflow_id);
+    const { name = path } = readWorkflow(repo.file(repo.defaultBranch, path) ?? "");
+    return ok({ id: workflowId(path), name, path, state: "active" });
+  }),
+
+  "actions/create-workflow-dispatch": inRepo("actions:write", ({ repo, by, params, body }) => {
+    const run = repo.actions.dispatch(by, params.workflow_id, body.ref, body.inputs ?? {});
+    if (!body.return_run_details || !repo.settings.returnsRunDetails) return noContent;
+    const { url, html_url } = runView(repo, run);
+    return ok({ workflow_run_id: run.id, run_url: url, html_url });
+  }),
+
+  "actions/list-workflow-runs": inRepo("actions:read", (call) =>
+    listRuns(call, call.repo.actions.workflowPath(call.params.workflow_id)),
+  ),
+
+  "actions/list-workflow-runs-for-repo": inRepo("actions:read", (call) => listRuns(call)),
+
+  "actions/get-workflow-run": inRepo("actions:read", (call) => ok(runView(call.repo, runOf(call)))),
+
+  "actions/cancel-workflow-run": inRepo("actions:write", (call) => {
+    call.repo.actions.cancel(runOf(call));
+    return { status: 202, body: {} };
+  }),
+
+  "actions/list-jobs-for-workflow-run": inRepo("actions:read", (call) => {
+    const run = runOf(call);
+    const jobs = run.jobs.filter((job) => call.query.filter === "all" || job.attempt === run.attempt);
+    return paged(call, jobs, (job) => jobView(call.repo, run, job), "jobs");
+  }),
+
+  "actions/download-job-logs-for-workflow-run": inRepo("actions:read", ({ world, repo, params }) => {
+    const job = found(repo.runs.flatMap((run) => run.jobs).find(({ id }) => `${id}` === params.job_id));
+    const stamp = job.createdAt.replace("Z", ".0000000Z");
+    const log = job.log.split("\n").map((line) => `${stamp} ${line}\n`);
+    const path = `/storage/${randomUUID()}`;
+    world.downloads.set(path, { bytes: Buffer.from(`\uFEFF${log.join("")}`), type: "text/plain" });
+    return { status: 302, headers: { location: world.url + path } };
+  }),
+
+  "actions/list-self-hosted-runners-for-repo": inRepo("administration:read", (call) =>
+    paged(call, call.repo.runners, runnerView, "runners"),
+  ),
+
+  "actions/get-github-actions-default-workflow-permissions-repository": inRepo(
+    "administration:read",
+    ({ repo }) =>
+      ok({
+        default_workflow_permissions: "read",
+        can_approve_pull_request_reviews: repo.settings.actionsMayOpenPulls,
+      }),
+  ),
+};

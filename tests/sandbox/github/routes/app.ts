@@ -1,0 +1,90 @@
+import { normalPermissions } from "../access.ts";
+import { found, notFound, Refusal } from "../refusal.ts";
+import { appView, repoView, userView } from "../views.ts";
+import type { Delivery } from "../webhooks.ts";
+import type { World } from "../world.ts";
+import { asApp, created, linkTo, ok, paged, type Routes } from "./route.ts";
+
+const HOUR_MS = 3600_000;
+
+const installed = (world: World) => world.repos.filter((repo) => repo.settings.appInstalled);
+
+const installationView = (world: World) => ({
+  id: world.installationId,
+  app_id: world.appId,
+  app_slug: appView(world, world.appUser)?.slug,
+  account: userView(world, world.user("acme")),
+  ...world.manifest,
+});
+
+const deliveryView = (world: World, delivery: Delivery) => ({
+  ...delivery,
+  delivered_at: delivery.deliveredAt,
+  duration: delivery.durationMs / 1000,
+  status_code: delivery.statusCode,
+  installation_id: world.installationId,
+  repository_id: delivery.repositoryId,
+});
+
+const recent = (world: World) =>
+  world.webhooks.log.filter((delivery) => Date.parse(delivery.deliveredAt) > Date.now() - 72 * HOUR_MS);
+
+export const appRoutes: Routes = {
+  "apps/get-authenticated": asApp(({ world }) => ok(appView(world, world.appUser))),
+
+  "apps/list-installations": asApp((call) => paged(call, [call.world], installationView)),
+
+  "apps/create-installation-access-token": asApp(({ world, params, body }) => {
+    if (Number(params.installation_id) !== world.installationId) throw notFound();
+    const granted = normalPermissions(world.manifest.permissions);
+    const permissions = normalPermissions(body.permissions ?? granted);
+    if (
+      Object.entries(permissions).some(
+        ([name, level]) => granted[name] !== "write" && granted[name] !== level,
+      )
+    ) {
+      throw new Refusal(422, "The permissions requested are not granted to this installation.");
+    }
+    const expiresAt = Date.now() + HOUR_MS;
+    const token = world.mint({
+      kind: "installation",
+      user: world.appUser,
+      permissions,
+      expiresAt,
+      get repositories() {
+        return installed(world).map((repo) => repo.id);
+      },
+    });
+    return created({
+      token,
+      permissions,
+      expires_at: new Date(expiresAt).toISOString(),
+      repository_selection: "all",
+    });
+  }),
+
+  "apps/list-repos-accessible-to-installation": (call) => {
+    if (call.by.kind !== "installation")
+      throw new Refusal(403, "You must authenticate with an installation token");
+    return paged(call, installed(call.world), (repo) => repoView(repo), "repositories");
+  },
+
+  "apps/list-webhook-deliveries": asApp((call) => {
+    const { cursor = Infinity, per_page: size = 30, status } = call.query;
+    const older = recent(call.world)
+      .filter(({ id }) => id < Number(cursor))
+      .filter((delivery) => !status || (status === "success") === (delivery.status === "OK"))
+      .reverse();
+    const page = older.slice(0, Math.min(size, 100));
+    const headers =
+      older.length > page.length
+        ? { link: linkTo(call, "next", "cursor", page[page.length - 1].id) }
+        : undefined;
+    return { status: 200, headers, body: page.map((delivery) => deliveryView(call.world, delivery)) };
+  }),
+
+  "apps/redeliver-webhook-delivery": asApp(({ world, params }) => {
+    world.webhooks.redeliver(found(recent(world).find(({ id }) => `${id}` === params.delivery_id)));
+    return { status: 202, body: {} };
+  }),
+};
