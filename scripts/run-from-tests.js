@@ -1,0 +1,43 @@
+// Runs TypeScript from tests/ on plain Node. It is bundled because GitHub's workflow packages load no other way.
+import { execFileSync } from "node:child_process";
+import { mkdtempSync, readFileSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { fileURLToPath, pathToFileURL } from "node:url";
+import { build } from "esbuild";
+
+export const root = fileURLToPath(new URL("..", import.meta.url));
+
+/** Files find their neighbours through import.meta.url, so each keeps its own. */
+const keepLocations = {
+  name: "keep-locations",
+  setup: (bundler) =>
+    bundler.onLoad({ filter: /\.ts$/ }, ({ path }) => ({
+      contents: readFileSync(path, "utf8").replaceAll("import.meta.url", JSON.stringify(pathToFileURL(path))),
+      loader: "ts",
+    })),
+};
+
+/** Installs the test tools, builds the product, and returns the exports of the module `source`. */
+export async function load(source) {
+  for (const script of ["install-test-tools.js", "build.js"])
+    execFileSync(process.execPath, [join(root, "scripts", script)], { stdio: "inherit" });
+  const folder = mkdtempSync(join(tmpdir(), "dangeresque-bundle-"));
+  const outfile = join(folder, "bundle.mjs");
+  try {
+    await build({
+      stdin: { contents: source, resolveDir: root },
+      outfile,
+      bundle: true,
+      platform: "node",
+      format: "esm",
+      loader: { ".md": "text" },
+      plugins: [keepLocations],
+      logLevel: "error",
+      banner: { js: 'import{createRequire as _cr}from"node:module";const require=_cr(import.meta.url);' },
+    });
+    return await import(pathToFileURL(outfile));
+  } finally {
+    rmSync(folder, { recursive: true });
+  }
+}

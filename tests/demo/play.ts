@@ -1,0 +1,49 @@
+import { type Sandbox, type SandboxOptions, startSandbox } from "../sandbox/index.ts";
+import { Screen } from "./screen.ts";
+
+/** The default export of each file in stories/. The file's name is the demo's argument. */
+export interface Story {
+  about: string;
+  sandbox?: SandboxOptions;
+  /** False when the story needs the model to make a particular mistake. */
+  worksLive: boolean;
+  /** Throws if the story breaks. */
+  play(sandbox: Sandbox, screen: Screen): Promise<void>;
+}
+
+const LIVE_PATIENCE_MS = 60 * 60_000;
+
+/** Plays a story and returns the exit code. */
+export async function play(story: Story, { engine, liveEnv }: Pick<SandboxOptions, "engine" | "liveEnv">) {
+  if (liveEnv && !story.worksLive) {
+    console.error("This story depends on what the scripted model does. Run it without --live.");
+    return 2;
+  }
+  const cli = engine === "codex" ? "Codex" : "Claude Code";
+  console.log(`${story.about}\n`);
+  console.log(
+    `Real: the Probot App, the workflow, the action's bundle, git, the sample's tests and the ${cli} CLI.`,
+  );
+  console.log("Local stand-ins: GitHub and the Actions runner.");
+  console.log(
+    liveEnv
+      ? `The model is live: ${cli} uses your own login, and its usage is yours.`
+      : "The model is scripted: its words, token counts and costs are made up. Nothing leaves this machine.",
+  );
+
+  const started = Date.now();
+  const live = liveEnv && { liveEnv, patienceMs: LIVE_PATIENCE_MS };
+  const sandbox = await startSandbox({ ...story.sandbox, engine, ...live });
+  for (const signal of ["SIGINT", "SIGTERM"])
+    process.once(signal, () => sandbox.close().finally(() => process.exit(130)));
+  try {
+    await story.play(sandbox, new Screen(sandbox));
+    await sandbox.close();
+  } catch (error) {
+    console.error(`\n${sandbox.logs()}\n\nThe story broke: ${(error as Error).message}`);
+    await sandbox.close().catch((closing) => closing === error || console.error(closing.message));
+    return 1;
+  }
+  console.log(`\nThe story played to its end in ${Math.round((Date.now() - started) / 1000)} s.`);
+  return 0;
+}

@@ -1,0 +1,34 @@
+import { expect, test } from "vitest";
+import { soak } from "./soak.ts";
+import { tag, tally } from "./tally.ts";
+
+test("a short, harsh fault run loses nothing, repeats nothing and leaves the base alone", async () => {
+  const { broken, answered, injected } = await soak({ requests: 6, seed: 1, harshness: 3 });
+  expect(broken).toEqual({ lost: [], duplicated: [], stuck: [], baseWrites: [] });
+  expect(answered.passed).toBeGreaterThan(0);
+  expect(injected["API fault"]).toBeGreaterThan(0);
+  expect(injected["webhook duplicated"]).toBeGreaterThan(0);
+});
+
+test("the tally notices each kind of breakage", () => {
+  const comment = (id: string, state: string) =>
+    `Mode: TEST\n<!-- dangeresque request=${id} state=${state} run=1 -->`;
+  const { broken, answered } = tally({
+    issues: [
+      {
+        number: 1,
+        requests: 3,
+        replies: [comment("a", "final"), comment("a", "final"), comment("b", "running")],
+      },
+    ],
+    prompts: [tag(1), `${tag(1)} ${tag(2)}`, `${tag(1)} ${tag(2)}`],
+    pushes: ["main", "dangeresque/issue-1"].map((branch) => ({ ref: `refs/heads/${branch}`, by: "bot" })),
+  });
+  expect(answered).toEqual({ passed: 1, failed: 0 });
+  expect(broken).toEqual({
+    lost: ["#1: a request has no comment"],
+    duplicated: ["#1: a second comment for a", "a second engine run for soak-request-2"],
+    stuck: ["#1: b is still running"],
+    baseWrites: ["bot pushed to main"],
+  });
+});

@@ -1,0 +1,51 @@
+import type { Push } from "../sandbox/github/state.ts";
+
+export interface Observed {
+  /** For each issue: how many requests were made there, and the bot's comments. */
+  issues: { number: number; requests: number; replies: string[] }[];
+  /** The prompt of every worker pass. */
+  prompts: string[];
+  pushes: Pick<Push, "ref" | "by">[];
+}
+
+/** Each request carries one. A worker sees those made up to its own, so the highest says whose pass it is. */
+export const tag = (request: number) => `soak-request-${request}`;
+
+/** Judges a batch by what is on GitHub and what the model was asked, not by the product's own records. */
+export function tally({ issues, prompts, pushes }: Observed) {
+  const broken = {
+    lost: [] as string[],
+    duplicated: [] as string[],
+    stuck: [] as string[],
+    baseWrites: [] as string[],
+  };
+  const answered = { passed: 0, failed: 0 };
+
+  for (const { number, requests, replies } of issues) {
+    const seen = new Set<string>();
+    for (const reply of replies) {
+      const [, id, state] = /<!-- dangeresque request=(\S+) state=(\w+)[^>]*-->\s*$/.exec(reply) ?? [];
+      if (!id) continue;
+      if (seen.has(id)) broken.duplicated.push(`#${number}: a second comment for ${id}`);
+      else if (state !== "final") broken.stuck.push(`#${number}: ${id} is still ${state}`);
+      else answered[/\bFAIL\b/.test(reply) || !/Mode: /.test(reply) ? "failed" : "passed"]++;
+      seen.add(id);
+    }
+    for (let count = seen.size; count < requests; count++)
+      broken.lost.push(`#${number}: a request has no comment`);
+    for (let count = requests; count < seen.size; count++)
+      broken.duplicated.push(`#${number}: a request too many`);
+  }
+
+  const ran = new Set<number>();
+  for (const prompt of prompts) {
+    const request = Math.max(
+      ...[...prompt.matchAll(/soak-request-(\d+)/g)].map(([, number]) => Number(number)),
+    );
+    if (ran.has(request)) broken.duplicated.push(`a second engine run for ${tag(request)}`);
+    ran.add(request);
+  }
+  for (const { ref, by } of pushes)
+    if (ref === "refs/heads/main") broken.baseWrites.push(`${by} pushed to main`);
+  return { broken, answered };
+}
