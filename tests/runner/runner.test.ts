@@ -11,7 +11,7 @@ const eventually = (check: () => unknown) => vi.waitUntil(check, { timeout: 60_0
 
 async function withWorkflow(yaml: string, files = {}) {
   const dir = mkdtempSync(join(tmpdir(), "runner-test-"));
-  const github = await startGitHub();
+  const github = await startGitHub({ app: { permissions: {}, events: [] } });
   const repo = github.createRepo({ files: { ".github/workflows/w.yml": yaml, ...files } });
   const path = "/usr/local/bin:/usr/bin:/bin";
   const runners = ["a", "b"].map((name) => {

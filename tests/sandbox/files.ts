@@ -1,6 +1,7 @@
 import { readdirSync, readFileSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
+import type { Files } from "./github/index.ts";
 
 export const packageRoot = fileURLToPath(new URL("../../", import.meta.url));
 
@@ -15,7 +16,7 @@ function folder(path: string, into = "") {
 }
 
 /** The sample repository with the shipped workflows and action in it, byte for byte. */
-export function repositoryFiles(host: Host, config: unknown, files: Record<string, unknown>) {
+export function repositoryFiles(host: Host, config: unknown, files: Files): Files {
   const shipped = (path: string, into = "") => [into + path, readFileSync(join(packageRoot, path))] as const;
   const all = {
     ...Object.fromEntries([

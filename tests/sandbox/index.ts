@@ -4,10 +4,9 @@ import { join } from "node:path";
 import { setTimeout as pause } from "node:timers/promises";
 import { AppProcess } from "./app-process.ts";
 import { type Host, repositoryFiles } from "./files.ts";
-import { startGitHub } from "./github/index.ts";
+import { type Files, type RepoOptions, startGitHub } from "./github/index.ts";
 import { engineEnvironment, type Script, standInEngine, startModel } from "./model/index.ts";
 import { Actions, type Runner } from "./runner/index.ts";
-import type { GitHub } from "./runner/platform.ts";
 import { defaultScript, sampleIssue } from "./scripts.ts";
 
 export * from "./scripts.ts";
@@ -20,7 +19,7 @@ export interface SandboxOptions {
   /** Laid over the sample's config, which verifies with `node --test`. */
   config?: Record<string, unknown>;
   /** Laid over the sample repository. `null` leaves a file out. */
-  files?: Record<string, unknown>;
+  files?: Files;
   /** A pass for which it returns nothing follows the default script. */
   script?: Script;
   /** How many self-hosted runners, each with its own disk. */
@@ -28,7 +27,7 @@ export interface SandboxOptions {
   /** How many App processes. */
   replicas?: number;
   /** Passed to the stand-in's `createRepo`. */
-  repo?: Partial<Parameters<GitHub["createRepo"]>[0]>;
+  repo?: RepoOptions;
   /** Repository variables. */
   vars?: Record<string, string>;
   runnerEnv?: Record<string, string>;

@@ -52,7 +52,11 @@ async function playBatch(
     await app.start();
   }
 
-  github.faults.random({ seed: Math.floor(random() * 2 ** 31), rate: rates.apiFault * harshness });
+  github.faults.random({
+    seed: Math.floor(random() * 2 ** 31),
+    rate: rates.apiFault * harshness,
+    webhookRate: 0,
+  });
   const stopInterrupting = interruptSteps(sandbox, { seed, rate: rates.interruption * harshness, count });
   for (let made = 0; made < size; ) {
     for (const end = Math.min(size, made + WAVE); made < end; ) makeRequest(++made);
@@ -107,7 +111,7 @@ export async function soak({ requests, seed, harshness = 1, onBatch }: SoakOptio
       for (const [kind, cases] of Object.entries(result.broken)) broken[kind].push(...cases);
       answered.passed += result.answered.passed;
       answered.failed += result.answered.failed;
-      count("API fault", github.requests.filter(({ status }) => status >= 500 || status === 429).length);
+      count("API fault", github.faults.injected.filter((fault) => /^\d/.test(fault)).length);
       onBatch?.(done + size, Object.values(result.broken).flat(), sandbox);
     } finally {
       await sandbox.close();

@@ -12,7 +12,7 @@ import {
 import { basename, dirname, join, resolve } from "node:path";
 import { promisify } from "node:util";
 import picomatch from "picomatch";
-import type { Repo } from "./platform.ts";
+import type { Repo } from "../github/index.ts";
 import type { Permissions } from "./workflow.ts";
 
 /** Artifact name -> path in the artifact -> content. */

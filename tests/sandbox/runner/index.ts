@@ -1,7 +1,7 @@
+import type { GitHubStandIn, Repo, RepoEvent } from "../github/index.ts";
 import type { WorkflowRun as RunRecord } from "../github/state.ts";
 import { ConcurrencyGroups } from "./concurrency.ts";
 import type { JobRun } from "./job-run.ts";
-import type { GitHub, Repo } from "./platform.ts";
 import { type Runner, RunnerPool } from "./pool.ts";
 import { listensTo, readWorkflow, type Step, type Workflow } from "./workflow.ts";
 import { type Service, WorkflowRun } from "./workflow-run.ts";
@@ -9,7 +9,7 @@ import { type Service, WorkflowRun } from "./workflow-run.ts";
 export type { JobRun, Runner, WorkflowRun };
 
 export interface ActionsOptions {
-  github: GitHub;
+  github: GitHubStandIn;
   repo: Repo;
   runners: Runner[];
   /** Where hosted runners get their disks, and the PATH they have. */
@@ -18,10 +18,6 @@ export interface ActionsOptions {
   env?: Record<string, string>;
 }
 
-type RepositoryEvent = Pick<RunRecord, "payload" | "actor" | "branch" | "sha"> & {
-  name: string;
-  action?: string;
-};
 type StepHook = (job: JobRun, step: Step) => unknown;
 
 /** GitHub Actions for one repository of the stand-in: it runs whatever workflows the repository holds. */
@@ -110,7 +106,7 @@ export class Actions {
     return this.#workflows.get(sha) as Promise<Workflow[]>;
   }
 
-  async #onEvent(event: RepositoryEvent) {
+  async #onEvent(event: RepoEvent) {
     const { name, action, actor, branch, sha } = event;
     for (const workflow of await this.#workflowsAt(sha)) {
       if (name === "workflow_dispatch" || !listensTo(workflow, name, action)) continue;

@@ -1,14 +1,14 @@
+import type { GitHubStandIn, Repo } from "../github/index.ts";
 import type { WorkflowRun as RunRecord } from "../github/state.ts";
 import type { Artifacts } from "./built-in-actions.ts";
 import type { ConcurrencyGroups } from "./concurrency.ts";
 import { type Contexts, evaluate, holds } from "./expressions.ts";
 import { type Conclusion, JobRun } from "./job-run.ts";
-import type { GitHub, Repo } from "./platform.ts";
 import type { RunnerPool } from "./pool.ts";
 import type { Job, Step, Workflow } from "./workflow.ts";
 
 export interface Service {
-  github: GitHub;
+  github: GitHubStandIn;
   repo: Repo;
   pool: RunnerPool;
   groups: ConcurrencyGroups;
