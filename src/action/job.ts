@@ -1,0 +1,69 @@
+import { join } from "node:path";
+import { readRepository } from "../github/branches.ts";
+import {
+  findLiveComment,
+  type LiveComment,
+  type LiveState,
+  upsertLiveComment,
+} from "../github/live-comment.ts";
+import { openRunnerSite, type Site } from "../run/site.ts";
+import { Problem } from "../text/problem.ts";
+import { claimRequest } from "../triggers/claim.ts";
+import type { ActionContext } from "./context.ts";
+
+/** Ends a final comment whose work did not reach GitHub. It lets a re-run of the same workflow run try again. */
+export const UNPUBLISHED = "<!-- dangeresque:unpublished -->";
+
+/** What the work and publish phases share: the request's ticket and its live comment. */
+export interface Job extends ActionContext {
+  issue: number;
+  ticket: string;
+  handoffFolder: string;
+  /** The comment as the job found it. */
+  live?: LiveComment;
+  say(state: LiveState, body: string): Promise<void>;
+}
+
+export interface JobSite extends Site {
+  reports: "repository" | "runner";
+}
+
+/** Undefined when the request is over, or belongs to another workflow run. */
+export async function openJob(context: ActionContext): Promise<Job | undefined> {
+  const { github, input, log, runId } = context;
+  const [issue, ticket, handoffFolder] = [Number(input("issue")), input("request"), input("handoff")];
+  if (!Number.isSafeInteger(issue) || issue < 1 || !/^[\w.-]{1,120}$/.test(ticket) || !handoffFolder) {
+    throw new Problem({
+      type: "usage",
+      message: "The inputs `issue`, `request` and `handoff` do not name a request.",
+      suggestion: "Start runs with a label or a comment on the issue, not by hand.",
+    });
+  }
+  const live = await findLiveComment(github, { issue, requestId: ticket });
+  let commentId = live?.id;
+  async function say(state: LiveState, text: string) {
+    const update = { issue, requestId: ticket, state, runId, commentId, body: context.redact(text) };
+    commentId = (await upsertLiveComment(github, update)).id;
+  }
+
+  const isOurs = live?.runId === runId;
+  if (live?.state === "final" && isOurs && live.body.endsWith(UNPUBLISHED)) {
+    await say("running", live.body);
+  } else if (live?.state === "final" || (live?.state === "running" && !isOurs)) {
+    log.info(`Nothing to do: this request has been taken care of. See ${live.url}`);
+    return undefined;
+  }
+  return { ...context, issue, ticket, handoffFolder, live, say };
+}
+
+export async function openSite(job: Job, home: string): Promise<JobSite> {
+  const { defaultBranch, isPrivate } = await readRepository(job.github);
+  const { slug, remote, env } = job;
+  const guardHook = join(job.bundleFolder, "guard-hook.mjs");
+  const site = await openRunnerSite({ home, slug, remote, defaultBranch, env, guardHook });
+  return { ...site, reports: site.project.config.reports ?? (isPrivate ? "repository" : "runner") };
+}
+
+export function claim({ github, ticket, issue, runId }: Job, { project }: Site) {
+  return claimRequest(github, ticket, { config: project.config, issue, runId });
+}

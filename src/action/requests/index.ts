@@ -1,0 +1,26 @@
+import type { Request } from "../../records/request.ts";
+import { Problem } from "../../text/problem.ts";
+import { discard, tidy } from "./cleanup.ts";
+import type { Handler } from "./handler.ts";
+import { results } from "./results.ts";
+import { run } from "./run.ts";
+
+const handlers: Partial<Record<Request["action"], Handler>> = {
+  run,
+  retry: run,
+  fix: run,
+  approve: run,
+  results,
+  discard,
+  tidy,
+};
+
+export function handlerOf({ action }: Request): Handler {
+  const handler = handlers[action];
+  if (handler) return handler;
+  throw new Problem({
+    type: "usage",
+    message: `The action in this repository cannot do \`${action}\`.`,
+    suggestion: "Upgrade it with `dangeresque init`.",
+  });
+}

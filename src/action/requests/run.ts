@@ -1,0 +1,115 @@
+import { mkdtemp, rm } from "node:fs/promises";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { readScopeBlock } from "../../gates/scope/index.ts";
+import { finalComment } from "../../publish/comment.ts";
+import { code } from "../../publish/format.ts";
+import { type Handoff, rejected } from "../../publish/handoff.ts";
+import { type PublishInput, publishRuns } from "../../publish/index.ts";
+import { showReport } from "../../publish/report.ts";
+import { wipBranch } from "../../records/branches.ts";
+import { runRequest } from "../../run/pipeline.ts";
+import { Problem } from "../../text/problem.ts";
+import { readThread } from "../../triggers/thread.ts";
+import { readBundle } from "../../workspace/handoff-bundle.ts";
+import { pullRecords } from "../../workspace/record-refs.ts";
+import { remoteRef } from "../../workspace/repository.ts";
+import { liveProgress } from "../live-progress.ts";
+import { salvage } from "../salvage.ts";
+import type { ClaimedJob, Ending, Handler } from "./handler.ts";
+
+type Received = Handoff & { bundle?: string };
+
+/** A job summary holds 1 MiB, and a character can take three bytes. */
+const SUMMARY_CHARACTERS = 250_000;
+
+export const run: Handler = {
+  async work(job) {
+    const { site, request, issue, remote, signal } = job;
+    await pullRecords({ git: site.repository.git, remote, store: site.store, issue });
+    // A re-run or a second dispatch must not pay for the engine again.
+    const earlier = await salvage(job, site);
+    if (earlier) return earlier;
+    if (job.live && job.live.state !== "queued") throw startedElsewhere();
+
+    const wipSeen = await site.repository.git.commitOf(remoteRef(wipBranch(issue)));
+    const imageFolder = await mkdtemp(join(job.env.RUNNER_TEMP ?? tmpdir(), "dangeresque-images-"));
+    const progress = liveProgress(job);
+    try {
+      const thread = await readThread(job.github, request, { config: site.project.config, imageFolder });
+      return {
+        runs: await runRequest({ site, request, thread, signal, onEvent: progress.onEvent }),
+        wipSeen,
+      };
+    } finally {
+      await Promise.all([progress.close(), rm(imageFolder, { recursive: true, force: true })]);
+    }
+  },
+
+  async publish(job, handoff) {
+    const { site, request } = job;
+    const record = handoff.runs.at(-1)?.record;
+    if (!record?.bot.head_commit) return deliver(job, handoff, { title: "", allow: [] });
+    if (!site.project.modes.get(request.mode ?? record.mode)?.changesCode) {
+      throw rejected("it holds a commit, and the mode that was asked for changes no code.");
+    }
+    // Only the title and the scope are needed, and feedback may be gone by now.
+    const thread = await readThread(
+      job.github,
+      { ...request, action: "run" },
+      { config: site.project.config },
+    );
+    return deliver(job, handoff, { title: thread.title, allow: readScopeBlock(thread).allow });
+  },
+};
+
+/** The request was withdrawn during the run. Its work was paid for, so it is kept, but goes no further. */
+export function publishUnclaimed(job: Omit<ClaimedJob, "request">, handoff: Received, why: string) {
+  if (handoff.runs.length === 0) return undefined;
+  const hold = {
+    type: "request_gone",
+    message: `The request no longer stands, so no pull request was opened or changed: ${why}`,
+    suggestion: "If you still want the change, ask for the mode again. It goes on from this work.",
+  };
+  return deliver(job, handoff, { title: "", allow: [], hold });
+}
+
+async function deliver(
+  job: Omit<ClaimedJob, "request">,
+  { runs, bundle, wipSeen, runner }: Received,
+  rules: Pick<PublishInput, "title" | "allow" | "hold">,
+): Promise<Ending> {
+  const { site, issue, runUrl } = job;
+  const { git } = site.repository;
+  const last = runs.at(-1)?.record.bot;
+  if (!last) throw rejected("it holds no run.");
+  if (last.head_commit && !last.withheld) {
+    const complaint = bundle && (await readBundle(git, bundle, last.head_commit));
+    if (complaint) throw rejected(`its bundle is not usable (${complaint}).`);
+    if ((await git.commitOf(last.head_commit)) !== last.head_commit) throw rejected("its commit is missing.");
+  }
+
+  const keepRecords = site.reports === "repository";
+  const publication = await publishRuns({ ...job, ...rules, runs, wipSeen, keepRecords });
+  const records = runs.map(({ record }) => record);
+  const keptOnRunner = keepRecords ? undefined : { name: runner };
+  const most = SUMMARY_CHARACTERS / runs.length;
+  const type = publication.obstacle?.type;
+  return {
+    comment: finalComment({ records, publication, runUrl, keptOnRunner }),
+    reports: runs.flatMap(({ record, report }) =>
+      keepRecords && report ? [showReport(`## Report: ${code(record.mode)}`, report, { most, issue })] : [],
+    ),
+    fault: type === "push_refused" || type === "handoff_rejected" ? publication.obstacle : undefined,
+    repeatable: type === "push_refused" || type === "pull_not_permitted",
+  };
+}
+
+function startedElsewhere(): Problem {
+  return new Problem({
+    type: "runner_lost",
+    message: "This request was started before, and this runner has nothing of that run.",
+    suggestion:
+      "`/dangeresque retry` goes on from it on the runner that has it. To start afresh, repeat the command.",
+  });
+}

@@ -1,0 +1,47 @@
+import { existsSync } from "node:fs";
+import { rm } from "node:fs/promises";
+import { type Handoff, manifestIn, withoutOutput, writeHandoff } from "../publish/handoff.ts";
+import { describeProblem } from "../text/problem.ts";
+import { homeOf } from "../workspace/home.ts";
+import type { ActionContext } from "./context.ts";
+import { claim, type Job, type JobSite, openJob, openSite } from "./job.ts";
+import type { WorkResult } from "./requests/handler.ts";
+import { handlerOf } from "./requests/index.ts";
+import { salvage } from "./salvage.ts";
+
+/** Carries out a request and leaves the hand-off. The publish job tells the issue, whatever happened here. */
+export async function work(context: ActionContext): Promise<void> {
+  const salvaging = context.input("salvage") === "true";
+  if (salvaging && existsSync(manifestIn(context.input("handoff")))) return;
+  const job = await openJob(context);
+  if (!job) return;
+  await rm(job.handoffFolder, { recursive: true, force: true });
+
+  let site: JobSite | undefined;
+  try {
+    site = await openSite(job, homeOf(job.env));
+    const result = await (salvaging ? salvage(job, site) : carryOut(job, site));
+    if (result) await handOff(job, result, site);
+  } catch (error) {
+    const problem = describeProblem(error);
+    job.log.warn(`${problem.message} ${problem.suggestion}`);
+    await handOff(job, { problem });
+  }
+}
+
+async function carryOut(job: Job, site: JobSite): Promise<WorkResult | undefined> {
+  const claimed = await claim(job, site);
+  if ("request" in claimed)
+    return handlerOf(claimed.request).work({ ...job, site, request: claimed.request });
+  job.log.info(`Nothing to do: ${claimed.skip}`);
+  return undefined;
+}
+
+async function handOff(job: Job, result: WorkResult, site?: JobSite): Promise<void> {
+  const runs = (result.runs ?? []).map((run) =>
+    site?.reports === "repository" ? run : { record: withoutOutput(run.record) },
+  );
+  const { issue, ticket } = job;
+  const handoff: Handoff = { ...result, version: 1, issue, ticket, runner: job.env.RUNNER_NAME ?? "", runs };
+  await writeHandoff(job.handoffFolder, { handoff, git: site?.repository.git, redact: job.redact });
+}

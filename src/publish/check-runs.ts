@@ -1,0 +1,104 @@
+import type { Annotation, CheckRun } from "../github/checks.ts";
+import type { Finding } from "../records/gate-results.ts";
+import type { RunRecord } from "../records/schema.ts";
+import { clip } from "./escape.ts";
+import { fitting, MAX_BODY, plural, type Section } from "./format.ts";
+import { cautions } from "./sections/cautions.ts";
+import { findings, verdict, verdictWords } from "./sections/review.ts";
+import { scopeTable } from "./sections/scope.ts";
+import { failedCommands, hasFailed, verification } from "./sections/verification.ts";
+
+type Outcome = Pick<CheckRun, "conclusion" | "title" | "annotations">;
+
+const levels = { high: "failure", medium: "warning", low: "notice" } as const;
+
+// Branch protection takes `neutral` and `skipped` for a pass. A gate that should have run and did not, or
+// that wants a person, therefore ends as `action_required`.
+const gates: { name: string; outcome(record: RunRecord): Outcome; sections: Section[] }[] = [
+  { name: "scope", outcome: scopeOutcome, sections: [cautions, scopeTable] },
+  { name: "verify", outcome: verifyOutcome, sections: [verification, failedCommands] },
+  { name: "review", outcome: reviewOutcome, sections: [verdict, findings] },
+];
+
+export function checkRunsOf(record: RunRecord): CheckRun[] {
+  return gates.map(({ name, outcome, sections }) => {
+    const result = outcome(record);
+    const summary = fitting(
+      sections.map((section) => section(record)),
+      MAX_BODY / 4,
+    );
+    return { ...result, name: `dangeresque / ${name}`, summary: summary || result.title };
+  });
+}
+
+const endedEarly = (record: RunRecord) =>
+  record.result === "failure" || record.failure_categories.includes("worker_blocked");
+
+function scopeOutcome({ scope_report, reviewer_verdict, bot }: RunRecord): Outcome {
+  const { outside, extended, in_scope } = scope_report;
+  const annotations = [
+    ...outside.map((path) => ({
+      path,
+      title: "Outside the scope",
+      detail: "The scope does not cover this file.",
+    })),
+    ...bot.guard_hits.map((hit) => ({ ...hit, title: `Guard ${hit.guard}`, detail: hit.message })),
+    ...bot.weakened_tests.map((test) => ({ ...test, title: "Weakened test" })),
+  ].flatMap((each) => annotationOf({ ...each, severity: "medium" }));
+  const title = `${in_scope.length} in scope, ${extended.length} extended, ${outside.length} outside`;
+  if (bot.protected_changes.length > 0 || bot.guard_hits.some((hit) => hit.action === "block")) {
+    return { conclusion: "failure", title: "A guard or a protected path blocks the change", annotations };
+  }
+  if (in_scope.length + extended.length + outside.length === 0) {
+    return { conclusion: "action_required", title: "Not checked", annotations };
+  }
+  if (outside.length === 0) return { conclusion: "success", title, annotations };
+  return { conclusion: reviewer_verdict === "accept" ? "neutral" : "action_required", title, annotations };
+}
+
+function verifyOutcome(record: RunRecord): Outcome {
+  const { verification: commands } = record;
+  if (commands.length === 0) {
+    return {
+      conclusion: endedEarly(record) ? "action_required" : "skipped",
+      title: "No command ran",
+      annotations: [],
+    };
+  }
+  const failed = commands.filter(hasFailed);
+  return {
+    conclusion: failed.some((command) => command.on_failure === "block") ? "failure" : "success",
+    title: `${commands.length - failed.length}/${commands.length} passed`,
+    annotations: [],
+  };
+}
+
+function reviewOutcome(record: RunRecord): Outcome {
+  const conclusions = {
+    accept: "success",
+    reject: "failure",
+    needs_human_review: "action_required",
+    unknown: "action_required",
+    skipped: endedEarly(record) ? "action_required" : "skipped",
+  } as const;
+  return {
+    conclusion: conclusions[record.reviewer_verdict],
+    title: `${verdictWords[record.reviewer_verdict]}, ${plural(record.bot.findings.length, "finding")}`,
+    annotations: record.bot.findings.flatMap(annotationOf),
+  };
+}
+
+function annotationOf(note: Pick<Finding, "path" | "line" | "severity" | "title" | "detail">): Annotation[] {
+  if (!note.path) return [];
+  const line = Math.max(note.line ?? 1, 1);
+  return [
+    {
+      path: note.path,
+      start_line: line,
+      end_line: line,
+      annotation_level: levels[note.severity],
+      title: clip(note.title, 200),
+      message: clip(note.detail || note.title || note.severity, 4000),
+    },
+  ];
+}

@@ -1,0 +1,102 @@
+import type { Request } from "../records/request.ts";
+import type { RunRecord } from "../records/schema.ts";
+import type { ProblemDetails } from "../text/problem.ts";
+import { inertWithin } from "./escape.ts";
+import { bullets, code, duration, fitting, folded, MAX_BODY, paragraphs, words } from "./format.ts";
+import { headline, nextStep, whereabouts } from "./outcome.ts";
+import type { Publication } from "./publication.ts";
+import { commentSections } from "./sections/index.ts";
+import { summaryBlock } from "./sections/summary.ts";
+import { costOf, tokensOf } from "./sections/usage.ts";
+
+/** How every comment of the bot starts. */
+export const tag = (name: string) => `**[dangeresque ${name.replace(/[^\w-]/g, "").slice(0, 40)}]**`;
+
+export const requestTag = (request: Pick<Request, "action" | "mode">) => tag(request.mode ?? request.action);
+
+const explained = (label: string, text: string) =>
+  text.includes("\n")
+    ? paragraphs(`**${label}:**`, inertWithin(text, 3000).markdown)
+    : `**${label}:** ${words(text, 1500)}`;
+
+export interface FinalView {
+  /** Every run of the request. The last decides. */
+  records: RunRecord[];
+  publication: Publication;
+  runUrl?: string;
+  /** Set with `reports: runner`. */
+  keptOnRunner?: { name: string };
+}
+
+export function finalComment(view: FinalView): string {
+  const { records, publication } = view;
+  const record = records.at(-1);
+  if (!record) throw new Error("A final comment needs a run.");
+  const { error } = record.bot;
+  const outcome = headline(record, publication);
+  const top = paragraphs(
+    `${tag(record.mode)} ${outcome}`,
+    error && !outcome.includes(error.message) ? explained("Cause", error.message) : undefined,
+    publication.obstacle && explained("Publication", publication.obstacle.message),
+  );
+  const bottom = paragraphs(
+    publication.notes.length > 0 &&
+      bullets(
+        publication.notes.map((note) => `⚠️ ${words(note)}`),
+        8,
+      ),
+    whereabouts(record, publication),
+    view.keptOnRunner && howToRead(record, view.keptOnRunner.name),
+    error?.suggestion ? explained("Remedy", error.suggestion) : undefined,
+    `**Next:** ${nextStep(record, publication)}`,
+    footer(record, view),
+  );
+  const middle = [
+    ...commentSections.map((section) => section(record)),
+    ...records.slice(0, -1).map((earlier) => earlierRun(earlier, publication)),
+  ];
+  return paragraphs(top, fitting(middle, MAX_BODY - top.length - bottom.length - 4), bottom);
+}
+
+/** For a request that ended with no run to show. */
+export function failureComment(heading: string, problem: ProblemDetails, runUrl: string): string {
+  const namesCommand = /\/dangeresque |\/stage |Re-run/.test(problem.suggestion);
+  return paragraphs(
+    `${heading} ❌ **FAIL.**`,
+    explained("Cause", problem.message),
+    explained(namesCommand ? "Next" : "Remedy", problem.suggestion),
+    !namesCommand && "**Next:** Once that is fixed, repeat the command or add the label again.",
+    `<sub>[run](${runUrl})</sub>`,
+  );
+}
+
+function earlierRun(record: RunRecord, { reportUrls }: Publication): string {
+  const url = reportUrls.get(record.run_id);
+  // Only the deciding run's block keeps its markers, because the first block of a text is the one that counts.
+  const summary = summaryBlock(record)?.split("\n").slice(1, -1).join("\n");
+  return folded(
+    `${record.mode.replace(/[^\w-]/g, "")} ran first`,
+    paragraphs(summary ?? words(record.summary), url && `[Its report](${url})`),
+  );
+}
+
+function howToRead(record: RunRecord, runner: string): string {
+  const command = code(`dangeresque results --issue ${record.issue_number}`);
+  return `The report stays on the runner${runner && ` ${code(runner)}`}: read it there with ${command}. \`/dangeresque results\` posts it here, for every reader of this issue.`;
+}
+
+function footer(record: RunRecord, { records, publication, runUrl }: FinalView): string {
+  const passes = records.flatMap((each) => each.bot.usage);
+  const links = {
+    run: runUrl,
+    report: publication.reportUrls.get(record.run_id),
+    "pull request": publication.pull?.url,
+  };
+  const facts = [
+    words([record.engine, record.model].filter(Boolean).join(" "), 120),
+    duration(records.reduce((total, each) => total + each.duration_ms, 0)),
+    ...(passes.length > 0 ? [`${tokensOf(passes)} tokens`, costOf(passes)] : []),
+    ...Object.entries(links).flatMap(([name, url]) => (url ? [`[${name}](${url})`] : [])),
+  ];
+  return `<sub>${facts.join(" · ")}</sub>`;
+}

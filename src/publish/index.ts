@@ -1,0 +1,123 @@
+import { basename } from "node:path";
+import { createCheckRuns } from "../github/checks.ts";
+import { getIssue } from "../github/issues.ts";
+import { listOwnPulls } from "../github/pulls.ts";
+import { issueBranch } from "../records/branches.ts";
+import type { RunRecord } from "../records/schema.ts";
+import { codeSpan } from "../text/fence.ts";
+import { messageOf, type ProblemDetails } from "../text/problem.ts";
+import { fetchTips } from "../workspace/push.ts";
+import { pushRecords } from "../workspace/record-refs.ts";
+import { advanceBranch, keepAsWip, type Work } from "./branch.ts";
+import { checkRunsOf } from "./check-runs.ts";
+import type { Publication, PublishedRun } from "./publication.ts";
+import { presentPull } from "./pull-request.ts";
+import { objectionTo } from "./recheck.ts";
+import { answerThreads, postFindings } from "./review-comments.ts";
+import { serverOf, type Target } from "./target.ts";
+
+export type { Publication, PublishedRun };
+
+export interface PublishInput extends Target {
+  /** The last one decides. The clone must hold its commit. */
+  runs: PublishedRun[];
+  /** The issue's title, for a new pull request. */
+  title: string;
+  /** What the writers' scope blocks allow. */
+  allow: string[];
+  /** Whether records and reports go under `refs/dangeresque/`. */
+  keepRecords: boolean;
+  wipSeen?: string;
+  /** A reason to take the work no further than the wip branch. */
+  hold?: ProblemDetails;
+}
+
+/** Re-check → records → branch → check runs → pull request → findings and answers. Safe to repeat. */
+export async function publishRuns(input: PublishInput): Promise<Publication> {
+  const publication: Publication = { notes: [], reportUrls: new Map() };
+  const record = input.runs.at(-1)?.record;
+  if (!record) return publication;
+  const { repository, baseBranch } = input.site;
+  /** What is not needed to deliver the work must not keep it from being delivered. */
+  const attempt = (what: string, step: () => Promise<void>) =>
+    step().catch((error) => void publication.notes.push(`${what}: ${messageOf(error)}`));
+
+  if (input.keepRecords) await attempt("The records were not stored", () => storeRecords(input, publication));
+  const head = record.bot.withheld ? null : record.bot.head_commit;
+  if (head) {
+    const tips = await fetchTips(repository, baseBranch);
+    const work: Work = { head, tips, mode: record.mode, wipSeen: input.wipSeen };
+    Object.assign(publication, await placeWork(input, record, work));
+
+    const gatesRan = record.bot.unfinished_phase === null || record.result !== "failure";
+    if (publication.branch || (publication.wip && gatesRan)) {
+      const on = { commit: head, runId: record.run_id, detailsUrl: input.runUrl };
+      await attempt("The check runs were not created", () =>
+        createCheckRuns(input.github, on, checkRunsOf(record)),
+      );
+    }
+    if (!publication.branch) return publication;
+
+    const reportUrl = publication.reportUrls.get(record.run_id);
+    const { notes, ...presented } = await presentPull(input, { record, work, title: input.title, reportUrl });
+    Object.assign(publication, presented).notes.push(...notes);
+    const pull = publication.pull?.number;
+    if (pull)
+      await attempt("The findings were not posted", () => postFindings(input, { record, work, pull }));
+  }
+  if (record.bot.answers.length > 0 && record.result !== "failure" && !input.hold) {
+    await attempt("The review threads were not answered", async () => {
+      const [pull] = await listOwnPulls(input.github, { state: "open", branch: issueBranch(input.issue) });
+      if (pull) await answerThreads(input, record, pull.number);
+    });
+  }
+  return publication;
+}
+
+async function storeRecords(input: PublishInput, { reportUrls }: Publication): Promise<void> {
+  const commit = await pushRecords({ ...serverOf(input), issue: input.issue, runs: input.runs });
+  for (const { record, report } of input.runs) {
+    if (report)
+      reportUrls.set(
+        record.run_id,
+        `${input.repositoryUrl}/blob/${commit}/${basename(record.artifact_paths.md)}`,
+      );
+  }
+}
+
+async function placeWork(input: PublishInput, record: RunRecord, work: Work): Promise<Partial<Publication>> {
+  const published = work.tips.get(issueBranch(input.issue));
+  const known = [work.tips.get(input.site.baseBranch), published].filter((tip) => tip !== undefined);
+  const objection = await objectionTo(input, { head: work.head, known, allow: input.allow });
+  if (objection) {
+    const suggestion = `If the rules changed during the run, ${codeSpan(`/stage ${record.mode}`)} works under the new ones. If they did not, check the runner before you use it again.`;
+    return {
+      obstacle: {
+        type: "handoff_rejected",
+        message: `The work did not pass the second check. ${objection}`,
+        suggestion,
+      },
+    };
+  }
+  if (record.result === "failure") {
+    // A failed retry can end on the very commit that the pull request shows.
+    const isPublished = published && (await input.site.repository.git.isAncestor(work.head, published));
+    return isPublished ? {} : keepAsWip(input, work);
+  }
+  const obstacle = input.hold ?? (await closedMeanwhile(input, record));
+  return obstacle ? { obstacle, ...(await keepAsWip(input, work)) } : advanceBranch(input, work);
+}
+
+async function closedMeanwhile(
+  { github, issue }: Target,
+  record: RunRecord,
+): Promise<ProblemDetails | undefined> {
+  const now = await getIssue(github, issue);
+  const closedAt = now?.state === "closed" && now.closed_at ? Date.parse(now.closed_at) : Number.NaN;
+  if (now && !(closedAt >= Date.parse(record.bot.trigger.at))) return undefined;
+  return {
+    type: "issue_closed",
+    message: `The issue was ${now ? "closed" : "deleted"} during the run, so no pull request was opened or changed.`,
+    suggestion: `If you still want the change, ${codeSpan(`/stage ${record.mode}`)} goes on from this work.`,
+  };
+}

@@ -1,0 +1,23 @@
+import type { RunRecord } from "../records/schema.ts";
+import type { ProblemDetails } from "../text/problem.ts";
+
+/** A run as it is published. With `reports: runner` it has no report. */
+export interface PublishedRun {
+  record: RunRecord;
+  report?: string;
+}
+
+/** What became of a run's work on GitHub. */
+export interface Publication {
+  /** The issue's branch, if it holds the work. */
+  branch?: { name: string; compareUrl: string };
+  /** The wip branch, if it holds the work. */
+  wip?: { name: string; compareUrl: string };
+  pull?: { number: number; url: string; draft: boolean; opened: boolean };
+  /** Why the work got less far than the run had earned. */
+  obstacle?: ProblemDetails;
+  /** Lesser things that went wrong, as plain text. */
+  notes: string[];
+  /** The address of each report that the repository keeps, by run id. */
+  reportUrls: Map<string, string>;
+}

@@ -1,0 +1,33 @@
+import type { Section } from "../format.ts";
+import { answers } from "./answers.ts";
+import { cautions, warnings } from "./cautions.ts";
+import { findings, verdict } from "./review.ts";
+import { rounds } from "./rounds.ts";
+import { scopeTable } from "./scope.ts";
+import { summaryBlock } from "./summary.ts";
+import { usageByRole } from "./usage.ts";
+import { failedCommands, verification } from "./verification.ts";
+
+/** The final comment, between its headline and the next step. */
+export const commentSections: Section[] = [
+  summaryBlock,
+  failedCommands,
+  verdict,
+  findings,
+  cautions,
+  answers,
+  rounds,
+  warnings,
+  usageByRole,
+];
+
+/** The pull request's description. */
+export const pullSections: Section[] = [summaryBlock, cautions, verdict, findings, verification, scopeTable];
+
+/** What to type next, where the outcome alone does not say. The first row with an answer wins. */
+export const nextSteps: Section[] = [
+  ({ mode, result }) =>
+    mode === "INVESTIGATE" && result === "success"
+      ? "`/stage IMPLEMENT <guidance>` makes the change."
+      : undefined,
+];

@@ -1,0 +1,8 @@
+import { type Section, words } from "../format.ts";
+
+export const summaryBlock: Section = ({ bot }) => {
+  const lines = (bot.summary_block ?? "").split("\n").filter((line) => line.trim());
+  if (lines.length === 0) return undefined;
+  const shown = lines.slice(0, 20).map((line) => words(line, 1000));
+  return ["<!-- SUMMARY -->", ...shown, "<!-- /SUMMARY -->"].join("\n");
+};

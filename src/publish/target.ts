@@ -1,0 +1,41 @@
+import type { ProjectFiles } from "../config/project-files.ts";
+import type { Config } from "../config/schema.ts";
+import type { GitHub } from "../github/client.ts";
+import { Problem } from "../text/problem.ts";
+import { type PushOutcome, pushRef } from "../workspace/push.ts";
+import type { Repository } from "../workspace/repository.ts";
+
+/** Where a publication goes. */
+export interface Target {
+  github: GitHub;
+  /** A clone that has a remote, and the settings of its base. */
+  site: { repository: Repository; project: { config: Config; files: ProjectFiles }; baseBranch: string };
+  issue: number;
+  /** The repository's web page. */
+  repositoryUrl: string;
+  runUrl?: string;
+}
+
+export function serverOf({ site: { repository } }: Target) {
+  if (repository.remote) return { git: repository.git, remote: repository.remote };
+  throw new Problem({
+    type: "usage",
+    message: "This repository has no remote to publish to.",
+    suggestion: "Add one named `origin`.",
+  });
+}
+
+export function pushBranch(
+  target: Target,
+  branch: string,
+  update: { commit: string; replacing?: string },
+): Promise<PushOutcome> {
+  if (branch !== target.site.baseBranch)
+    return pushRef(serverOf(target), { ref: `refs/heads/${branch}`, ...update });
+  return Promise.resolve({ status: "refused", why: `${branch} is the base branch.` });
+}
+
+/** Deletes a branch unless it has moved on from `tip`. */
+export async function deleteBranch(target: Target, branch: string, tip: string): Promise<boolean> {
+  return (await pushBranch(target, branch, { commit: "", replacing: tip })).status === "pushed";
+}
