@@ -15,6 +15,7 @@ export function foldedPath(path: string): string {
 /**
  * Globs match dot files, a folder covers what is under it, and a literal path matches itself.
  * Strangers write some globs, and picomatch's expressions backtrack without bound, so these run on RE2.
+ * `ignoreCase` is for lists that forbid. These also take `dir/*` to any depth, and `dir/**` to include `dir`.
  */
 export function globMatcher(
   globs: readonly string[],
@@ -23,8 +24,13 @@ export function globMatcher(
   const spell = (text: string) => (ignoreCase ? foldedPath(text) : text.normalize("NFC"));
   const plain = globs.filter((glob) => glob !== "").map((glob) => spell(plainPath(glob) || "**"));
   const literals = new Set(plain);
-  const patterns = [...literals].filter((glob) => /[*?[{\\]/.test(glob)).map(translate);
-  const expression = patterns.length > 0 && RE2JS.compile(`(?s)(?:${patterns.join("|")})(?:/.*)?`);
+  const patterns = [...literals]
+    .filter((glob) => /[*?[{\\]/.test(glob))
+    .map((glob) => {
+      if (ignoreCase) return `${translate(glob.replace(/\/\*\*$/, ""))}(?:/.*)?`;
+      return translate(glob) + (/(?:^|\/)\*$/.test(glob) ? "" : "(?:/.*)?");
+    });
+  const expression = patterns.length > 0 && RE2JS.compile(`(?s)${patterns.join("|")}`);
 
   return (given) => {
     const path = spell(given);
@@ -39,7 +45,7 @@ const token = /\\.|\[[^[\]/]+\]|\*+\/?|./gsu;
 const deepestBraces = 8;
 
 function translate(glob: string): string {
-  const tokens: string[] = (glob.endsWith("/**") ? glob.slice(0, -3) : glob).match(token) ?? [];
+  const tokens: string[] = glob.match(token) ?? [];
   const operators = braceOperators(tokens);
   const opensSegment = (at: number) =>
     at === 0 || tokens[at - 1]?.endsWith("/") || ["(?:", "|"].includes(operators.get(at - 1) ?? "");

@@ -19,7 +19,13 @@ export function ownFields(lines: string[], alsoTaken: (string | undefined)[]): s
   return lines
     .flatMap((line) => line.split(/[\v\f\u0085\u2028\u2029]|<br ?\/?>/i))
     .map((line) => withoutComments(line.split("|").filter(isOwn).join("|").trim()))
-    .filter((line) => line !== "" && !line.startsWith("#"));
+    .filter((line) => !/^(?:[-=]*$|#|```|~~~)/.test(line))
+    .map(withoutHtmlBlock);
+}
+
+/** An unclosed `<script>` or `<details>` would swallow the harness's sections. */
+function withoutHtmlBlock(line: string): string {
+  return line.replace(/^(\s*)</, "$1\\<");
 }
 
 /** The worker's prose, with whatever could pass for the harness's marked as a claim and nothing left open. */
@@ -28,7 +34,9 @@ export function asClaims(prose: string): string {
     closes ? "(end of the worker's other summary)" : "(another summary by the worker)",
   );
   const lines = outline(linesOf(unmarked));
-  const marked = lines.map(({ text, fence, heading }) => {
+  const marked = lines.map(({ text, fence, heading }, index) => {
+    // At the margin a fence is outside any list, so every renderer ends it where `outline` does.
+    if (fence && !lines[index - 1]?.fence) return text.trimStart();
     // Code stays as written, except for the exact forms that a search of the file would stop at.
     if (fence && !/^(?:## (?:Verification|Review)\b|(?:Files|Verify|Proves): )/.test(text)) return text;
     const title = heading?.title ?? /^[\s>*+-]*(?:#{1,6}\s|<h[1-6][^<>]*>)(.*)/is.exec(text)?.[1];
@@ -36,7 +44,7 @@ export function asClaims(prose: string): string {
       return `${title === text ? "" : `${"#".repeat(heading?.level ?? 2)} `}Worker's claim: ${title.trim()}`;
     }
     if (measuredLabel.test(labelOf(text) ?? "")) return `Worker's claim: ${text.trim()}`;
-    return fence ? text : text.replaceAll("<!--", "<! --");
+    return fence ? text : withoutHtmlBlock(text.replaceAll("<!--", "<! --"));
   });
   const stillOpen = lines.at(-1)?.fence;
   return [...marked, ...(stillOpen ? [stillOpen] : [])].join("\n");

@@ -44,12 +44,8 @@ export function readScopeBlock(thread: Pick<Thread, "body" | "byWriter" | "comme
 
 function scopeBlocksIn(markdown: string) {
   if (!/dangeresque.scope/i.test(markdown)) return [];
-  const text = withUnixLineEnds(markdown).replace(/^\uFEFF/, "");
-  const lines = text.split("\n");
-  // A writer who quotes a stranger's block in a reply has not adopted it.
-  const isQuoted = (line: number) => /^[^`~>]*>/.test(lines[line - 1] ?? "");
-  return fencedBlocks(text).filter(
-    ({ language, line }) => /^dangeresque[\p{Pd}_]scope$/iu.test(language ?? "") && !isQuoted(line),
+  return fencedBlocks(withUnixLineEnds(markdown)).filter(({ language }) =>
+    /^dangeresque[\p{Pd}_]scope$/iu.test(language),
   );
 }
 

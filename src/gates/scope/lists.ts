@@ -38,6 +38,7 @@ export function readLists(block: string): Lists | Unreadable {
 
     if (!list) return refuse("no `allow:` or `deny:` line comes before it");
     for (const item of items.filter(Boolean)) {
+      if (item.length > longestGlob) return refuse(`the glob is over ${longestGlob} characters`);
       const glob = unquoted(item);
       if (glob === undefined) return refuse("its quotes do not enclose exactly one glob");
       const why = faultOf(glob);
@@ -50,7 +51,6 @@ export function readLists(block: string): Lists | Unreadable {
 
 function faultOf(glob: string): string | undefined {
   if (glob === "") return "the glob is empty";
-  if (glob.length > longestGlob) return `the glob is over ${longestGlob} characters`;
   if (/^(allow|deny)\s*:/i.test(glob)) return "`allow:` and `deny:` take no dash before them";
   if (glob.startsWith("!")) return "a glob cannot be negated, so list it under the other key";
   if (/[!@+]\([^(|)]*\|/.test(glob) || glob.includes("!(")) return "write a choice as `{a,b}`";

@@ -57,7 +57,7 @@ function commandsIn(script: string): string[][] {
       .trim()
       .slice(0, 2_000)
       .replace(/^[@+-]+/, "")
-      .replaceAll("$(MAKE)", "make");
+      .replaceAll("$(MAKE)", "make").replace(/\$\(dirname [^()]*\)/g, ".");
     commands.push([]);
     for (const word of wordsIn(plain)) {
       if (typeof word === "string") commands.at(-1)?.push(word);
@@ -83,9 +83,9 @@ function callsOf(words: string[], from: string): Call[] {
   if (program === undefined) return [];
   const name = basename(program);
   const args = rest.flatMap((word) => (word.startsWith("--") ? word.split("=") : [word]));
-  const valueOf = (flag: RegExp) => args.find((_, at) => flag.test(args[at - 1] ?? ""));
+  const argumentTo = (flag: RegExp) => args.find((_, at) => flag.test(args[at - 1] ?? ""));
   const operands = args.filter((word, at) => !word.startsWith("-") && !folderFlags.test(args[at - 1] ?? ""));
-  const folder = join(from, valueOf(folderFlags) ?? ".");
+  const folder = join(from, argumentTo(folderFlags) ?? ".");
   const file = (path: string, follow = false): Call => ({
     kind: "file",
     path: join(folder, path),
@@ -96,11 +96,11 @@ function callsOf(words: string[], from: string): Call[] {
     (Object.hasOwn(table, key) && table[key]) || [];
 
   const calls = words.flatMap((word) => listed(settingsFiles, basename(word))).map((path) => file(path));
-  const named = valueOf(/^(?:--config|--require|--import|--file|--makefile)$/);
+  const named = argumentTo(/^(?:--config|--require|--import|--file|--makefile)$/);
   if (named) calls.push(file(named, name === "make"));
   if (program.includes("/"))
     calls.push({ kind: "file", path: join(from, program), follow: true, folder: from });
-  calls.push(...listed(taskFiles, name).map((path) => file(valueOf(/^-f$/) ?? path, true)));
+  calls.push(...listed(taskFiles, name).map((path) => file(argumentTo(/^-f$/) ?? path, true)));
 
   if (name === "include") calls.push(...operands.map((path) => file(path, true)));
   if (shells.test(name) && operands[0]) {

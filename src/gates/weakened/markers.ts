@@ -8,9 +8,9 @@ const languages: Language[] = [
   {
     files: /\.(?:[cm]?[jt]sx?|coffee|vue|svelte)$/,
     skipped:
-      /\b(?:it|test|describe|suite|context|specify|this|t|ctx)(?:\.\w{1,20}){0,2}\.(?:skip|skipIf|runIf|todo|fixme|fails|failing)\b|(?<![\w.])x(?:it|test|describe|context|specify)\s?[(.]|["'`],\s?\{[^{}]{0,80}\b(?:skip|todo):(?!\s?false)/,
+      /\b(?:it|test|describe|suite|context|specify|this|t|ctx)(?:\.\w{1,20}){0,2}\.(?:skip|skipIf|runIf|todo|fixme|fails|failing)\b|(?<![\w.])x(?:it|test|describe|context|specify)\s?[(.]|^(?:await )?(?:t\.)?(?:it|test|describe|suite)\(.{0,200}["'`],\s?\{[^{}]{0,80}\b(?:skip|todo):(?!\s?false)/,
     focused:
-      /\b(?:it|test|describe|suite|context|specify)(?:\.\w{1,20}){0,2}\.only\b|(?<![\w.])f(?:it|describe)(?:\.each|\(\s?["'`])|["'`],\s?\{[^{}]{0,80}\bonly:\s?true/,
+      /\b(?:it|test|describe|suite|context|specify)(?:\.\w{1,20}){0,2}\.only\b|(?<![\w.])f(?:it|describe)(?:\.each|\(\s?["'`])|^(?:await )?(?:t\.)?(?:it|test|describe|suite)\(.{0,200}["'`],\s?\{[^{}]{0,80}\bonly:\s?true/,
   },
   {
     files: /\.py$/,
