@@ -50,7 +50,8 @@ export function createApi({ token, apiUrl = "https://api.github.com", env = {}, 
     },
   });
   api.hook.before("request", async (request) => {
-    request.headers.authorization ??= `token ${typeof token === "string" ? token : await token()}`;
+    const secret = typeof token === "string" ? token : await token();
+    request.headers.authorization = `${secret.split(".").length === 3 ? "bearer" : "token"} ${secret}`;
     // A POST that was answered with 502 may have gone through. Its caller must look before sending it again.
     const isQuery = request.url.endsWith("/graphql") && /^\s*(query\b|\{)/.test(String(request.query));
     if (request.method === "POST" && !isQuery) request.request = { retries: 0, ...request.request };

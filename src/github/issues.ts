@@ -5,8 +5,6 @@ import { type GitHub, orMissing } from "./client.ts";
 type Issues = RestEndpointMethodTypes["issues"];
 export type IssueComment = Issues["listComments"]["response"]["data"][number];
 
-export const MAX_COMMENTS = 2500;
-
 export async function getIssue({ api, owner, repo }: GitHub, issue: number) {
   return (await orMissing(api.issues.get({ owner, repo, issue_number: issue })))?.data;
 }

@@ -35,7 +35,7 @@ interface Search {
   since?: string;
 }
 
-const OPENING = "**[dangeresque";
+export const OPENING = "**[dangeresque";
 const MARKER = /^<!-- dangeresque request=([\w.-]+) state=(queued|running|final)(?: run=(\d+))? -->$/;
 const CREATE_ATTEMPTS = 4;
 

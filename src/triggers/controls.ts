@@ -16,4 +16,11 @@ export const controls: Control[] = [
   { name: "retry", help: "goes on from the last run's first unfinished phase", action: "retry" },
   { name: "fix", help: "addresses the pull request's open review threads and failed CI", action: "fix" },
   { name: "discard", help: "throws away this issue's unmerged work", action: "discard" },
+  {
+    name: "approve",
+    help: "approves an approach or the plan as shown, or resumes a paused plan",
+    action: "approve",
+  },
+  { name: "issues", help: "previews follow-up issues; `issues create [1 3]` files them", action: "issues" },
+  { name: "learn", help: "proposes rules from this issue's rejections and reviews", action: "learn" },
 ];

@@ -1,0 +1,17 @@
+import { defaultBranchOf } from "../github/workflow-runs.ts";
+import { readEvent } from "../triggers/event.ts";
+import { routeTrigger } from "../triggers/router.ts";
+import { sweep } from "../triggers/settle.ts";
+import type { ActionContext } from "./context.ts";
+
+/** The App's job, done by the trigger workflow for one event. */
+export async function route({ github, event, log }: ActionContext): Promise<void> {
+  const trigger = readEvent(event.name, event.payload);
+  const isSweep = event.name === "schedule" || event.name === "workflow_dispatch";
+  if (!trigger && !isSweep) return log.info("This event needs no action.");
+
+  const routing = { github, defaultBranch: await defaultBranchOf(github), warn: log.warn };
+  if (trigger) return log.info(`#${trigger.number}: ${await routeTrigger(routing, trigger)}`);
+  await sweep(routing);
+  log.info("Checked that every unfinished comment still has a run.");
+}

@@ -1,0 +1,72 @@
+import type { Config } from "../config/schema.ts";
+import type { IssueComment } from "../github/issues.ts";
+import { type LiveComment, liveCommentsIn, openLiveComment } from "../github/live-comment.ts";
+import type { Request } from "../records/request.ts";
+import { messageOf, Problem } from "../text/problem.ts";
+import { recall } from "./claim.ts";
+import { holdsCommand } from "./command.ts";
+import { dispatch, dispatchUnlessDone, type Routing } from "./dispatch.ts";
+import { failed, queued } from "./replies.ts";
+import { shortlyBefore } from "./request.ts";
+import { closeLiveComment } from "./settle.ts";
+import { formatTicket } from "./ticket.ts";
+
+const MOST_OVERTAKEN = 5;
+
+/** Acknowledges a request and dispatches it. Any number of routers may do so at once, or again later. */
+export async function accept(routing: Routing, request: Request, known: LiveComment[]): Promise<void> {
+  const { github } = routing;
+  const existing = known.find((live) => live.requestId === request.id);
+  const { comment, first } = existing
+    ? { comment: existing, first: false }
+    : await acknowledge(routing, request);
+  if (comment && comment.state !== "queued") return;
+  try {
+    await (first ? dispatch : dispatchUnlessDone)(routing, request);
+  } catch (error) {
+    if (!comment || !(error instanceof Problem)) throw error;
+    await closeLiveComment(github, comment, failed(error));
+  }
+}
+
+async function acknowledge({ github, warn }: Routing, request: Request) {
+  const { id: requestId, issue, at } = request;
+  const update = {
+    issue,
+    requestId,
+    state: "queued",
+    body: queued(request),
+    since: shortlyBefore(at),
+  } as const;
+  try {
+    return await openLiveComment(github, update);
+  } catch (error) {
+    if (request.source === "ci") throw error;
+    // The run writes the comment itself, so the request need not be lost with its acknowledgement.
+    warn(`Could not acknowledge ${requestId}: ${messageOf(error)}`);
+    return { comment: undefined, first: false };
+  }
+}
+
+/**
+ * Webhooks overtake each other, and replicas race. Accepting the commands written just before this one
+ * puts the runs into the queue in the order of the thread.
+ */
+export async function acceptEarlier(
+  routing: Routing,
+  now: { issue: number; comment: number; at: string; recent: IssueComment[]; config: Config },
+): Promise<void> {
+  const { issue, recent, config } = now;
+  const known = liveCommentsIn(recent);
+  const since = Date.parse(shortlyBefore(now.at));
+  const earlier = recent
+    .filter(({ id, created_at }) => id < now.comment && Date.parse(created_at) >= since)
+    .filter((comment) => !known.some(({ id }) => id === comment.id) && holdsCommand(comment.body ?? ""));
+  for (const { id } of earlier.slice(-MOST_OVERTAKEN)) {
+    const ticket = { issue, source: "comment", comment: id } as const;
+    const live = known.find(({ requestId }) => requestId === formatTicket(ticket));
+    if (live && live.state !== "queued") continue;
+    const claim = await recall(routing.github, ticket, { config });
+    if ("request" in claim) await accept(routing, claim.request, known);
+  }
+}

@@ -1,0 +1,114 @@
+import * as z from "zod";
+import { isFailure } from "../github/failed-ci.ts";
+import { OPENING } from "../github/live-comment.ts";
+import { issueOfPull } from "../github/pull-feedback.ts";
+import { isOwnWorkflow, RUN_WORKFLOW, ticketInTitle } from "../github/workflow-runs.ts";
+import { issueOfBranch } from "../records/branches.ts";
+import { holdsCommand, LABEL_PREFIX } from "./command.ts";
+import type { Account } from "./senders.ts";
+import { parseTicket } from "./ticket.ts";
+
+/** An event that may need something done. `number` is the issue or pull request where it happened. */
+export type Trigger = { number: number; at: string } & (
+  | { kind: "comment"; sender: Account; comment: number; body: string; onPull: boolean }
+  | { kind: "label"; sender: Account; label: string }
+  | { kind: "review"; sender: Account; issue: number; review: number }
+  | { kind: "merge"; sender: Account; issue: number }
+  | { kind: "ci"; sha: string }
+  | { kind: "ended"; runId: number; conclusion: string | null }
+);
+
+const account = z.object({ login: z.string(), type: z.string() });
+const withId = z.object({ id: z.number() });
+const issue = z.object({ number: z.number(), updated_at: z.string(), pull_request: z.unknown().optional() });
+const pull = z.object({
+  number: z.number(),
+  state: z.string(),
+  merged_at: z.string().nullish(),
+  head: z.object({ ref: z.string(), repo: withId.nullish() }),
+  base: z.object({ repo: withId }),
+});
+
+function reader<Payload>(schema: z.ZodType<Payload>, read: (payload: Payload) => Trigger | undefined) {
+  return (payload: unknown) => {
+    const parsed = schema.safeParse(payload);
+    return parsed.success ? read(parsed.data) : undefined;
+  };
+}
+
+const readers = {
+  "issue_comment.created": reader(
+    z.object({
+      issue,
+      comment: z.object({ id: z.number(), body: z.string(), created_at: z.string(), user: account }),
+    }),
+    ({ issue, comment: { id, body, created_at: at, user: sender } }) => {
+      if (body.startsWith(OPENING) || !holdsCommand(body)) return undefined;
+      const onPull = Boolean(issue.pull_request);
+      return { kind: "comment", number: issue.number, at, sender, comment: id, body, onPull };
+    },
+  ),
+  "issues.labeled": reader(
+    z.object({ issue, sender: account, label: z.object({ name: z.string() }) }),
+    ({ issue, sender, label }) =>
+      label.name.toLowerCase().startsWith(LABEL_PREFIX)
+        ? { kind: "label", number: issue.number, at: issue.updated_at, sender, label: label.name }
+        : undefined,
+  ),
+  "pull_request_review.submitted": reader(
+    z.object({
+      pull_request: pull,
+      review: z.object({ id: z.number(), state: z.string(), submitted_at: z.string(), user: account }),
+    }),
+    ({ pull_request: pull, review: { id, state, submitted_at: at, user: sender } }) => {
+      const issue = issueOfPull(pull);
+      if (!issue || pull.state !== "open" || state.toLowerCase() !== "changes_requested") return undefined;
+      return { kind: "review", number: pull.number, at, sender, issue, review: id };
+    },
+  ),
+  "pull_request.closed": reader(
+    z.object({ pull_request: pull, sender: account }),
+    ({ pull_request: pull, sender }) => {
+      const [issue, at] = [issueOfPull(pull), pull.merged_at];
+      return issue && at ? { kind: "merge", number: pull.number, at, sender, issue } : undefined;
+    },
+  ),
+  "workflow_run.completed": reader(
+    z.object({
+      repository: withId,
+      workflow_run: z.object({
+        id: z.number(),
+        path: z.string(),
+        display_title: z.string().nullish(),
+        conclusion: z.string().nullable(),
+        updated_at: z.string(),
+        head_branch: z.string().nullable(),
+        head_sha: z.string(),
+        head_repository: withId,
+      }),
+    }),
+    ({ repository, workflow_run: run }) => {
+      const { id: runId, conclusion, updated_at: at } = run;
+      if (run.head_repository.id !== repository.id) return undefined;
+      if (isOwnWorkflow(run.path)) {
+        const title = run.path.includes(RUN_WORKFLOW) ? (run.display_title ?? "") : "";
+        const ticket = parseTicket(ticketInTitle(title) ?? "");
+        return ticket && { kind: "ended", number: ticket.issue, at, runId, conclusion };
+      }
+      const number = issueOfBranch(run.head_branch ?? "");
+      return number && isFailure(conclusion) ? { kind: "ci", number, at, sha: run.head_sha } : undefined;
+    },
+  ),
+};
+
+export type RoutedEvent = keyof typeof readers;
+
+/** The webhooks that can matter, as `event.action`. */
+export const routedEvents = Object.keys(readers) as RoutedEvent[];
+
+/** Decides from the payload alone, so that the many events that need nothing cost no API call. */
+export function readEvent(name: string, payload: unknown): Trigger | undefined {
+  const action = payload instanceof Object && "action" in payload ? payload.action : undefined;
+  const event = routedEvents.find((known) => known === `${name}.${action}`);
+  return event && readers[event](payload);
+}
