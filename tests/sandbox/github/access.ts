@@ -7,6 +7,8 @@ import type { World } from "./world.ts";
 /** Such as `contents:write`. */
 export type Need = `${string}:${"read" | "write"}`;
 
+const NEVER_PUBLIC = ["administration", "actions_variables"];
+
 export function authenticate(world: World, header: string | undefined): Credential {
   if (!header) return { kind: "anonymous", user: world.user("ghost") };
   const [scheme = "", value = ""] = header.split(" ");
@@ -48,7 +50,8 @@ export function may(repo: Repo, by: Credential, need: Need): boolean {
   const [name, level] = need.split(":");
   const role = by.kind === "user" ? repo.people[by.user.login] : undefined;
   if (name === "administration" && by.kind === "user") return role === "admin";
-  if (level === "read" && !repo.private && name !== "administration") return true;
+  if (name === "actions_variables" && by.kind === "user") return canWrite(repo, by);
+  if (level === "read" && !repo.private && !NEVER_PUBLIC.includes(name)) return true;
   if (by.kind === "user") {
     if (name === "checks" && level === "write") return false;
     return level === "read"

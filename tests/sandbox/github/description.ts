@@ -79,6 +79,9 @@ function prune(rest, hooks, operationIds: string[]): Description {
     return schema ? take(schema, prefix) : null;
   };
 
+  // Described as a date, but documented and used as a search expression such as `>=2026-01-01`.
+  rest.components.parameters.created.schema = { type: "string" };
+
   for (const [path, methods] of Object.entries<object>(rest.paths)) {
     for (const [method, operation] of Object.entries(methods)) {
       if (!operationIds.includes(operation.operationId)) continue;

@@ -2,7 +2,6 @@ import { createHash } from "node:crypto";
 import { setTimeout as sleep } from "node:timers/promises";
 import { Refusal } from "./refusal.ts";
 import type { Credential, LoggedRequest } from "./state.ts";
-import type { World } from "./world.ts";
 
 /** Which requests a fault meets. With nothing given, the next one of any kind. */
 export type Target = {
@@ -23,7 +22,7 @@ export class Faults {
   private randomCopies?: () => number;
   private waits = new AbortController();
 
-  constructor(private readonly world: World) {}
+  constructor(private readonly tokens: Map<string, Credential>) {}
 
   fail(fault: Target & { status?: number; message?: string; after?: boolean } = {}): void {
     const refusal = new Refusal(fault.status ?? 502, fault.message ?? "Server Error");
@@ -66,7 +65,7 @@ export class Faults {
   }
 
   expireTokens(kind: Credential["kind"]): void {
-    for (const token of this.world.tokens.values()) if (token.kind === kind) token.expiresAt = 0;
+    for (const token of this.tokens.values()) if (token.kind === kind) token.expiresAt = 0;
   }
 
   /** They are logged as failed, so the App can ask for them again. */

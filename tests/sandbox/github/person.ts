@@ -138,7 +138,7 @@ export class Person {
     return replyToThread(this.repo, this.act(), this.repo.pull(number), thread.id, body);
   }
 
-  editReviewComment(comment: ReviewComment, body: string): void {
+  editReview(comment: Review | ReviewComment, body: string): void {
     issues.rewrite(this.repo, this.actOn(comment), comment, body);
   }
 

@@ -39,7 +39,7 @@ export function reviewView(repo: Repo, pull: Pull, review: Review) {
     body: review.body,
     state: review.state,
     commit_id: review.commit,
-    submitted_at: review.submittedAt,
+    submitted_at: review.createdAt,
     author_association: association(repo, review.user),
     html_url: `${issueUrl(repo, pull)}#pullrequestreview-${review.id}`,
     pull_request_url: `${repo.apiUrl}/pulls/${pull.number}`,

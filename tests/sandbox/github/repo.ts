@@ -45,6 +45,7 @@ export class Repo extends GitStore {
   readonly checks: CheckRun[] = [];
   readonly runs: WorkflowRun[] = [];
   readonly runners: Runner[] = [];
+  readonly variables: Record<string, string> = {};
   /** Every change of a ref since the first commit, however it was made. */
   readonly pushes: Push[] = [];
   readonly actions = new Actions(this);

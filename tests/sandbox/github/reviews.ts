@@ -61,7 +61,7 @@ function submit(
   fields: Pick<Review, "state" | "body" | "commit">,
   places: Pick<ReviewComment, "path" | "line" | "side" | "body" | "replyTo">[],
 ): Review {
-  const review = { ...fields, id: repo.world.nextId(), user: by.user, submittedAt: repo.world.now() };
+  const review = { ...newText(repo, by, fields.body), ...fields };
   const comments = places.map((place) => ({
     ...newText(repo, by, place.body),
     ...place,

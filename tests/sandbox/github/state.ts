@@ -51,15 +51,11 @@ export type Issue = Text & {
   parent?: number;
 };
 
-export type Review = {
-  id: number;
-  user: User;
-  body: string;
+export type Review = Text & {
   state: "APPROVED" | "CHANGES_REQUESTED" | "COMMENTED" | "PENDING";
   commit: string;
-  submittedAt: string;
 };
-export type ReviewComment = Text & {
+export type ReviewComment = Comment & {
   reviewId: number;
   path: string;
   line: number;

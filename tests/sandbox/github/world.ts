@@ -28,7 +28,7 @@ export class World {
   readonly requests: LoggedRequest[] = [];
   readonly downloads = new Map<string, { bytes: Buffer; type: string; repo?: Repo; redirect?: string }>();
   readonly listeners = new EventEmitter();
-  readonly faults = new Faults(this);
+  readonly faults = new Faults(this.tokens);
   readonly webhooks = new Webhooks(this);
   readonly appId = 4711;
   readonly installationId = 815;

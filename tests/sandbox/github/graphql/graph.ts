@@ -1,6 +1,6 @@
 /** The corner of GitHub's graph that REST cannot reach: edit history and review threads. */
 import { demand } from "../access.ts";
-import { found, notFound } from "../refusal.ts";
+import { found, Refusal } from "../refusal.ts";
 import type { Repo } from "../repo.ts";
 import {
   type Comment,
@@ -8,6 +8,7 @@ import {
   type Issue,
   isPull,
   type Pull,
+  type Review,
   type ReviewComment,
   type Text,
   type User,
@@ -79,6 +80,20 @@ const commentNode = (repo: Repo, issue: Issue, comment: Comment): GraphNode => (
   isMinimized: comment.minimized !== undefined,
 });
 
+const reviewCommentNode = (repo: Repo, pull: Pull, comment: ReviewComment): GraphNode => ({
+  ...commentNode(repo, pull, comment),
+  __typename: "PullRequestReviewComment",
+  id: `PRRC_${comment.id}`,
+  url: `${issueUrl(repo, pull)}#discussion_r${comment.id}`,
+});
+
+const reviewNode = (repo: Repo, review: Review): GraphNode => ({
+  __typename: "PullRequestReview",
+  ...textFields(repo, review),
+  id: `PRR_${review.id}`,
+  isMinimized: false,
+});
+
 function threadNode(repo: Repo, pull: Pull, first: ReviewComment): GraphNode {
   const outdated = () => repo.file(first.commit, first.path) !== repo.file(pull.headSha, first.path);
   const place = { path: first.path, line: () => (outdated() ? null : first.line), originalLine: first.line };
@@ -89,14 +104,7 @@ function threadNode(repo: Repo, pull: Pull, first: ReviewComment): GraphNode {
     id: `PRRT_${first.id}`,
     isResolved: first.resolved,
     isOutdated: outdated,
-    comments: connection(comments, (comment) => ({
-      __typename: "PullRequestReviewComment",
-      ...textFields(repo, comment),
-      ...place,
-      id: `PRRC_${comment.id}`,
-      url: `${issueUrl(repo, pull)}#discussion_r${comment.id}`,
-      isMinimized: false,
-    })),
+    comments: connection(comments, (comment) => reviewCommentNode(repo, pull, comment)),
   };
 }
 
@@ -115,16 +123,33 @@ function issueNode(repo: Repo, by: Credential, issue: Issue): GraphNode {
   return { __typename: "PullRequest", id: `PR_${issue.id}`, ...fields, reviewThreads };
 }
 
+function nodeIn(repo: Repo, issue: Issue, id: string): GraphNode | undefined {
+  const named = (prefix: string) => (text: Text) => id === `${prefix}_${text.id}`;
+  const comment = issue.comments.find(named("IC"));
+  if (comment) return commentNode(repo, issue, comment);
+  if (!isPull(issue)) return undefined;
+  const review = issue.reviews.find(named("PRR"));
+  if (review) return reviewNode(repo, review);
+  const lineComment = issue.reviewComments.find(named("PRRC"));
+  return lineComment && reviewCommentNode(repo, issue, lineComment);
+}
+
 export function queryRoot(world: World, by: Credential): GraphNode {
   function node({ id }: { id: string }): GraphNode {
     for (const repo of world.repos) {
       for (const issue of repo.issues.filter(({ deleted }) => !deleted)) {
         if (id === `${isPull(issue) ? "PR" : "I"}_${issue.id}`) return issueNode(repo, by, issue);
-        const comment = issue.comments.find((one) => id === `IC_${one.id}`);
-        if (comment) return issueNode(repo, by, issue) && commentNode(repo, issue, comment);
+        const inner = nodeIn(repo, issue, id);
+        if (!inner) continue;
+        demand(repo, by, isPull(issue) ? "pull_requests:read" : "issues:read");
+        return inner;
       }
     }
-    throw notFound();
+    throw new Refusal(404, `Could not resolve to a node with the global id of '${id}'`);
+  }
+  function nodes({ ids }: { ids: string[] }) {
+    if (ids.length > 100) fail("You may not provide more than 100 node ids");
+    return ids.map((id) => () => node({ id }));
   }
   function repository({ owner, name }: { owner: string; name: string }): GraphNode {
     const repo = found(world.repo(owner, name));
@@ -136,5 +161,5 @@ export function queryRoot(world: World, by: Credential): GraphNode {
       issueOrPullRequest: ({ number }) => issueNode(repo, by, repo.issue(number)),
     };
   }
-  return { __typename: "Query", repository, node, nodes: ({ ids }) => ids.map((id: string) => node({ id })) };
+  return { __typename: "Query", repository, node, nodes };
 }

@@ -41,22 +41,25 @@ function select(node: GraphNode, selections: Selection[], execution: Execution):
     const { field, alias, args } = selection;
     if (!(field in node)) fail(`Field '${field}' doesn't exist on type '${node.__typename}'`);
     const complete = (value: unknown): unknown => {
+      if (typeof value === "function") return complete(resolve(() => value(args), execution));
       if (Array.isArray(value)) return value.map(complete);
       if (value === undefined || value === null) return null;
       if ((typeof value === "object") !== Boolean(selection.selections))
         fail(`Wrong selections on '${field}'`);
       return selection.selections ? select(value as GraphNode, selection.selections, execution) : value;
     };
-    try {
-      result[alias] = complete(typeof node[field] === "function" ? node[field](args) : node[field]);
-    } catch (error) {
-      if (!(error instanceof Refusal)) throw error;
-      execution.errors.push({
-        type: error.status === 403 ? "FORBIDDEN" : "NOT_FOUND",
-        message: error.message,
-      });
-      result[alias] = null;
-    }
+    result[alias] = complete(node[field]);
   }
   return result;
+}
+
+/** A field that is refused becomes null, and the rest of the query goes on. */
+function resolve(field: () => unknown, { errors }: Execution): unknown {
+  try {
+    return field();
+  } catch (error) {
+    if (!(error instanceof Refusal)) throw error;
+    errors.push({ type: error.status === 403 ? "FORBIDDEN" : "NOT_FOUND", message: error.message });
+    return null;
+  }
 }

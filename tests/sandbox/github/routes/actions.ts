@@ -92,6 +92,10 @@ export const actionRoutes: Routes = {
     return { status: 302, headers: { location: world.url + path } };
   }),
 
+  "actions/get-repo-variable": inRepo("actions_variables:read", ({ repo, params }) =>
+    ok({ name: params.name, value: found(repo.variables[params.name]) }),
+  ),
+
   "actions/list-self-hosted-runners-for-repo": inRepo("administration:read", (call) =>
     paged(call, call.repo.runners, runnerView, "runners"),
   ),
