@@ -108,6 +108,9 @@ describe("tokens", () => {
     const level = async (username) =>
       (await admin.repos.getCollaboratorPermissionLevel({ username })).data.permission;
     expect(await Promise.all(["maria", "rex", "stranger"].map(level))).toEqual(["admin", "read", "none"]);
+    expect((await admin.repos.listCollaborators({ permission: "push" })).data).toMatchObject([
+      { login: "maria" },
+    ]);
   });
 
   test("git takes a push only with contents: write, and never a GITHUB_TOKEN's workflow change", async () => {
@@ -233,7 +236,7 @@ test("contents gives files and folders at a ref", async () => {
   const { maria, job } = await start({ defaultBranch: "hauptzweig-ü" });
   maria.push({ branch: "next", files: { "docs/ä b.md": "Grüße" } });
   const api = job({ contents: "read" });
-  expect((await api.repos.get()).data.default_branch).toBe("hauptzweig-ü");
+  expect((await api.repos.get({ owner: "acme", repo: "shop" })).data.default_branch).toBe("hauptzweig-ü");
   const { data } = await api.repos.getContent({ path: "docs/ä b.md", ref: "next" });
   expect(Buffer.from(data.content, "base64").toString()).toBe("Grüße");
   expect((await api.repos.getContent({ path: "docs", ref: "next" })).data).toMatchObject([
@@ -308,8 +311,11 @@ test("pull requests, reviews and check runs keep GitHub's rules", async () => {
   expect(await review(2)).toMatch(/^422 .*Line could not be resolved/);
   expect(await review(20, "APPROVE")).toMatch(/^422 .*your own pull request/);
   expect(await review(20)).toBe("accepted");
-  const [{ id }] = (await api.pulls.listReviewComments({ pull_number: 2 })).data;
-  await api.pulls.createReplyForReviewComment({ pull_number: 2, comment_id: id, body: "Because." });
+  const reply = `mutation ($id: ID!) {
+    addPullRequestReviewThreadReply(input: { pullRequestReviewThreadId: $id, body: "Because." }) { comment { id } } }`;
+  const id = `PRRT_${repo.pull(2).reviewComments[0].id}`;
+  await expect(job({ "pull-requests": "read" }).graphql(reply, { id })).rejects.toThrow(/not accessible/);
+  await api.graphql(reply, { id });
   expect((await api.pulls.listReviews({ pull_number: 2 })).data).toHaveLength(2);
   const { repository } =
     await api.graphql(`{ repository(owner: "acme", name: "shop") { pullRequest(number: 2) {

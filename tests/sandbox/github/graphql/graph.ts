@@ -2,6 +2,7 @@
 import { demand } from "../access.ts";
 import { found, Refusal } from "../refusal.ts";
 import type { Repo } from "../repo.ts";
+import { replyToThread } from "../reviews.ts";
 import {
   type Comment,
   type Credential,
@@ -145,7 +146,7 @@ export function queryRoot(world: World, by: Credential): GraphNode {
         return inner;
       }
     }
-    throw new Refusal(404, `Could not resolve to a node with the global id of '${id}'`);
+    throw unresolved(id);
   }
   function nodes({ ids }: { ids: string[] }) {
     if (ids.length > 100) fail("You may not provide more than 100 node ids");
@@ -163,3 +164,24 @@ export function queryRoot(world: World, by: Credential): GraphNode {
   }
   return { __typename: "Query", repository, node, nodes };
 }
+
+export function mutationRoot(world: World, by: Credential): GraphNode {
+  function addPullRequestReviewThreadReply({ input }: { input: Record<string, string> }): GraphNode {
+    const { pullRequestReviewThreadId: id, body, ...others } = input;
+    if (!id || body === undefined || Object.keys(others).length > 0) fail("Wrong input for a thread reply");
+    for (const repo of world.repos) {
+      for (const pull of repo.pulls) {
+        const first = pull.reviewComments.find((comment) => id === `PRRT_${comment.id}`);
+        if (!first) continue;
+        demand(repo, by, "pull_requests:write");
+        const comment = reviewCommentNode(repo, pull, replyToThread(repo, by, pull, first.id, body));
+        return { __typename: "AddPullRequestReviewThreadReplyPayload", comment };
+      }
+    }
+    throw unresolved(id);
+  }
+  return { __typename: "Mutation", addPullRequestReviewThreadReply };
+}
+
+const unresolved = (id: string) =>
+  new Refusal(404, `Could not resolve to a node with the global id of '${id}'`);

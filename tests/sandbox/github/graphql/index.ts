@@ -1,6 +1,6 @@
 import { Refusal } from "../refusal.ts";
 import { type Incoming, ok, type Reply } from "../routes/route.ts";
-import { type GraphNode, queryRoot } from "./graph.ts";
+import { type GraphNode, mutationRoot, queryRoot } from "./graph.ts";
 import { BadQuery, type Document, fail, parseQuery, type Selection } from "./parse.ts";
 
 const INTERFACES: Record<string, string[]> = {
@@ -15,9 +15,9 @@ export function serveGraphql({ world, by, body }: Incoming): Reply {
   const { query = "", variables = {} } = body as { query?: string; variables?: Record<string, unknown> };
   try {
     const document = parseQuery(query, variables);
-    if (document.kind !== "query") fail(`the stand-in serves no ${document.kind}`);
+    const root = document.kind === "mutation" ? mutationRoot(world, by) : queryRoot(world, by);
     const errors: object[] = [];
-    const data = select(queryRoot(world, by), document.selections, { document, errors });
+    const data = select(root, document.selections, { document, errors });
     return ok(errors.length > 0 ? { data, errors } : { data });
   } catch (error) {
     if (!(error instanceof BadQuery)) throw error;
@@ -59,7 +59,10 @@ function resolve(field: () => unknown, { errors }: Execution): unknown {
     return field();
   } catch (error) {
     if (!(error instanceof Refusal)) throw error;
-    errors.push({ type: error.status === 403 ? "FORBIDDEN" : "NOT_FOUND", message: error.message });
+    errors.push({
+      type: { 403: "FORBIDDEN", 422: "UNPROCESSABLE" }[error.status] ?? "NOT_FOUND",
+      message: error.message,
+    });
     return null;
   }
 }

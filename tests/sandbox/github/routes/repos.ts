@@ -2,8 +2,9 @@ import { canWrite } from "../access.ts";
 import { deleteRef } from "../pulls.ts";
 import { found, notFound, Refusal } from "../refusal.ts";
 import type { Repo } from "../repo.ts";
+import type { Credential, Role } from "../state.ts";
 import { repoView, userView } from "../views.ts";
-import { inRepo, noContent, ok, type Routes } from "./route.ts";
+import { inRepo, noContent, ok, paged, type Routes } from "./route.ts";
 
 const LEGACY_LEVELS = {
   admin: "admin",
@@ -36,6 +37,12 @@ function entries(repo: Repo, commit: string, path: string) {
 
 const refView = (ref: string, sha: string) => ({ ref, object: { type: "commit", sha } });
 
+function demandInsider(repo: Repo, by: Credential): void {
+  if (by.kind === "anonymous") throw new Refusal(401, "Requires authentication");
+  if (by.kind === "user" && !canWrite(repo, by))
+    throw new Refusal(403, "Must have push access to view collaborators.");
+}
+
 export const repoRoutes: Routes = {
   "users/get-authenticated": ({ world, by }) => {
     if (by.kind === "anonymous") throw new Refusal(401, "Requires authentication");
@@ -52,11 +59,28 @@ export const repoRoutes: Routes = {
     return ok({ ...repoView(repo), permissions });
   }),
 
+  "repos/list-collaborators": inRepo("metadata:read", (call) => {
+    const { world, repo, by, query } = call;
+    demandInsider(repo, by);
+    const held = (role: Role) => ({
+      pull: true,
+      triage: role !== "read",
+      push: LEGACY_LEVELS[role] !== "read",
+      maintain: role === "maintain" || role === "admin",
+      admin: role === "admin",
+    });
+    const people = Object.entries(repo.people).filter(
+      ([login, role]) => held(role)[query.permission ?? "pull"] && world.user(login).type === "User",
+    );
+    return paged(call, people, ([login, role]) => ({
+      ...userView(world, world.user(login)),
+      role_name: role,
+      permissions: held(role),
+    }));
+  }),
+
   "repos/get-collaborator-permission-level": inRepo("metadata:read", ({ world, repo, by, params }) => {
-    if (by.kind === "anonymous") throw new Refusal(401, "Requires authentication");
-    if (by.kind === "user" && !canWrite(repo, by)) {
-      throw new Refusal(403, "Must have push access to view collaborator permission.");
-    }
+    demandInsider(repo, by);
     const user = world.knownUser(params.username);
     if (!user || (user.type === "Bot" && !repo.people[user.login])) {
       throw new Refusal(404, `${params.username} is not a user`);
