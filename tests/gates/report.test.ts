@@ -83,7 +83,7 @@ test("failures are named, with the tail of their output", () => {
   expect(summaryBlock).toContain("Verify: 1/3 passed (build), lint failed (warning only), test timed out");
   expect(reportSection(report, "Verification")).toMatch(/PASS build.*WARN lint.*FAIL test.*expected 3/s);
   expect(report).not.toContain("compiled");
-  expect(reportSection(report, "Review")).toBe("Verdict: skipped");
+  expect(reportSection(report, "Review")).toBe("Not run.");
 });
 
 test("a skipped verification and a long list of files stay one line each", () => {

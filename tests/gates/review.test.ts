@@ -219,6 +219,7 @@ describe("the reviewer's prompt", () => {
       expect(instructions).toMatch(/^Our way\..*Mind the cents.*# Your answer/s);
       expect(instructions).not.toContain("# Reviewing a change");
     }
+    expect((await reviewed({ settings: { reviewPrompt: "review-prompt.md" } })).verdict).toBe("accept");
     await expect(reviewed({ settings: { reviewPrompt: "gone.md" } })).rejects.toMatchObject({
       type: "config",
     });

@@ -35,7 +35,7 @@ export function finishReport(input: Measurements): { report: string; summaryBloc
   const parts = [
     ...body,
     verificationSection(input.verification, input.proofs, skipped),
-    reviewSection(input.review ?? { verdict: "skipped", reviews: [], findings: [] }),
+    input.review ? reviewSection(input.review) : "## Review\n\nNot run.",
   ];
   const written = parts
     .filter((part) => part.trim() !== "")

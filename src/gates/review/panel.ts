@@ -29,10 +29,12 @@ export async function loadReviewers(
   };
 }
 
-async function readPrompt(files: ProjectFiles, name: string): Promise<string> {
+async function readPrompt(files: ProjectFiles, name: string): Promise<string | undefined> {
   const path = plainPath(name);
   const text = (await files.read(`.dangeresque/${path}`)) ?? (await files.read(path));
   if (text?.trim()) return text;
+  // The command-line tool's configs name its own prompt file, which need not be in the repository.
+  if (text === undefined && path === "review-prompt.md") return undefined;
   throw new Problem({
     type: "config",
     message: `reviewPrompt names "${name}", which is ${text === undefined ? "neither in .dangeresque/ nor at the repository's root" : "empty"}.`,
