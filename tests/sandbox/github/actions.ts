@@ -90,7 +90,8 @@ export class Actions {
     if (!ends) return;
     const workflow = { id: workflowId(run.path), name: run.name, path: run.path, state: "active" };
     const payload = { action: "completed", workflow, workflow_run: runView(repo, run) };
-    repo.world.emit(repo, { kind: "user", user: run.actor }, "workflow_run", payload);
+    const kind = run.actor === repo.world.actionsUser ? "job" : "user";
+    repo.world.emit(repo, { kind, user: run.actor }, "workflow_run", payload);
   }
 
   addJob(run: WorkflowRun, draft: Pick<Job, "name"> & Partial<Job>): Job {

@@ -6,6 +6,8 @@ import type { World } from "../world.ts";
 import { asApp, created, linkTo, ok, paged, type Routes } from "./route.ts";
 
 const HOUR_MS = 3600_000;
+/** Delivery ids are 64 bits wide. These are too large for a JavaScript number to hold exactly. */
+const wideId = (id: number | string) => `${2n ** 61n + BigInt(id)}`;
 
 const installed = (world: World) => world.repos.filter((repo) => repo.settings.appInstalled);
 
@@ -76,15 +78,17 @@ export const appRoutes: Routes = {
       .filter((delivery) => !status || (status === "success") === (delivery.status === "OK"))
       .reverse();
     const page = older.slice(0, Math.min(size, 100));
-    const headers =
-      older.length > page.length
-        ? { link: linkTo(call, "next", "cursor", page[page.length - 1].id) }
-        : undefined;
-    return { status: 200, headers, body: page.map((delivery) => deliveryView(call.world, delivery)) };
+    const more = older.length > page.length && {
+      link: linkTo(call, "next", "cursor", page[page.length - 1].id),
+    };
+    const views = page.map((delivery) => deliveryView(call.world, delivery));
+    const json = JSON.stringify(call.world.contract.response("apps/list-webhook-deliveries", 200, views));
+    const body = Buffer.from(json.replace(/(?<="id":)\d+/g, wideId));
+    return { status: 200, headers: { "content-type": "application/json", ...more }, body };
   }),
 
   "apps/redeliver-webhook-delivery": asApp(({ world, params }) => {
-    world.webhooks.redeliver(found(recent(world).find(({ id }) => `${id}` === params.delivery_id)));
+    world.webhooks.redeliver(found(recent(world).find(({ id }) => wideId(id) === params.delivery_id)));
     return { status: 202, body: {} };
   }),
 };
