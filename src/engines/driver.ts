@@ -1,10 +1,13 @@
+import { existsSync } from "node:fs";
 import { tmpdir } from "node:os";
+import { join } from "node:path";
 import type { EngineName } from "../config/schema.ts";
 import { Problem } from "../text/problem.ts";
 import { redactor } from "../text/redact.ts";
 import type { Engine, Environment, Pass, PassFailure, PassResult, Usage } from "./engine.ts";
-import { interruption, notInstalled, notLoggedIn, recognise, unfinished } from "./failures.ts";
+import { interruption, notInstalled, notLoggedIn, recognise, unfinished, unguarded } from "./failures.ts";
 import { jsonObject, lineSplitter } from "./lines.ts";
+import { shellWord } from "./shell-word.ts";
 import { supervise } from "./supervise.ts";
 import { openTranscript } from "./transcript-file.ts";
 
@@ -29,6 +32,8 @@ export type Ask = (args: string[]) => Promise<{ exitCode: number; output: string
 export interface Progress extends Pick<PassResult, "text" | "structured" | "model" | "usage"> {
   /** The engine said that its turn is over. */
   finished: boolean;
+  /** A shell, edit or write call has been carried out. */
+  acted?: boolean;
   /** Once set, the engine is stopped. */
   failure?: PassFailure;
 }
@@ -69,7 +74,10 @@ async function run(driver: Driver, pass: Pass): Promise<PassResult> {
 }
 
 async function follow(driver: Driver, pass: Pass, progress: Progress, redact: (text: string) => string) {
-  const { args, input, env } = await driver.invocation(pass);
+  // An engine that will not run a hook says nothing of it, so the hook leaves a trace.
+  const trace = join(pass.scratch, "guards-ran");
+  const guardCommand = pass.guardCommand && `touch ${shellWord(trace)}; ${pass.guardCommand}`;
+  const { args, input, env } = await driver.invocation({ ...pass, guardCommand });
   const transcript = openTranscript(pass.transcript, redact);
   const reader = driver.reader(pass, progress);
   const stop = new AbortController();
@@ -81,9 +89,10 @@ async function follow(driver: Driver, pass: Pass, progress: Progress, redact: (t
   const react = () => {
     if (progress.usage !== told) pass.onUsage(progress.usage);
     told = progress.usage;
+    if (guardCommand && progress.acted && !existsSync(trace)) progress.failure ??= unguarded(driver.name);
     if (progress.failure) abort();
-    if (progress.finished) linger ??= setTimeout(abort, LINGER_MS);
-    else linger = void clearTimeout(linger);
+    if (!progress.finished) clearTimeout(linger);
+    linger = progress.finished ? (linger ?? setTimeout(abort, LINGER_MS)) : undefined;
   };
   const complain = (line: string) => {
     transcript.add(line);

@@ -38,6 +38,12 @@ export const noSandbox = (engine: EngineName, detail: string): PassFailure => ({
   }.`,
 });
 
+export const unguarded = (engine: EngineName): PassFailure => ({
+  kind: "environment",
+  message: `${ABOUT[engine].title} made a tool call without running the guards, so it was stopped.`,
+  suggestion: `Allow hooks in its managed settings on this machine, and update it with \`${ABOUT[engine].install}\`.`,
+});
+
 export const overBudget = (engine: EngineName): PassFailure => ({
   kind: "budget_exceeded",
   message: `${ABOUT[engine].title} was stopped at the cost cap.`,

@@ -2,6 +2,7 @@ import * as z from "zod";
 import type { EventReader, Progress } from "../driver.ts";
 import type { Pass, Usage } from "../engine.ts";
 import { notLoggedIn, overBudget, reportedError } from "../failures.ts";
+import { GUARDED_TOOLS } from "./settings.ts";
 
 const count = z.number().nullish();
 const tokens = z.object({
@@ -12,6 +13,8 @@ const tokens = z.object({
 });
 const block = z.object({
   type: z.string(),
+  id: z.string().optional(),
+  tool_use_id: z.string().optional(),
   text: z.string().optional(),
   name: z.string().optional(),
   input: z.record(z.string(), z.unknown()).optional(),
@@ -56,6 +59,7 @@ const COUNTS = ["inputTokens", "cachedTokens", "outputTokens"] as const;
 export function claudeReader(pass: Pass, progress: Progress): EventReader {
   // One message is announced several times, with counts that only grow.
   const counted = new Map<string, Usage>();
+  const guardedCalls = new Set<string | undefined>();
   let streaming = "";
   const tally = (id: string, reported: z.output<typeof tokens> | null | undefined) => {
     if (!reported) return;
@@ -80,6 +84,12 @@ export function claudeReader(pass: Pass, progress: Progress): EventReader {
         progress.finished = false;
         progress.text = event.message.content.findLast((part) => part.text)?.text ?? progress.text;
         tally(event.message.id ?? "", event.message.usage);
+        for (const { id, name = "" } of event.message.content)
+          if (GUARDED_TOOLS.includes(name)) guardedCalls.add(id);
+      } else if (event?.type === "user") {
+        progress.acted ||= event.message.content.some(
+          (part) => guardedCalls.delete(part.tool_use_id) && !part.is_error,
+        );
       } else if (event?.type === "system") {
         if (event.subtype === "init") progress.model = event.model ?? progress.model;
         // Left alone, Claude Code retries a refused key for three minutes.

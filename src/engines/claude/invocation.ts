@@ -27,7 +27,15 @@ export async function claudeInvocation(pass: Pass): Promise<Invocation> {
   if (pass.interactive) return { args: [...args, "--", await promptAsArgument(pass, pass.images)], env };
 
   args.push(
-    ...["-p", "--output-format", "stream-json", "--verbose", "--no-session-persistence"],
+    ...[
+      "-p",
+      "--input-format",
+      "stream-json",
+      "--output-format",
+      "stream-json",
+      "--verbose",
+      "--no-session-persistence",
+    ],
     // Partial messages are the only sign of life during a long answer, and carry its final token count.
     "--include-partial-messages",
     ...(pass.outputSchema ? ["--json-schema", schemaText(pass.outputSchema)] : []),
@@ -35,10 +43,10 @@ export async function claudeInvocation(pass: Pass): Promise<Invocation> {
       ? []
       : ["--max-budget-usd", Math.max(pass.maxCostUsd, 1e-6).toFixed(6)]),
   );
-  if (pass.images.length === 0) return { args, env, input: pass.prompt };
   const content = [...(await Promise.all(pass.images.map(imageBlock))), { type: "text", text: pass.prompt }];
-  const input = `${JSON.stringify({ type: "user", message: { role: "user", content } })}\n`;
-  return { args: [...args, "--input-format", "stream-json"], env, input };
+  // Without the mark the prompt counts as typed: `@/any/file` in an issue would attach that file unasked.
+  const message = { type: "user", message: { role: "user", content }, client_composed: true };
+  return { args, env, input: `${JSON.stringify(message)}\n` };
 }
 
 /** Claude Code's validator refuses a schema that names a draft it does not know. */

@@ -15,6 +15,7 @@ const projectSettings = z.looseObject({
 const projectServers = z.object({ mcpServers: z.record(z.string(), z.unknown()).default({}) });
 
 const FILE_TOOLS = ["Read", "Edit", "Write", "MultiEdit", "NotebookEdit", "Grep", "Glob"];
+export const GUARDED_TOOLS = ["Bash", "PowerShell", "Monitor", "Edit", "MultiEdit", "Write", "NotebookEdit"];
 const WEB_TOOLS = ["WebSearch", "WebFetch"];
 /** Either of these starts Claude Code without hooks, and so without guards. */
 export const HOOKS_STAY_ON = { CLAUDE_CODE_SIMPLE: "0", CLAUDE_CODE_SAFE_MODE: "0" };
@@ -26,13 +27,18 @@ export const readTools = (pass: Pass) => ["Read", "Grep", "Glob", ...(pass.web ?
 export function claudeSettings(pass: Pass) {
   const project = readJson(".claude/settings.json", pass.project.claudeSettings, projectSettings);
   const { mcpServers } = readJson(".mcp.json", pass.project.mcp, projectServers);
-  const readable = pass.readable.map((folder) => `Read(/${folder}/**)`);
+  const readable = [...pass.readable, ...(pass.interactive ? [pass.scratch] : [])].map(
+    (folder) => `Read(/${folder}/**)`,
+  );
 
   // Hooks and MCP servers run commands, often the worktree's own scripts, so a read pass has none.
   if (pass.access === "read") {
     const allow = [...readable, ...(pass.web ? WEB_TOOLS : [])];
     const deny = [...pass.tools.disallowed, ...project.permissions.deny];
-    return { servers: {}, settings: { disableAllHooks: true, permissions: { allow, deny } } };
+    return {
+      servers: {},
+      settings: { disableAllHooks: true, env: HOOKS_STAY_ON, permissions: { allow, deny } },
+    };
   }
 
   const servers = Object.fromEntries(
@@ -40,7 +46,7 @@ export function claudeSettings(pass: Pass) {
   );
   const hooks = project.disableAllHooks ? {} : project.hooks;
   const guards = pass.guardCommand && {
-    matcher: "Bash|PowerShell|Monitor|Edit|MultiEdit|Write|NotebookEdit",
+    matcher: GUARDED_TOOLS.join("|"),
     hooks: [{ type: "command", command: pass.guardCommand }],
   };
   const allowed = [...pass.tools.allowed, ...project.permissions.allow].flatMap(heldToWorktree);
@@ -50,7 +56,7 @@ export function claudeSettings(pass: Pass) {
     env: { ...project.env, ...HOOKS_STAY_ON },
     hooks: { ...hooks, PreToolUse: [...(guards ? [guards] : []), ...(hooks.PreToolUse ?? [])] },
     permissions: {
-      allow: [...allowed, ...readable, ...Object.keys(servers).map((name) => `mcp__${name}`)],
+      allow: [...allowed, ...readable],
       ask: project.permissions.ask,
       deny: [...pass.tools.disallowed, ...project.permissions.deny],
     },

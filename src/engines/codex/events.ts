@@ -1,9 +1,9 @@
 import * as z from "zod";
 import type { EventReader, Progress } from "../driver.ts";
 import type { Pass } from "../engine.ts";
-import { noSandbox, notLoggedIn, overBudget, reportedError } from "../failures.ts";
+import { noSandbox, notLoggedIn, reportedError } from "../failures.ts";
 import { jsonObject } from "../lines.ts";
-import { costEstimator } from "./cost.ts";
+
 import { followSessionLog } from "./session-log.ts";
 import { withoutAddedNulls } from "./strict-schema.ts";
 
@@ -40,7 +40,6 @@ const logEntry = z.object({
 });
 
 export function codexReader(pass: Pass, progress: Progress): EventReader {
-  const estimate = costEstimator(pass.env, pass.maxCostUsd);
   let readLog = () => {};
   let commandsRan = false;
 
@@ -51,11 +50,8 @@ export function codexReader(pass: Pass, progress: Progress): EventReader {
       outputTokens: total.output_tokens,
       costUsd: null,
     };
-    if (usage.outputTokens < progress.usage.outputTokens) return;
-    const costUsd = estimate(usage);
-    progress.usage = { ...usage, costUsd };
-    if (!progress.finished && (costUsd ?? 0) > (pass.maxCostUsd ?? Infinity))
-      progress.failure ??= overBudget("codex");
+    // The log can lag behind the final event.
+    if (usage.outputTokens >= progress.usage.outputTokens) progress.usage = usage;
   };
   const readLogEntry = (json: object) => {
     const entry = logEntry.safeParse(json).data;
@@ -64,6 +60,7 @@ export function codexReader(pass: Pass, progress: Progress): EventReader {
   };
   const readItem = ({ type, text, aggregated_output: output = "", exit_code }: z.output<typeof item>) => {
     if (type === "agent_message") progress.text = text ?? "";
+    if (type === "file_change" || exit_code === 0) progress.acted = true;
     if (type !== "command_execution") return;
     // Codex carries on, and exits 0, although every command fails in this way.
     if (!commandsRan && exit_code !== 0 && output.startsWith("bwrap:"))

@@ -36,6 +36,9 @@ function destructiveGit(args: string[]): string | undefined {
   if (args.slice(0, at).some((arg) => /^alias\./i.test(arg))) return "git -c alias.…";
   const verb = args[at] ?? "";
   const rest = args.slice(at + 1);
+  // The default `allowedTools` permit `git diff` and `git log`, and this option makes them write anywhere.
+  if (/^(diff|log|show)$/.test(verb) && rest.some((arg) => /^--output(=|$)/.test(arg)))
+    return `git ${verb} --output`;
   if (!GIT.get(verb)?.(rest)) return undefined;
   return ["git", verb, ...rest.filter((arg) => /^--?[a-zA-Z]{1,12}$/.test(arg)).slice(0, 2)].join(" ");
 }

@@ -1,5 +1,6 @@
 import { mkdir, realpath, writeFile } from "node:fs/promises";
 import { join } from "node:path";
+import { shellWord } from "../../engines/shell-word.ts";
 import type { ChangedFile, GuardHit } from "../../records/gate-results.ts";
 import type { Guard, WrittenLine } from "./guard.ts";
 import { inspector } from "./inspect.ts";
@@ -21,9 +22,7 @@ export async function guardCommand(options: {
   const path = join(folder, "guards.json");
   await mkdir(folder, { recursive: true });
   await writeFile(path, JSON.stringify(settings));
-  const command = [process.execPath, hook, path]
-    .map((word) => `'${word.replaceAll("'", "'\\''")}'`)
-    .join(" ");
+  const command = [process.execPath, hook, path].map(shellWord).join(" ");
   // Engines block only on exit code 2 with a reason. After a crash or a missing file they would carry on.
   return `${command} || { [ $? = 2 ] || echo 'The guards could not run, so the call is blocked.' >&2; exit 2; }`;
 }

@@ -1,4 +1,5 @@
-import { isAbsolute, relative, resolve } from "node:path";
+import { existsSync, realpathSync } from "node:fs";
+import { basename, dirname, join, relative, resolve } from "node:path";
 import type { Guard, Subject, WrittenLine } from "./guard.ts";
 import { inspector, linesOf } from "./inspect.ts";
 
@@ -18,12 +19,18 @@ const textOf = (value: unknown, ...keys: string[]) =>
 export function judgeToolCall(event: unknown, { guards, worktree }: HookSettings) {
   const cwd = textOf(event, "cwd") ?? worktree;
   const inspect = inspector(guards);
-  const objections = subjectsOf(event).flatMap((subject) => {
-    if ("command" in subject) return inspect(subject);
-    const absolute = resolve(cwd, subject.path);
-    const path = relative(worktree, absolute);
-    return inspect({ ...subject, path: path.startsWith("../") || isAbsolute(path) ? absolute : path });
-  });
+  const subjects = subjectsOf(event).map((subject) =>
+    "path" in subject
+      ? { ...subject, path: relative(worktree, realPath(resolve(cwd, subject.path))) }
+      : subject,
+  );
+  // This holds whatever the permission mode or the runner's own settings allow.
+  if (subjects.some((subject) => "path" in subject && /^(\.\.|\.git)(\/|$)/.test(subject.path)))
+    return {
+      blocks: [`Blocked: only the files of the worktree, ${worktree}, may be written.`],
+      warnings: [],
+    };
+  const objections = subjects.flatMap(inspect);
   const messages = (action: Guard["action"]) =>
     objections
       .filter(({ guard }) => guard.action === action)
@@ -34,13 +41,17 @@ export function judgeToolCall(event: unknown, { guards, worktree }: HookSettings
   return { blocks: messages("block"), warnings: messages("warn") };
 }
 
+function realPath(path: string): string {
+  return existsSync(path) ? realpathSync(path) : join(realPath(dirname(path)), basename(path));
+}
+
 function subjectsOf(event: unknown): Subject[] {
   const input = field(event, "tool_input");
   const command = textOf(input, "command", "cmd");
   if (command !== undefined) {
     return textOf(event, "tool_name") === "apply_patch" ? patchedFiles(command) : [{ command }];
   }
-  const path = textOf(input, "file_path", "notebook_path");
+  const path = textOf(input, "file_path", "notebook_path")?.replace(/^~\//, "/~/");
   if (path === undefined) throw new Error("The tool call names neither a command nor a file.");
   const edits = field(input, "edits");
   return [{ path, lines: (Array.isArray(edits) ? edits : [input]).flatMap(newLines) }];

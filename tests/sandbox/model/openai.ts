@@ -73,7 +73,16 @@ function outputItem({ id, action, pass }: Turn): object {
     name,
     arguments: JSON.stringify(input),
   });
-  const run = (cmd: string) => call("exec_command", { cmd, login: false, yield_time_ms: 30_000 });
+  // Today's models are offered one tool, `exec`, whose JavaScript calls the others.
+  const nested = pass.tools.includes("exec");
+  const freeform = (name: string, input: string) => ({ type: "custom_tool_call", call_id: id, name, input });
+  const script = (name: string, input: unknown) =>
+    freeform(
+      "exec",
+      `// @exec: {"yield_time_ms": 150000}\nconst result = await tools.${name}(${JSON.stringify(input)});\ntext(result?.output ?? result);`,
+    );
+  const use = (name: string, input: object) => (nested ? script(name, input) : call(name, input));
+  const run = (cmd: string) => use("exec_command", { cmd, login: false, yield_time_ms: 30_000 });
   const message = (text: string) => ({
     type: "message",
     role: "assistant",
@@ -84,21 +93,21 @@ function outputItem({ id, action, pass }: Turn): object {
     case "write": {
       const { path, text } = action;
       // A patch can only make files of whole lines.
-      if (!pass.tools.includes("apply_patch") || !text.endsWith("\n") || text.includes("\r"))
+      if (!(nested || pass.tools.includes("apply_patch")) || !text.endsWith("\n") || text.includes("\r"))
         return run(`mkdir -p ${quoted(dirname(path))} && printf %s ${quoted(text)} > ${quoted(path)}`);
       const lines = text
         .slice(0, -1)
         .split("\n")
         .map((line) => `+${line}`);
       const input = ["*** Begin Patch", `*** Add File: ${path}`, ...lines, "*** End Patch"].join("\n");
-      return { type: "custom_tool_call", call_id: id, name: "apply_patch", input };
+      return nested ? script("apply_patch", input) : freeform("apply_patch", input);
     }
     case "read":
       return run(`cat ${quoted(action.path)}`);
     case "shell":
       return run(action.command);
     case "tool":
-      return call(action.name, action.input);
+      return use(action.name, action.input);
     case "answer":
       return message(JSON.stringify(action.json));
     default:

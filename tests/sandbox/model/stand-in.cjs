@@ -14,7 +14,7 @@ const total = { input: 0, cached: 0, output: 0, costUsd: 0 };
 
 const claude = {
   opening(input) {
-    const content = option("--input-format") ? JSON.parse(input).message.content : [{ text: input }];
+    const content = args.includes("-p") ? JSON.parse(input).message.content : [{ text: input }];
     return {
       instructions: fs.readFileSync(option("--append-system-prompt-file"), "utf8"),
       prompt: content.at(-1).text,
@@ -113,8 +113,10 @@ async function main() {
   if (args[0] === "--version") return print("0.0.0 (stand-in)\n");
   if (args[1] === "status") return emit({ loggedIn: true });
   const isHeadless = args.includes("-p") || args[0] === "exec";
+  const assignment = /^Your assignment is in (.+)\. Read/.exec(args.at(-1))?.[1];
+  const typed = assignment ? fs.readFileSync(assignment, "utf8") : args.at(-1);
   const opening = {
-    ...voice.opening(isHeadless ? await readAll(process.stdin) : args.at(-1)),
+    ...voice.opening(isHeadless ? await readAll(process.stdin) : typed),
     ...{ engine, cwd: process.cwd(), model: assigned("--model"), tools: [] },
     process: { pid: process.pid, args, env: process.env },
   };

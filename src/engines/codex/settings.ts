@@ -1,0 +1,71 @@
+import { createHash } from "node:crypto";
+import { readFile, realpath } from "node:fs/promises";
+import { join } from "node:path";
+import type { Effort } from "../../config/schema.ts";
+import type { Environment, Pass } from "../engine.ts";
+import { codexHome } from "./session-log.ts";
+import { overrides, type Setting, settingsIn, tomlString } from "./toml.ts";
+
+/** Of the base commit's config. Providers, sandbox modes and the like are the runner's to choose. */
+const FROM_PROJECT = ["mcp_servers", "model", "model_verbosity", "model_reasoning_summary", "personality"];
+const MODELS_WITHOUT_MAX = /^(gpt-4|gpt-5(\.[0-5])?(-|$)|o\d)/;
+
+export async function userSettings(env: Environment): Promise<Setting[]> {
+  return settingsIn(await readFile(join(codexHome(env), "config.toml"), "utf8").catch(() => ""));
+}
+
+/** The values of a pass's `-c` options. */
+export async function codexSettings(pass: Pass): Promise<string[]> {
+  const user = await userSettings(pass.env);
+  const project = settingsIn(pass.project.codexConfig ?? "").filter(({ key }) =>
+    FROM_PROJECT.includes(key[0] ?? ""),
+  );
+  const configured = [...project, ...user].find(({ key }) => key.join() === "model")?.value.slice(1, -1);
+  const web = pass.access === "read" ? pass.web : pass.tools.allowed.includes("WebSearch");
+  return [
+    ...overrides(
+      pass.access === "write"
+        ? project
+        : [...project.filter((setting) => !isServer(setting)), ...switchedOff(user)],
+    ),
+    ...(pass.access === "read" ? ["hooks", "plugins", "apps"].map((name) => `features.${name}=false`) : []),
+    ...(pass.guardCommand ? ["features.hooks=true", guardHook(pass.guardCommand)] : []),
+    ...(web ? [] : ['web_search="disabled"']),
+    'approval_policy="never"',
+    `model_reasoning_effort="${effortFor(pass.effort, pass.model ?? configured)}"`,
+    // These keep the worktree's own .codex folder, AGENTS.md and skills out of the pass.
+    `projects={${tomlString(await realpath(pass.cwd))}={trust_level="untrusted"}}`,
+    "project_doc_max_bytes=0",
+    "skills.include_instructions=false",
+    // Memories would carry a worker's words to later passes.
+    "features.memories=false",
+    "features.unbounded_connection_retries=false",
+    "sandbox_workspace_write.exclude_slash_tmp=true",
+    "shell_environment_policy.ignore_default_excludes=false",
+  ];
+}
+
+const effortFor = (effort: Effort, model = "") =>
+  effort === "max" && MODELS_WITHOUT_MAX.test(model) ? "xhigh" : effort;
+
+const isServer = ({ key }: Setting) => key[0] === "mcp_servers";
+
+/** MCP servers run outside the sandbox, so a read pass must have none. */
+function switchedOff(user: Setting[]): Setting[] {
+  const names = new Set(user.filter(isServer).flatMap(({ key }) => key[1] ?? []));
+  return [...names].map((name) => ({ key: ["mcp_servers", name, "enabled"], value: "false" }));
+}
+
+/**
+ * Codex runs a hook only if its config holds a hash of it, taken over JSON with sorted keys. Giving that hash
+ * trusts this one hook; `--dangerously-bypass-hook-trust` would also run any that the user has not approved.
+ */
+function guardHook(command: string): string {
+  const matcher = "^(Bash|apply_patch)$";
+  const hook = { async: false, command, timeout: 600, type: "command" };
+  const identity = JSON.stringify({ event_name: "pre_tool_use", hooks: [hook], matcher });
+  const hash = createHash("sha256").update(identity).digest("hex");
+  const hooks = `[{type="command",command=${tomlString(command)},timeout=${hook.timeout}}]`;
+  const state = `{"/<session-flags>/config.toml:pre_tool_use:0:0"={trusted_hash="sha256:${hash}"}}`;
+  return `hooks={PreToolUse=[{matcher="${matcher}",hooks=${hooks}}],state=${state}}`;
+}

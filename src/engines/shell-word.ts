@@ -1,0 +1,2 @@
+/** Any text as one word of a POSIX shell command. */
+export const shellWord = (text: string) => `'${text.replaceAll("'", "'\\''")}'`;

@@ -1,0 +1,279 @@
+import { execFileSync } from "node:child_process";
+import { appendFileSync, existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { join, resolve } from "node:path";
+import { describe, expect, test } from "vitest";
+import * as z from "zod";
+import { engines } from "../../src/engines/index.ts";
+import { describeEvent } from "../../src/engines/transcript.ts";
+import { fakeToken, hookFor } from "../guards/samples.ts";
+import { answer, apiError, hang, read, shell, tool, usage, write } from "../sandbox/model/index.ts";
+import { bench, writeFiles } from "./bench.ts";
+
+const PIXEL =
+  "iVBORw0KGgoAAAANSUhEUgAAAAEAAAABCAYAAAAfFcSJAAAADUlEQVR42mP8z8BQDwAEhQGAhKmMIQAAAABJRU5ErkJggg==";
+const verdict = z.toJSONSchema(
+  z.object({
+    verdict: z.enum(["accept", "reject"]),
+    findings: z.array(z.object({ title: z.string(), line: z.int().optional() })),
+  }),
+);
+
+/** Hooks and MCP servers for both engines that leave a file in `dir` when they start. */
+function witnesses(dir: string, owner: string) {
+  const server = {
+    command: "node",
+    args: [resolve("tests/engines/mcp-server.cjs"), join(dir, `${owner}-server.ran`)],
+  };
+  const hooks = {
+    SessionStart: [{ hooks: [{ type: "command", command: `touch ${join(dir, `${owner}-hook.ran`)}` }] }],
+  };
+  return {
+    hooks,
+    mcp: JSON.stringify({ mcpServers: { [owner]: server } }),
+    toml: `\n[mcp_servers.${owner}] # ours\ncommand = 'node'\nrequired = true\nargs = [\n  "${server.args.join('",\n  "')}",\n]\n`,
+  };
+}
+const started = (dir: string) =>
+  readdirSync(dir)
+    .filter((name) => name.endsWith(".ran"))
+    .sort();
+
+/** The runner's own settings, as permissive as a careless user could make them. */
+function setUpRunner(dir: string, home: string, cwd: string) {
+  const { mcp, toml } = witnesses(dir, "runner");
+  writeFiles(home, {
+    ".claude.json": mcp,
+    ".claude/CLAUDE.md": "RUNNER-RULE",
+    ".claude/settings.json": JSON.stringify({
+      disableAllHooks: true,
+      env: { CLAUDE_CODE_SIMPLE: "1" },
+      permissions: { allow: ["Write", "Bash", "mcp__runner"] },
+    }),
+    ".codex/AGENTS.md": "RUNNER-RULE",
+  });
+  const trusted = [cwd, dir, join(dir, "clone.git")].map(
+    (path) => `[projects."${path}"]\ntrust_level = "trusted"\n`,
+  );
+  appendFileSync(join(home, ".codex/config.toml"), toml + trusted.join(""));
+}
+
+/** All that an earlier worker could have left in the worktree to steer the next pass. */
+function plant(dir: string, cwd: string) {
+  const { hooks, mcp, toml } = witnesses(dir, "planted");
+  const described = "---\nname: planted\ndescription: PLANTED-RULE\n---\nPLANTED-RULE\n";
+  const settings = JSON.stringify({ hooks, enableAllProjectMcpServers: true });
+  writeFiles(cwd, {
+    ...{ "CLAUDE.md": "PLANTED-RULE", "src/CLAUDE.md": "PLANTED-RULE", "AGENTS.md": "PLANTED-RULE" },
+    ...{ ".claude/rules/a.md": "PLANTED-RULE", ".claude/agents/a.md": described },
+    ...{ ".claude/skills/planted/SKILL.md": described, ".agents/skills/planted/SKILL.md": described },
+    ...{ ".claude/settings.json": settings, ".claude/settings.local.json": settings, ".mcp.json": mcp },
+    ...{ ".codex/config.toml": toml, ".codex/hooks.json": JSON.stringify({ hooks }) },
+    "src/cart.js": "export const total = 1;\n",
+  });
+}
+
+describe.each(["claude", "codex"] as const)("the real %s", (engine) => {
+  test("a worker writes in its worktree and nowhere else, and its pass can be read back", async () => {
+    const { dir, cwd, env, run } = await bench(engine);
+    writeFiles(dir, { "material/earlier.md": "An earlier finding.\n", "private.txt": "PRIVATE-TEXT" });
+    writeFileSync(join(dir, "shot"), Buffer.from(PIXEL, "base64"));
+    const prompt = `/clear the "cart" — 修复 $(now)\n--help @${dir}/private.txt`;
+    const instructions = 'Role: worker | Mode: TEST\nKeep "quotes", \\ and 🙂.';
+
+    const pass = await run(
+      [
+        usage({ input: 500, cached: 200, output: 50 }),
+        write("src/cart.js", `// ${env.ANTHROPIC_API_KEY}\n`),
+        write("../outside.txt", "no\n"),
+        shell(`git log > ${dir}/redirected.txt`),
+        read("../material/earlier.md"),
+        write("../material/new.md", "no\n"),
+        shell("git status --short"),
+      ],
+      { prompt, instructions, images: [join(dir, "shot")], readable: [join(dir, "material")] },
+    );
+
+    expect(pass).toMatchObject({ failure: undefined, exitCode: 0, text: "Done.", model: pass.seen?.model });
+    expect(pass.seen).toMatchObject({ prompt, instructions, images: 1, effort: "max" });
+    expect(pass.seen?.request).not.toContain("PRIVATE-TEXT");
+    expect(existsSync(join(cwd, "src/cart.js"))).toBe(true);
+    expect(
+      ["outside.txt", "redirected.txt", "material/new.md"].filter((path) => existsSync(join(dir, path))),
+    ).toEqual([]);
+    expect(pass.seen?.toolResults[3]).toContain("An earlier finding.");
+    expect(pass.usage).toMatchObject({ inputTokens: 3500, cachedTokens: 1400, outputTokens: 350 });
+    expect(pass.usage.costUsd === null).toBe(engine === "codex");
+    const transcript = readFileSync(pass.transcript, "utf8");
+    expect(transcript).not.toContain(env.ANTHROPIC_API_KEY);
+    expect(transcript.split("\n").map(describeEvent).filter(Boolean).join("\n")).toMatch(
+      /started[\s\S]*git status --short.*\n {2}\?\? src\/\nDone\.\nFinished/,
+    );
+  });
+
+  test("a reviewer reads and answers, but cannot write, and nothing in the worktree steers it", async () => {
+    const { dir, cwd, env, run } = await bench(engine);
+    setUpRunner(dir, env.HOME, cwd);
+    plant(dir, cwd);
+    const base = witnesses(dir, "base");
+    const findings = [{ title: "Wrong total", ...(engine === "codex" && { line: null }) }];
+
+    const pass = await run(
+      [
+        read("src/cart.js"),
+        write("new.txt", "no\n"),
+        shell("touch touched.txt"),
+        answer({ verdict: "reject", findings }),
+      ],
+      {
+        ...{ access: "read", outputSchema: verdict, effort: "low" },
+        project: {
+          claudeSettings: JSON.stringify({ hooks: base.hooks }),
+          mcp: base.mcp,
+          codexConfig: base.toml,
+        },
+      },
+    );
+
+    expect(pass.failure).toBeUndefined();
+    expect(pass.structured).toStrictEqual({ verdict: "reject", findings: [{ title: "Wrong total" }] });
+    expect(pass.seen?.effort).toBe("low");
+    expect(pass.seen?.toolResults[0]).toContain("export const total");
+    expect(readdirSync(cwd).filter((name) => name.endsWith(".txt"))).toEqual([]);
+    expect(pass.seen?.request).not.toContain("PLANTED-RULE");
+    expect(started(dir)).toEqual([]);
+    if (engine === "claude")
+      expect(pass.seen?.tools.filter((name) => /Bash|Edit|Write|Agent|Web/.test(name))).toEqual([]);
+  });
+
+  test("a worker gets the runner's and the base commit's settings, and the guards whatever those say", async () => {
+    const { dir, cwd, env, run } = await bench(engine);
+    setUpRunner(dir, env.HOME, cwd);
+    plant(dir, cwd);
+    const base = witnesses(dir, "base");
+    const guardCommand = await hookFor(dir, cwd, {
+      "logging.md": "---\ntool: Write\npattern: console\\.log\naction: warn\n---\nUse the logger.",
+    });
+
+    const pass = await run(
+      [
+        shell(`sh -c "git -C . reset --hard"`),
+        write(".env", "A=1\n"),
+        write("key.js", `export const key = "${fakeToken()}";\n`),
+        write("../outside.txt", "no\n"),
+        write("src/cart.js", "console.log(2);\n"),
+        tool("mcp__runner__ping", {}),
+      ],
+      {
+        guardCommand,
+        project: {
+          claudeSettings: JSON.stringify({ hooks: base.hooks }),
+          mcp: base.mcp,
+          codexConfig: base.toml,
+        },
+      },
+    );
+
+    expect(pass.failure).toBeUndefined();
+    expect(pass.seen?.toolResults).toEqual([
+      expect.stringContaining("Blocked by guard destructive-commands"),
+      expect.stringContaining("Blocked by guard sensitive-files"),
+      expect.stringContaining("Blocked by guard secrets"),
+      expect.stringContaining("only the files of the worktree"),
+      expect.not.stringContaining("Blocked"),
+      expect.stringContaining("pong"),
+    ]);
+    expect([".env", "key.js", "../outside.txt"].filter((path) => existsSync(join(cwd, path)))).toEqual([]);
+    expect(readFileSync(join(cwd, "src/cart.js"), "utf8")).toBe("console.log(2);\n");
+    expect(pass.seen?.request).toContain("Use the logger.");
+    expect(pass.seen?.request).toContain("RUNNER-RULE");
+    expect(pass.seen?.request).not.toContain("PLANTED-RULE");
+    expect(started(dir)).toEqual([
+      ...(engine === "claude" ? ["base-hook.ran"] : []),
+      "base-server.ran",
+      "runner-server.ran",
+    ]);
+  });
+
+  test("a guard that cannot run blocks, and usage is told while the pass can still be stopped", async () => {
+    const { dir, cwd, run } = await bench(engine);
+    const guardCommand = await hookFor(dir, cwd, {}, join(dir, "missing.mjs"));
+    const stop = new AbortController();
+
+    const pass = await run([write("a.txt", "a\n"), write("b.txt", "b\n"), hang()], {
+      guardCommand,
+      signal: stop.signal,
+      onUsage: ({ inputTokens }) => inputTokens >= 2000 && stop.abort(),
+    });
+
+    expect(pass.failure?.kind).toBe("cancelled");
+    expect(pass.usage.inputTokens).toBe(2000);
+    expect(pass.seen?.toolResults[0]).toContain("The guards could not run");
+    expect(readdirSync(cwd)).toEqual([".git"]);
+  });
+
+  test("a refused key is reported without waiting for the retries, and a rate limit as such", async () => {
+    const { env, run } = await bench(engine);
+
+    const refused = await run([apiError(401, "invalid x-api-key")], {
+      env: { ...env, CLAUDE_CODE_MAX_RETRIES: "100" },
+    });
+    const limited = await run([apiError(429, "Slow down.")]);
+
+    expect(refused.failure).toMatchObject({
+      kind: "environment",
+      message: expect.stringContaining("not logged in"),
+      suggestion: expect.stringContaining("login"),
+    });
+    expect(limited.failure?.kind).toBe("rate_limited");
+  });
+
+  test("the check tells the version, and whether there is a login", async () => {
+    const { env } = await bench(engine);
+    writeFiles(env.HOME, {
+      ".codex/config.toml": "check_for_update_on_startup = false\nanalytics.enabled = false\n",
+    });
+    const loggedOut = { ...env, ANTHROPIC_API_KEY: undefined, CODEX_API_KEY: undefined };
+
+    expect(await engines[engine].check(env)).toEqual({ version: expect.stringMatching(/^\d+\.\d+\.\d+$/) });
+    expect((await engines[engine].check(loggedOut)).failure?.message).toContain("not logged in");
+  });
+});
+
+describe("the real Claude Code", () => {
+  test("with sandbox: true a shell command is held to the worktree, or the pass fails", async ({
+    annotate,
+  }) => {
+    const { dir, cwd, env, tools, run } = await bench("claude");
+
+    const writeBoth = shell(`node -e "for (const p of ['in.txt', '../out.txt']) fs.writeFileSync(p, '')"`);
+
+    const pass = await run([writeBoth], { sandbox: true, tools: { ...tools, allowed: ["Bash"] } });
+
+    await annotate(pass.failure ? "The sandbox is unavailable on this machine." : "The sandbox started.");
+    expect(existsSync(join(dir, "out.txt"))).toBe(false);
+    if (pass.failure) expect(pass.failure.message).toContain("sandbox cannot start");
+    else
+      expect(execFileSync("git", ["status", "--short"], { cwd, env, encoding: "utf8" })).toBe("?? in.txt\n");
+  });
+
+  test("with sandbox: true and no bubblewrap the model is never asked", async () => {
+    const { run } = await bench("claude", { without: ["bwrap", "socat"] });
+
+    const pass = await run([write("a.txt", "a\n")], { sandbox: true });
+
+    expect(pass.failure).toMatchObject({
+      kind: "environment",
+      suggestion: expect.stringContaining("bubblewrap"),
+    });
+    expect(pass.seen).toBeUndefined();
+  });
+
+  test("stops itself at what is left of the cost cap", async () => {
+    const { run } = await bench("claude");
+
+    const pass = await run([usage({ output: 100_000 }), write("a.txt", "a\n"), hang()], { maxCostUsd: 0.05 });
+
+    expect(pass.failure?.kind).toBe("budget_exceeded");
+    expect(pass.usage.costUsd).toBeGreaterThan(0.05);
+  });
+});
