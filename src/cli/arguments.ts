@@ -1,0 +1,32 @@
+import { type Command, InvalidArgumentError } from "commander";
+import type { RunOptions } from "../records/request.ts";
+import { Problem } from "../text/problem.ts";
+import { type CommentOptions, optionRows, withValue } from "../triggers/options.ts";
+
+export function issueNumber(word: string): number {
+  if (/^#?[1-9]\d{0,8}$/.test(word)) return Number(word.replace("#", ""));
+  throw new InvalidArgumentError("Give an issue's number, such as 63.");
+}
+
+export const wrongCall = (message: string, suggestion: string) =>
+  new Problem({ type: "usage", message, suggestion });
+
+/** Gives a command the options that a comment takes, and returns a reader for what was typed. */
+export function addRunOptions(command: Command): () => RunOptions {
+  let options: CommentOptions = {};
+  for (const row of optionRows.filter(({ key }) => key !== "hold")) {
+    if (row.sets !== undefined) {
+      command.option(`--${row.name}`, row.help).on(`option:${row.name}`, () => {
+        options = { ...options, [row.key]: row.sets };
+      });
+      continue;
+    }
+    const wanted = row.choices ? `one of ${row.choices.join(", ")}` : row.expects;
+    command.option(`--${row.name} <value>`, `${row.help}: ${wanted}`, (word) => {
+      const next = withValue(options, row, word);
+      if (!next) throw new InvalidArgumentError(`It takes ${wanted}, as in --${row.name} ${row.example}.`);
+      options = next;
+    });
+  }
+  return () => options;
+}

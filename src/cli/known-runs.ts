@@ -1,0 +1,61 @@
+import { issueOfBranch } from "../records/branches.ts";
+import type { StoredRun } from "../records/store.ts";
+import { type ActiveRun, activeRuns } from "../run/active.ts";
+import { type Place, placeOf } from "../run/site.ts";
+import { nearest } from "../text/nearest.ts";
+import { type Checkout, findCheckout } from "../workspace/checkout.ts";
+import { isAlive } from "../workspace/owner.ts";
+import { wrongCall } from "./arguments.ts";
+import type { Cli } from "./context.ts";
+
+export interface Here extends Place {
+  checkout: Checkout;
+}
+
+export async function here(cli: Cli): Promise<Here> {
+  const checkout = await findCheckout(cli.cwd, cli.env);
+  return { checkout, ...placeOf(checkout, cli.env) };
+}
+
+/** Also reads the longer forms that branches and the command-line tool's records have. */
+export const shortName = (name: string) => name.replace(/^(worktree-)?dangeresque[-/]/, "").toLowerCase();
+
+export function running({ repository }: Place, name?: string): ActiveRun[] {
+  return activeRuns(repository).filter(
+    (run) => isAlive(run.owner) && (!name || shortName(run.name) === shortName(name)),
+  );
+}
+
+/** The latest run of that name. One made here comes before one made on a runner. */
+export async function lastRunNamed({ store }: Place, name: string): Promise<StoredRun> {
+  const rank = ({ record, stem }: StoredRun) => `${issueOfBranch(record.branch) ? 0 : 1}${stem}`;
+  let last: StoredRun | undefined;
+  const names = new Set<string>();
+  for await (const run of store.scan()) {
+    if ("why" in run) continue;
+    names.add(shortName(run.record.worktree_name));
+    if (shortName(run.record.worktree_name) === shortName(name) && rank(run) >= (last ? rank(last) : ""))
+      last = run;
+  }
+  if (last) return last;
+  const near = nearest(name, [...names]);
+  throw wrongCall(
+    `There is no run named ${name}.`,
+    near ? `Did you mean ${near}?` : "Start one with: dangeresque run --issue N",
+  );
+}
+
+export function table(rows: string[][]): string {
+  const widths = rows.reduce<number[]>(
+    (widest, row) => row.map((cell, column) => Math.max(cell.length, widest[column] ?? 0)),
+    [],
+  );
+  return rows
+    .map((row) =>
+      row
+        .map((cell, column) => cell.padEnd(widths[column] ?? 0))
+        .join("  ")
+        .trimEnd(),
+    )
+    .join("\n");
+}

@@ -1,0 +1,95 @@
+import { randomUUID } from "node:crypto";
+import { join, resolve } from "node:path";
+import type { Request, RunOptions } from "../records/request.ts";
+import { runRequest } from "../run/pipeline.ts";
+import { openLocalSite } from "../run/site.ts";
+import { staleBuildWarning } from "../setup/build-freshness.ts";
+import { readFixture } from "../triggers/fixture.ts";
+import { findCheckout } from "../workspace/checkout.ts";
+import { wrongCall } from "./arguments.ts";
+import type { Cli } from "./context.ts";
+import { describeRun } from "./describe-run.ts";
+import { notify } from "./notify.ts";
+import { showProgress } from "./progress.ts";
+
+export interface RunFlags {
+  issue?: number;
+  issueFixture?: string;
+  mode?: string;
+  comment?: string;
+  name?: string;
+  retry?: boolean;
+  approve?: string | true;
+  interactive?: boolean;
+  pr?: boolean;
+  json?: boolean;
+}
+
+function checkCall(flags: RunFlags): void {
+  if ((flags.issue === undefined) === (flags.issueFixture === undefined)) {
+    throw wrongCall("Name the issue in one way.", "Give either --issue N or --issue-fixture FILE.");
+  }
+  if (flags.pr && flags.issue === undefined)
+    throw wrongCall("--pr needs an issue on GitHub.", "Give --issue N.");
+  if (flags.retry && flags.mode) throw wrongCall("--retry repeats the last run's mode.", "Leave out --mode.");
+  if (flags.approve && (flags.mode || flags.retry || flags.comment)) {
+    throw wrongCall("--approve takes the plan as it was shown.", "Leave out --mode, --retry and --comment.");
+  }
+}
+
+export async function runLocally(cli: Cli, flags: RunFlags, options: RunOptions): Promise<void> {
+  checkCall(flags);
+  const { env } = cli;
+  const [checkout, stale] = await Promise.all([
+    findCheckout(cli.cwd, env),
+    staleBuildWarning(cli.packageRoot),
+  ]);
+  if (stale) cli.warn(stale);
+  const guardHook = join(cli.packageRoot, "dist", "guard-hook.mjs");
+  const site = await openLocalSite({ checkout, env, guardHook, publishes: flags.pr ?? false });
+  const { config, modes } = site.project;
+
+  const requestFor = (issue: number): Request => ({
+    id: `cli-${randomUUID()}`,
+    issue,
+    action: flags.retry ? "retry" : flags.approve ? "approve" : "run",
+    mode: flags.retry || flags.approve ? undefined : (flags.mode ?? "INVESTIGATE").toUpperCase(),
+    guidance: typeof flags.approve === "string" ? flags.approve : (flags.comment ?? ""),
+    options,
+    source: "cli",
+    actor: env.USER ?? "the maintainer",
+    at: new Date().toISOString(),
+  });
+  const hosted = flags.issue
+    ? await (await import("./hosted-issue.ts")).openHostedIssue(cli, {
+        checkout,
+        site,
+        request: requestFor(flags.issue),
+      })
+    : undefined;
+  const thread = hosted?.thread ?? (await readFixture(resolve(cli.cwd, flags.issueFixture ?? ""), modes));
+  const request = hosted?.request ?? requestFor(thread.number);
+
+  const stop = new AbortController();
+  for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"]) process.on(signal, () => stop.abort());
+  const interactive = flags.interactive ?? (!config.headless && cli.isTerminal);
+  const progress = showProgress(cli, { live: cli.isTerminal && !interactive });
+  const runs = await runRequest({
+    site,
+    request,
+    thread,
+    name: flags.name,
+    interactive,
+    signal: stop.signal,
+    onEvent: progress.onEvent,
+  }).finally(() => {
+    progress.close();
+  });
+
+  const last = runs.at(-1)?.record;
+  if (!last) return;
+  cli.print(flags.json ? JSON.stringify(last, null, 2) : describeRun(last));
+  cli.exit(last.result === "failure" ? 1 : 0);
+  if (flags.pr) await hosted?.publish(runs);
+  if (config.notifications) notify(env, `${last.worktree_name}: ${last.result}`);
+}

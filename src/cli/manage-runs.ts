@@ -1,0 +1,122 @@
+import { rm } from "node:fs/promises";
+import { setTimeout as sleep } from "node:timers/promises";
+import type { StoredRun } from "../records/store.ts";
+import { activeRuns } from "../run/active.ts";
+import { discardIssue, reclaim } from "../run/reclaim.ts";
+import { localBranch } from "../run/record.ts";
+import { readLocalProject } from "../run/site.ts";
+import { Problem } from "../text/problem.ts";
+import { deleteBranch, mergeIntoCurrent } from "../workspace/checkout.ts";
+import { isAlive } from "../workspace/owner.ts";
+import { leases, releaseWorktree } from "../workspace/pool.ts";
+import type { Cli } from "./context.ts";
+import { type Here, here, lastRunNamed, running, shortName } from "./known-runs.ts";
+
+const refuse = (message: string, suggestion: string) => new Problem({ type: "refused", message, suggestion });
+const keptWorktrees = ({ repository }: Here, name: string) =>
+  leases(repository).filter(({ keptFor }) => keptFor && shortName(keptFor) === shortName(name));
+
+/** This checkout, after the work of any run that was killed has been saved. */
+async function settled(cli: Cli): Promise<Here> {
+  const place = await here(cli);
+  if (activeRuns(place.repository).some(({ owner }) => !isAlive(owner))) {
+    await reclaim({ ...place, project: await readLocalProject(place.checkout, cli.env) });
+  }
+  return place;
+}
+
+async function end(place: Here, name: string): Promise<void> {
+  for (const { owner } of running(place, name)) process.kill(owner.pid, "SIGTERM");
+  for (const deadline = Date.now() + 60_000; running(place, name).length > 0; await sleep(50)) {
+    if (Date.now() > deadline)
+      throw refuse(
+        `${name} has not stopped after a minute.`,
+        "See its process with: dangeresque status --json",
+      );
+  }
+}
+
+export async function stop(cli: Cli, name: string): Promise<void> {
+  const place = await settled(cli);
+  if (running(place, name).length === 0) {
+    const { record } = await lastRunNamed(place, name);
+    return cli.print(`${name} is not running. It ended with ${record.result}.`);
+  }
+  await end(place, name);
+  const kept = keptWorktrees(place, name).map(({ path }) => ` Its worktree is kept at ${path}.`);
+  cli.print(`Stopped ${name}.${kept.join("")} Go on with: dangeresque run --retry`);
+}
+
+/** Only a branch that a run made for itself is ever merged or deleted. */
+function branchOf({ record }: StoredRun): string | undefined {
+  const own = [localBranch(record.worktree_name), `worktree-${record.worktree_name}`];
+  return own.includes(record.branch) ? record.branch : undefined;
+}
+
+async function remove(place: Here, run: StoredRun): Promise<void> {
+  const branch = branchOf(run);
+  if (branch) await deleteBranch(place.checkout, branch);
+  for (const { path } of keptWorktrees(place, run.record.worktree_name)) await releaseWorktree(path);
+}
+
+export async function merge(cli: Cli, name: string, { force }: { force?: boolean }): Promise<void> {
+  const place = await settled(cli);
+  if (running(place, name).length > 0) throw refuse(`${name} is still running.`, "Wait for it to end.");
+  const run = await lastRunNamed(place, name);
+  const branch = branchOf(run);
+  const tip = branch && (await place.checkout.git.commitOf(`refs/heads/${branch}`));
+  if (!branch || !tip)
+    throw refuse(
+      `${name} has no local branch.`,
+      "It was merged or discarded, or it has a pull request to merge instead.",
+    );
+  if (run.record.result === "failure" && !force) {
+    throw refuse(
+      `${name} failed (${run.record.failure_categories.join(", ")}).`,
+      `Read why with: dangeresque results ${name}. To merge it anyway, add --force.`,
+    );
+  }
+  const hasWork = tip !== run.own?.bot.base_commit;
+  if (hasWork) await mergeIntoCurrent(place.checkout, branch);
+  await remove(place, run);
+  cli.print(
+    `${hasWork ? `Merged ${branch}` : `${name} changed nothing, so there was nothing to merge`}. Its report is kept.`,
+  );
+}
+
+export async function discard(cli: Cli, name: string, { force }: { force?: boolean }): Promise<void> {
+  const place = await settled(cli);
+  if (running(place, name).length > 0) {
+    if (!force) throw refuse(`${name} is still running.`, "Stop it first, or add --force.");
+    await end(place, name);
+  }
+  const run = await lastRunNamed(place, name);
+  const tip = branchOf(run) && (await place.checkout.git.commitOf(`refs/heads/${run.record.branch}`));
+  if (tip && run.own && tip !== (run.own.bot.head_commit ?? run.own.bot.base_commit) && !force) {
+    throw refuse(
+      `${run.record.branch} has commits that the run did not make.`,
+      "To throw those away too, add --force.",
+    );
+  }
+  await remove(place, run);
+  cli.print(`Discarded ${name}${tip ? ` (it was at ${tip.slice(0, 12)})` : ""}. Its report is kept.`);
+}
+
+export async function clean(cli: Cli, issue: number): Promise<void> {
+  const place = await settled(cli);
+  const busy = running(place).find((run) => run.issue === issue);
+  if (busy) throw refuse(`${busy.name} is still running.`, `Stop it first: dangeresque stop ${busy.name}`);
+  const { runs } = await place.store.list(issue);
+  const unmerged = new Set<string>();
+  for (const run of runs) {
+    const tip = branchOf(run) && (await place.checkout.git.commitOf(`refs/heads/${run.record.branch}`));
+    const isSpent =
+      !tip || tip === run.own?.bot.base_commit || (await place.checkout.git.isAncestor(tip, "HEAD"));
+    if (isSpent) await remove(place, run);
+    else unmerged.add(run.record.branch);
+  }
+  await discardIssue(place, issue);
+  await rm(place.store.folder(issue), { recursive: true, force: true });
+  cli.print(`Removed the reports, records and transcripts of ${runs.length} runs on issue ${issue}.`);
+  for (const branch of unmerged) cli.print(`Kept ${branch}, which is not merged.`);
+}

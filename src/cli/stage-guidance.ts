@@ -1,0 +1,20 @@
+import { postComment } from "../github/issues.ts";
+import { clientForCheckout } from "../github/locate.ts";
+import { readLocalProject } from "../run/site.ts";
+import { formatStaged, parseCommand } from "../triggers/command.ts";
+import { findCheckout } from "../workspace/checkout.ts";
+import { wrongCall } from "./arguments.ts";
+import type { Cli } from "./context.ts";
+
+export async function stageGuidance(
+  cli: Cli,
+  issue: number,
+  staged: Parameters<typeof formatStaged>[0],
+): Promise<void> {
+  const checkout = await findCheckout(cli.cwd, cli.env);
+  const body = formatStaged(staged);
+  const command = parseCommand(body, (await readLocalProject(checkout, cli.env)).modes);
+  if (command?.kind === "mistake") throw wrongCall(command.message, command.suggestion);
+  const github = await clientForCheckout({ remoteUrl: checkout.remoteUrl, env: cli.env });
+  cli.print(`Staged: ${await postComment(github, issue, body)}`);
+}
