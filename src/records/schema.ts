@@ -2,6 +2,7 @@ import * as z from "zod";
 import * as gate from "./gate-results.ts";
 import { knowledgeFields } from "./knowledge.ts";
 import { requestSchema } from "./request.ts";
+import { teamworkFields } from "./teamwork.ts";
 
 export const SCHEMA_VERSION = "6";
 
@@ -39,6 +40,7 @@ export const phase = z.enum(["setup", "worker", "rebase", "scope", "verify", "re
 const bot = z.looseObject({
   version: z.literal(1),
   ...knowledgeFields,
+  ...teamworkFields,
   trigger: requestSchema,
   base_branch: z.string(),
   /** The base commit that the gates compared against. */

@@ -16,7 +16,7 @@ import type { ProblemDetails } from "../text/problem.ts";
 
 /** Something that the worker has to put right. */
 export interface Complaint {
-  kind: "report" | "verify" | "review" | "conflict";
+  kind: "report" | "scope" | "verify" | "review" | "conflict";
   /** One line, the same whenever the fault is. */
   title: string;
   evidence: string;
@@ -50,6 +50,8 @@ export interface Attempt {
   declaration: ScopeEntry[];
   scope: ScopeReport;
   protectedChanges: string[];
+  /** Changed paths that a plan's step does not own. */
+  trespass: string[];
   guardHits: GuardHit[];
   weakened: WeakenedTest[];
   verification: CommandResult[];
@@ -79,6 +81,7 @@ export function newAttempt(round: number, phase: Phase): Attempt {
     declaration: [],
     scope: { in_scope: [], extended: [], outside: [] },
     protectedChanges: [],
+    trespass: [],
     guardHits: [],
     weakened: [],
     verification: [],

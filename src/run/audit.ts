@@ -4,6 +4,8 @@ import { writtenAnswers } from "./answers.ts";
 import type { Complaint } from "./attempt-state.ts";
 import { reportChecks } from "./knowledge.ts";
 import type { Task } from "./phase.ts";
+import { checkPlan } from "./plan/drafting.ts";
+import { checkRecipe } from "./recipes/following.ts";
 
 /** What the worker owes before its phase may end. */
 export async function audit(task: Task): Promise<Complaint[]> {
@@ -43,6 +45,6 @@ export async function audit(task: Task): Promise<Complaint[]> {
       ),
     );
   }
-  for (const check of reportChecks) complaints.push(...(await check(task)));
+  for (const check of [checkPlan, checkRecipe, ...reportChecks]) complaints.push(...(await check(task)));
   return complaints;
 }

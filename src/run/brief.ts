@@ -8,15 +8,21 @@ import { readScopeBlock } from "../gates/scope/index.ts";
 import builtInWorkerPrompt from "../prompts/worker.md";
 import type { StoredRun } from "../records/store.ts";
 import type { Thread } from "../records/thread.ts";
+import { visibleText } from "../text/markdown.ts";
 import { Problem } from "../text/problem.ts";
 import type { EarlierReport } from "./assignment.ts";
-import type { Site } from "./site.ts";
+import type { Project, Site } from "./site.ts";
 
 const LISTED_REPORTS = 20;
 const INLINE_REPORT_CHARACTERS = 24_000;
 
 /** All that the repository and the issue lay down for a request. Read, and refused if wrong, before any engine starts. */
-export async function readBrief({ project: { files, config } }: Site, thread: Thread) {
+export async function readBrief({ project }: Site, thread: Thread) {
+  return { scopeBlock: readScopeBlock(thread), ...(await checkProject(project)) };
+}
+
+/** Reads the repository's guards, roles, prompts and rules, and throws on any that a run would refuse. */
+export async function checkProject({ files, config }: Pick<Project, "files" | "config">) {
   const read = (...paths: string[]) => Promise.all(paths.map((path) => files.read(path)));
   const [guards, reviewers, ownPrompt, additions, rules, [claudeSettings, mcp, codexConfig]] =
     await Promise.all([
@@ -29,11 +35,10 @@ export async function readBrief({ project: { files, config } }: Site, thread: Th
     ]);
   const engineSettings: Pass["project"] = { claudeSettings, mcp, codexConfig };
   return {
-    scopeBlock: readScopeBlock(thread),
     guards,
     reviewers,
     workerPrompt: ownPrompt ?? builtInWorkerPrompt,
-    workerAdditions: joined(additions),
+    workerAdditions: joined(additions.map((text) => text && visibleText(text))),
     rules: joined(rules),
     engineSettings,
   };

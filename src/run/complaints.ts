@@ -9,6 +9,10 @@ export function complaintsOf(attempt: Attempt): Complaint[] {
     const evidence = `The base has moved, and the change conflicts with it in:\n${attempt.conflicts.join("\n")}`;
     complaints.push({ kind: "conflict", title: "rebase conflict", evidence });
   }
+  if (attempt.trespass.length > 0) {
+    const evidence = `Your step does not own these. Undo your changes to them:\n${attempt.trespass.join("\n")}`;
+    complaints.push({ kind: "scope", title: "files of another step", evidence });
+  }
   const failure = blockingFailure(attempt.verification);
   if (failure) {
     const onBase = attempt.failsOnBase[failure.name];

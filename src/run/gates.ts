@@ -23,7 +23,7 @@ async function runGates(task: Task): Promise<void> {
   const { run, attempt } = task;
   if (run.mode.changesCode) {
     if (attempt.files.length === 0) return;
-    await inPhase(task, "rebase", () => rebase(task));
+    if (!run.part) await inPhase(task, "rebase", () => rebase(task));
     await inPhase(task, "scope", async () => {
       const { in_scope, extended, outside } = attempt.scope;
       return {
@@ -31,7 +31,7 @@ async function runGates(task: Task): Promise<void> {
         detail: `${in_scope.length} in scope, ${extended.length} extended, ${outside.length} outside`,
       };
     });
-    if (isWithheld(attempt) || attempt.files.length === 0) return;
+    if (isWithheld(attempt) || attempt.trespass.length > 0 || attempt.files.length === 0) return;
   }
   if (statusOf(attempt) === "blocked" && run.mode.changesCode) return;
   if (!attempt.verifySkipped && !reuseVerification(task)) await inPhase(task, "verify", () => verify(task));

@@ -1,6 +1,8 @@
 import { checkChanges } from "../gates/guards/index.ts";
+import { changedPaths } from "../gates/scope/classify.ts";
 import { classifyScope, protectedChanges, readDeclaration } from "../gates/scope/index.ts";
 import { weakenedTests } from "../gates/weakened.ts";
+import { globMatcher } from "../text/globs.ts";
 import { readAt } from "../workspace/commit-files.ts";
 import { addedLines, changedFiles } from "../workspace/diff.ts";
 import type { Attempt } from "./attempt-state.ts";
@@ -55,12 +57,16 @@ export async function measure({ run, change, attempt }: Task): Promise<void> {
   );
   const { files } = facts;
   const declaration = readDeclaration(attempt.report ?? "");
+  const owns = run.owns && globMatcher(run.owns);
+  const trespass = owns ? changedPaths(files).filter((path) => !owns(path)) : [];
+  const block = { ...brief.scopeBlock, deny: [...brief.scopeBlock.deny, ...trespass] };
   const measured: Partial<Attempt> = {
     ...facts,
     base: change.footing.base,
     head: change.head,
     declaration,
-    scope: classifyScope({ files, block: brief.scopeBlock, declaration, budget: config.scope.opportunistic }),
+    trespass,
+    scope: classifyScope({ files, block, declaration, budget: config.scope.opportunistic }),
     weakened: await weakenedTests({
       files,
       added,

@@ -74,6 +74,13 @@ function decide(attempt: Attempt, mode: Mode): Outcome {
       "Stage guidance that does without it. The work has not been pushed.",
     );
   }
+  if (attempt.trespass.length > 0) {
+    return failed(
+      "scope_outside",
+      `It changed files that it does not own: ${listed(attempt.trespass)}.`,
+      "Have the plan worked out again.",
+    );
+  }
   const command = blockingFailure(attempt.verification);
   if (command) {
     const how = command.timed_out
@@ -93,6 +100,7 @@ function decide(attempt: Attempt, mode: Mode): Outcome {
     );
   }
   if (mode.changesCode && attempt.files.length === 0) {
+    if (attempt.details.contest) return clean("partial_success", "skipped");
     return partial(
       "no_changes",
       "The worker changed no file.",

@@ -53,13 +53,13 @@ interface Turn {
 
 /** The one scheduler: it starts every pass of a run, at most `maxParallel` at a time, and counts what they use. */
 export class Passes {
-  private readonly run: Run;
-  private readonly limit: ReturnType<typeof pLimit>;
-  private started = 0;
+  private readonly run: Omit<Run, "passes">;
+  private readonly queue: { limit: ReturnType<typeof pLimit>; started: number };
 
-  constructor(run: Run) {
+  /** The parts of a run queue with the whole. */
+  constructor(run: Omit<Run, "passes">, whole?: Passes) {
     this.run = run;
-    this.limit = pLimit(run.config.maxParallel);
+    this.queue = whole?.queue ?? { limit: pLimit(run.config.maxParallel), started: 0 };
   }
 
   /** Starts a pass on the worker's or the reviewer's engine, unless it names its own. */
@@ -69,7 +69,7 @@ export class Passes {
       request: { options },
     } = this.run;
     const usual = side === "worker" ? workerChoice(config, options) : reviewerChoice(config, options);
-    return this.limit(() => this.execute(request, choose(request, usual, config), { side, round }));
+    return this.queue.limit(() => this.execute(request, choose(request, usual, config), { side, round }));
   }
 
   private async execute(
@@ -85,11 +85,13 @@ export class Passes {
       return { exitCode: 1, failure: stopped, text: "", model: null, usage };
     }
 
-    const name = `${String(++this.started).padStart(3, "0")}-${side}.${request.role.replace(/[^\w-]/g, "_")}`;
+    const name = `${String(++this.queue.started).padStart(3, "0")}-${side}.${request.role.replace(/[^\w-]/g, "_")}`;
     const scratch = join(run.scratch, name);
     await Promise.all([mkdir(scratch, { recursive: true }), mkdir(run.logs, { recursive: true })]);
     const writes = request.access === "write";
-    const verifyTools = config.verify.commands.flatMap(({ cmd }) => [`Bash(${cmd})`, `Bash(${cmd} *)`]);
+    const verifyTools = [
+      ...new Set([...site.project.config.verify.commands, ...config.verify.commands]),
+    ].flatMap(({ cmd }) => [`Bash(${cmd})`, `Bash(${cmd} *)`]);
     const began = Date.now();
     const result = await engines[choice.engine].run({
       ...request,
@@ -100,10 +102,11 @@ export class Passes {
         ...site.env,
         DANGERESQUE_ROLE: request.role,
         DANGERESQUE_MODE: run.mode.name,
+        DANGERESQUE_PART: run.part,
         DANGERESQUE_REPORT: request.report,
       },
       images: run.thread.images.flatMap((image) => ("path" in image ? image.path : [])),
-      readable: [run.material],
+      readable: writes ? [run.material] : [run.material, run.patches],
       tools: {
         allowed: [...config.allowedTools, ...verifyTools],
         disallowed: config.disallowedTools,

@@ -37,7 +37,8 @@ export async function inPhase(task: Task, phase: Phase, action: () => Promise<Ph
   const { run, attempt } = task;
   if (attempt.stop) return;
   attempt.phase = phase;
-  if (!run.interruption()) {
+  if (run.part && !run.interruption()) await action();
+  else if (!run.interruption()) {
     run.journal.begin(phase, attempt.round);
     if (SAVED_BEFORE.includes(phase)) await saveProvisionally(run);
     run.journal.end(phase, { round: attempt.round, ...(await action()) });

@@ -9,12 +9,18 @@ import { keepWorktree, releaseWorktree } from "../workspace/pool.ts";
 import { renderAssignment } from "./assignment.ts";
 import { copyEarlierReports, readBrief } from "./brief.ts";
 import { Budget } from "./budget.ts";
+import { holdContest } from "./candidates/contest.ts";
 import type { RunEvent } from "./events.ts";
-import { recall } from "./knowledge.ts";
+import { itineraryFor } from "./itinerary.ts";
+import { authorFor, recall } from "./knowledge.ts";
 import { measure } from "./measure.ts";
 import { nameRun } from "./naming.ts";
 import { workerChoice } from "./passes.ts";
 import { inPhase, type Task } from "./phase.ts";
+import { runBatch } from "./plan/batch.ts";
+import { planInHand } from "./plan/resume.ts";
+import { recordCoverage } from "./recipes/coverage.ts";
+import { consultAdvisers } from "./recipes/following.ts";
 import { reclaim } from "./reclaim.ts";
 import { type FinishedRun, saveFinally } from "./record.ts";
 import { attemptUntilDone } from "./repair.ts";
@@ -23,7 +29,6 @@ import { beginRun, type Run } from "./run.ts";
 import { needsSetup, setUp } from "./setup.ts";
 import type { Site } from "./site.ts";
 import { findStartingPoint, openTask } from "./start.ts";
-import { stepsFor } from "./steps.ts";
 import { whyNoVerify } from "./verification.ts";
 
 export type { FinishedRun };
@@ -49,15 +54,15 @@ export async function runRequest(input: RunInput): Promise<FinishedRun[]> {
   const brief = await readBrief(site, thread);
   const budget = new Budget(site.project.config);
   let { runs: history } = await site.store.list(thread.number);
-  const { request, steps } = await stepsFor(site, input.request, history);
+  const { request, legs } = await itineraryFor(input.request, { site, brief, history });
 
   const finished: FinishedRun[] = [];
-  for (const step of steps) {
+  for (const leg of legs) {
     if (finished.length > 0) history = (await site.store.list(thread.number)).runs;
-    const wanted = step === steps.at(-1) ? input.name : undefined;
+    const wanted = leg === legs.at(-1) ? input.name : undefined;
     const interactive = input.interactive ?? false;
-    const run = await nameRun(site, { issue: thread.number, mode: step.mode, wanted, history }, (names) =>
-      beginRun({ ...input, ...step, ...names, request, brief, budget, history, interactive }),
+    const run = await nameRun(site, { issue: thread.number, mode: leg.mode, wanted, history }, (names) =>
+      beginRun({ ...input, ...leg, ...names, request, brief, budget, history, interactive }),
     );
     const { record, report } = await carryOut(run);
     finished.push({ record, report });
@@ -107,9 +112,15 @@ async function workOn(task: Task, continues: boolean): Promise<void> {
   const workIsHere = !run.mode.changesCode || (continues && change.conflicts.length === 0);
   const skipWorker = Boolean(afterWorker && report && workIsHere);
   if (skipWorker) attempt.report = report;
+  if (run.plan) attempt.details.plan = await planInHand(task, run.plan);
+  task.author = run.plan?.batch ? runBatch : (authorFor(run) ?? task.author);
   if (continues) await measure(task);
   if (needsSetup(task)) await inPhase(task, "setup", () => setUp(task));
-  await attemptUntilDone(task, { skipWorker });
+  if (!skipWorker && !attempt.stop) await consultAdvisers(task);
+  const { candidates } = run.request.options;
+  if (candidates && run.mode.changesCode) await holdContest(task, candidates);
+  else await attemptUntilDone(task, { skipWorker });
+  await recordCoverage(task);
 }
 
 function announce(run: Run, mode: Mode): void {

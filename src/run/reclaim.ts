@@ -95,11 +95,11 @@ async function applyRetention({ repository, project }: ProjectPlace): Promise<vo
     if (inUse.has(path) || (await stat(path)).mtimeMs > cutoff) continue;
     await rm(path, { recursive: true, force: true });
     const [, issue, stem] = /logs\/issue-(\d+)\/([^/]+)$/.exec(path) ?? [];
-    if (stem) expiredRefs.push(belongingsOf(repository, { issue: Number(issue), stem }).ref);
+    if (stem) expiredRefs.push(`${belongingsOf(repository, { issue: Number(issue), stem }).ref}*`);
   }
   for (const { path, keptFor, since } of leases(repository))
     if (keptFor && since < cutoff) await releaseWorktree(path);
-  await repository.deleteRefs(expiredRefs);
+  if (expiredRefs.length > 0) await repository.deleteRefs([...(await repository.refs(expiredRefs)).keys()]);
   if (repository.isCache) await repository.collectGarbage();
 }
 

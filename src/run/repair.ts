@@ -5,6 +5,7 @@ import { complaintsOf, fingerprint } from "./complaints.ts";
 import { passGates } from "./gates.ts";
 import { isWithheld, outcomeOf, statusOf } from "./outcome.ts";
 import { inPhase, type Task } from "./phase.ts";
+import type { Run } from "./run.ts";
 
 const SAME_FAILURES_TO_STALL = 3;
 
@@ -28,7 +29,7 @@ export async function attemptUntilDone(task: Task, { skipWorker }: { skipWorker:
     if (judged && !attempt.stop && attempt.head === previous.head && statusOf(attempt) !== "blocked") {
       // The gates have already spoken on this very commit.
       Object.assign(attempt, previous, { round, report: attempt.report, stalled: true });
-      run.journal.rounds.push({ round, outcome: "no change" });
+      noteRound(run, round, "no change");
       return;
     }
 
@@ -43,10 +44,7 @@ export async function attemptUntilDone(task: Task, { skipWorker }: { skipWorker:
     }
 
     const { categories, result } = outcomeOf(attempt, run.mode);
-    run.journal.rounds.push({
-      round,
-      outcome: complaints.map(({ title }) => title).join(", ") || categories[0] || result,
-    });
+    noteRound(run, round, complaints.map(({ title }) => title).join(", ") || categories[0] || result);
     if (complaints.length === 0 || statusOf(attempt) === "blocked") return;
     failures.push(fingerprint(complaints));
     const recent = failures.slice(-SAME_FAILURES_TO_STALL);
@@ -56,9 +54,12 @@ export async function attemptUntilDone(task: Task, { skipWorker }: { skipWorker:
   }
 }
 
+function noteRound({ part, journal }: Run, round: number, outcome: string): void {
+  if (!part) journal.rounds.push({ round, outcome });
+}
+
 /** A new attempt keeps what describes the work so far, and none of the gates' verdicts on it. */
 function startOver(task: Task, round: number): void {
-  const isRecorded = task.run.attempt === task.attempt;
   const { report, base, head, files, droppedEdits, failsOnBase, details } = task.attempt;
   task.attempt = {
     ...newAttempt(round, "worker"),
@@ -70,5 +71,5 @@ function startOver(task: Task, round: number): void {
     failsOnBase,
     details,
   };
-  if (isRecorded) task.run.attempt = task.attempt;
+  task.run.attempt = task.attempt;
 }

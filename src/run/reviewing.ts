@@ -18,7 +18,7 @@ export async function haveReviewed({ run, change, attempt }: Task): Promise<Phas
   const { round, files, scope, declaration, verification, proofs, weakened, guardHits } = attempt;
   const range = { from: change.reference, to: change.head };
   const [diff] = await Promise.all([
-    writePatch(git, range, join(run.material, `${randomUUID()}.patch`)),
+    writePatch(git, range, join(run.patches, `${randomUUID()}.patch`)),
     change.worktree.clean(),
   ]);
   attempt.review = await review({
@@ -29,7 +29,7 @@ export async function haveReviewed({ run, change, attempt }: Task): Promise<Phas
     rules: run.brief.rules,
     assignment: run.assignment,
     report: attempt.report ?? "",
-    extraRoles: [],
+    extraRoles: run.recipe?.reviewers ?? [],
     lineCount: async (path) => (await readAt(git, change.head, path))?.replace(/\n$/, "").split("\n").length,
     ...{ diff, files, scope, declaration, verification, proofs, weakened, guardHits },
   });

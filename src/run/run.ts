@@ -1,5 +1,6 @@
 import { randomUUID } from "node:crypto";
 import { setMaxListeners } from "node:events";
+import { mkdirSync } from "node:fs";
 import { join } from "node:path";
 import type { Mode } from "../config/modes.ts";
 import type { Config } from "../config/schema.ts";
@@ -7,6 +8,7 @@ import type { PassFailure } from "../engines/engine.ts";
 import type { Request } from "../records/request.ts";
 import type { RunRecord } from "../records/schema.ts";
 import type { StoredRun } from "../records/store.ts";
+import type { Plan } from "../records/teamwork.ts";
 import type { Thread } from "../records/thread.ts";
 import { belongingsOf } from "./active.ts";
 import { type Attempt, newAttempt } from "./attempt-state.ts";
@@ -15,6 +17,7 @@ import type { Budget } from "./budget.ts";
 import type { RunEvent } from "./events.ts";
 import { Journal } from "./journal.ts";
 import { CANCELLED, Passes } from "./passes.ts";
+import type { Recipe } from "./recipes/recipe.ts";
 import type { Site } from "./site.ts";
 
 export interface RunParts {
@@ -28,6 +31,9 @@ export interface RunParts {
   history: StoredRun[];
   /** The run that `retry` goes on from. */
   resumes?: { record: RunRecord; report?: string };
+  /** The plan that an approval set going. */
+  plan?: Plan;
+  recipe?: Recipe;
   /** Such as `implement-63`. */
   name: string;
   /** The file name, without its ending, of the report and the record. */
@@ -47,7 +53,13 @@ export interface Run extends RunParts {
   /** The run's own temporary folder, and the part of it that passes may read. */
   scratch: string;
   material: string;
+  /** Diffs for reviewers, which workers may not read. */
+  patches: string;
   logs: string;
+  /** Set for one part of a run, such as `step store`. A part keeps no record of its own. */
+  part?: string;
+  /** The globs that a step is held to. */
+  owns?: string[];
   /** The issue as passes are told it. */
   assignment: string;
   /** The tip of the issue's branch at the start, if it has one. */
@@ -64,24 +76,21 @@ export function beginRun(parts: RunParts): Run {
   const { scratch, logs } = belongingsOf(site.repository, { issue, stem });
   const signal = AbortSignal.any([parts.signal, budget.signal]);
   setMaxListeners(0, signal);
-  let passes: Passes | undefined;
-  const run: Run = {
+  for (const folder of ["material", "patches"]) mkdirSync(join(scratch, folder), { recursive: true });
+  const run: Omit<Run, "passes"> = {
     ...parts,
     id: randomUUID(),
     startedAt: new Date(),
     config: site.project.config,
     journal: new Journal(site, { name, issue, stem }, parts.onEvent),
-    get passes() {
-      passes ??= new Passes(run);
-      return passes;
-    },
     scratch,
     material: join(scratch, "material"),
+    patches: join(scratch, "patches"),
     logs,
     assignment: "",
     attempt: newAttempt(1, "setup"),
     signal,
     interruption: () => (parts.signal.aborted ? CANCELLED : budget.signal.reason),
   };
-  return run;
+  return Object.assign(run, { passes: new Passes(run) });
 }

@@ -1,3 +1,4 @@
+import { randomUUID } from "node:crypto";
 import { existsSync } from "node:fs";
 import { mkdir, stat, symlink, writeFile } from "node:fs/promises";
 import { dirname, join } from "node:path";
@@ -34,12 +35,12 @@ export async function setUp(task: Task): Promise<PhaseResult> {
     if (await cache?.restore()) cached++;
     else if (await succeeds(task, command)) {
       // Only what the base itself installed is stored: a branch may hold a worker's install scripts.
-      if (change.head === change.footing.base) await cache?.store();
+      if (change.head === run.site.baseCommit) await cache?.store();
     } else if (command.on_failure === "block") break;
   }
   await worktree.checkout(change.head);
   worktree.kept = await worktree.untracked();
-  const stamp = join(run.scratch, "setup-stamp");
+  const stamp = join(run.scratch, randomUUID());
   await writeFile(stamp, "now");
   task.setUpAt = (await stat(stamp)).ctimeMs;
   task.setUpOn = change.head;

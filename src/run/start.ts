@@ -4,7 +4,6 @@ import { Change } from "../workspace/change.ts";
 import { leaseWorktree, releaseWorktree } from "../workspace/pool.ts";
 import { remoteRef } from "../workspace/repository.ts";
 import { commitMessage } from "./commit-message.ts";
-import { authorFor } from "./knowledge.ts";
 import { listed } from "./outcome.ts";
 import type { Task } from "./phase.ts";
 import { keepingRef } from "./record.ts";
@@ -44,15 +43,22 @@ export async function findStartingPoint({
   const tips = await repository.refs(names);
   const [published, wip] = names.map((name) => tips.get(name));
   if (!mode.changesCode) return { published };
-  if (checkpoint || !wip)
-    return { published, unfinished: checkpoint ?? (published === resumed ? published : undefined) };
+  // Published work is unfinished only if its review never ended.
+  if (published && published === resumed && resumes?.record.bot.unfinished_phase)
+    return { published, unfinished: published };
+  if (checkpoint && checkpoint !== published) return { published, unfinished: checkpoint };
+  if (!wip) return { published };
   const { message, parents } = await repository.describe(wip);
   return { published, unfinished: message.startsWith(WIP_MARKER) ? parents[0] : wip };
 }
 
 /** Leases a worktree and brings it to where the worker should begin. The caller releases it. */
-export async function openTask(run: Run, { published, unfinished }: StartingPoint): Promise<Task> {
-  const { repository, baseCommit, redact } = run.site;
+export async function openTask(
+  run: Run,
+  { published, unfinished }: StartingPoint,
+  baseCommit = run.site.baseCommit,
+): Promise<Task> {
+  const { repository, redact } = run.site;
   const worktree = await leaseWorktree(repository, published ?? baseCommit);
   try {
     const base = published
@@ -75,7 +81,7 @@ export async function openTask(run: Run, { published, unfinished }: StartingPoin
     return {
       run,
       change,
-      author: authorFor(run) ?? work,
+      author: work,
       attempt: run.attempt,
       message,
       latestBase: baseCommit,

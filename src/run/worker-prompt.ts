@@ -11,6 +11,7 @@ import { fence } from "../text/fence.ts";
 import type { Complaint } from "./attempt-state.ts";
 import { reportInstructions } from "./knowledge.ts";
 import type { Task } from "./phase.ts";
+import { planningInstructions } from "./plan/drafting.ts";
 
 const MODE_PROMPTS: Record<string, string> = {
   INVESTIGATE: investigate,
@@ -25,10 +26,16 @@ const assemble = (parts: (string | false | undefined)[]) =>
   parts.flatMap((part) => (part ? part.trim() : [])).join("\n\n");
 
 /** How to work. A repository may replace the first part; the formats that the gates read always follow. */
-export function workerInstructions({ run: { brief, mode, thread } }: Task): string {
+export function workerInstructions({ run }: Task): string {
+  const { brief, mode, thread, recipe } = run;
+  const builtIn = mode.name === "PLAN" ? planningInstructions(run) : MODE_PROMPTS[mode.name];
   return assemble([
     brief.workerPrompt,
-    titled(`Mode ${mode.name}`, mode.instructions ?? MODE_PROMPTS[mode.name] ?? mode.description),
+    titled(`Mode ${mode.name}`, mode.instructions ?? builtIn ?? mode.description),
+    titled(`Recipe ${recipe?.name}`, recipe?.instructions),
+    recipe?.sections.length
+      ? `The report must have these sections: ${recipe.sections.join("; ")}.`
+      : undefined,
     reportFormat,
     ...reportInstructions,
     mode.changesCode && scopePrompt,

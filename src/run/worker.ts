@@ -16,7 +16,7 @@ export async function work(task: Task, complaints: Complaint[]): Promise<PhaseRe
   const { run, change, attempt } = task;
   const { worktree, footing } = change;
   const report = join(await worktree.reportFolder(run.thread.number), `${run.stem}.md`);
-  if (run.mode.changesCode)
+  if (run.mode.changesCode && !run.part)
     run.journal.mark({ editing: { worktree: worktree.path, kept: worktree.kept, ...footing } });
 
   const result = await run.passes.start(

@@ -61,6 +61,11 @@ export class Change {
     await this.commit(message);
   }
 
+  /** Replaces the change with another commit on the same footing. */
+  adopt(head: string): Promise<void> {
+    return this.moveTo({ footing: this.footing, head });
+  }
+
   /** Commits the files on disk, and returns their tree. */
   async commit(message: string): Promise<string> {
     const [tree, head] = await Promise.all([this.worktree.snapshot(), this.repository.describe(this.head)]);

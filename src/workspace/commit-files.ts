@@ -50,3 +50,16 @@ export function filesAt(git: Git, commit: string): ProjectFiles {
     },
   };
 }
+
+/** The size in bytes of every file in a commit, by path. */
+export async function sizesAt(git: Git, commit: string): Promise<Map<string, number>> {
+  const entries = (await git.run(["ls-tree", "-r", "-l", "-z", "--full-tree", commit]))
+    .split("\0")
+    .filter(Boolean);
+  return new Map(
+    entries.map((entry) => {
+      const tab = entry.indexOf("\t");
+      return [entry.slice(tab + 1), Number(entry.slice(0, tab).split(" ").at(-1)) || 0];
+    }),
+  );
+}
