@@ -3,16 +3,15 @@ import { defineConfig } from "vitest/config";
 
 const markdownAsText = {
   name: "markdown-as-text",
-  load: (id) =>
-    id.endsWith(".md")
-      ? `// These packages name source maps whose sources they do not ship, and each would print a warning.
+  load: (id) => (id.endsWith(".md") ? `export default ${JSON.stringify(readFileSync(id, "utf8"))}` : null),
+};
+
+// These packages name source maps whose sources they do not ship, and each would print a warning.
 const withoutSourceMaps = {
   name: "without-source-maps",
   load: (id) =>
-    /@actions/(workflow-parser|expressions|languageservice)/.*.js$/.test(id) ? readFileSync(id, "utf8").replace(///# sourceMappingURL=.*/, "") : null,
-};
-
-export default defineConfig ${JSON.stringify(readFileSync(id, "utf8"))}`
+    /@actions\/(workflow-parser|expressions|languageservice)\/.*\.js$/.test(id)
+      ? readFileSync(id, "utf8").replace(/\/\/# sourceMappingURL=.*/, "")
       : null,
 };
 
