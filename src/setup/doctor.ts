@@ -5,10 +5,9 @@ import type { Config, EngineName } from "../config/schema.ts";
 import type { Environment } from "../engines/engine.ts";
 import { withoutTokens } from "../engines/environment.ts";
 import { engines } from "../engines/index.ts";
-import { loadGuards } from "../gates/guards/index.ts";
-import { loadReviewers } from "../gates/review/index.ts";
 import { SCHEMA_VERSION } from "../records/schema.ts";
 import { RecordStore } from "../records/store.ts";
+import { checkProject } from "../run/brief.ts";
 import { Problem } from "../text/problem.ts";
 import { type Checkout, findCheckout } from "../workspace/checkout.ts";
 import { RUNS_FOLDER } from "../workspace/worktree.ts";
@@ -116,7 +115,7 @@ async function project(
 
 async function config(files: ProjectFiles, loaded: LoadedConfig | Problem): Promise<Finding> {
   if (loaded instanceof Problem) throw loaded;
-  await Promise.all([loadGuards(files), loadReviewers(files, loaded.config)]);
+  await checkProject({ files, config: loaded.config });
   if (loaded.warnings.length > 0) return warn(loaded.warnings.join("\n"), "Correct or remove what is named.");
   return pass(loaded.path ? `${loaded.path} is valid.` : "There is no file, so the defaults apply.");
 }
