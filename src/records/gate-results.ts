@@ -34,14 +34,34 @@ export const scopeEntry = z.object({
 });
 export const scopeReport = z.object({ in_scope: paths, extended: z.array(scopeEntry), outside: paths });
 
+/** A quotation, and what the harness found when it looked it up. */
+export const citation = z.object({
+  /** A path from the repository's root, or a URL. */
+  source: z.string(),
+  line: z.int().optional(),
+  quote: z.string(),
+  status: z.enum(["verified", "stale", "failed"]),
+  /** Why it is not `verified`. */
+  note: z.string().optional(),
+  /** Set only if the quote was seen: the same for every way to name one file or page. */
+  origin: z.string().optional(),
+  /** SHA-256 of the text that was checked. It names a page's snapshot, and shows later that a file has changed. */
+  digest: z.string().optional(),
+});
+
+/** One claim, whether a review, an investigation or research made it. */
 export const finding = z.object({
   path: z.string().optional(),
   line: z.int().optional(),
+  /** How much depends on it. */
   severity: z.enum(["high", "medium", "low"]),
+  /** From 0 to 1: a reviewer's estimate, or the harness's count of sources. */
   confidence: z.number(),
+  /** The claim. */
   title: z.string(),
   detail: z.string(),
-  /** Such as the roles that raised it. */
+  evidence: z.array(citation).optional(),
+  /** Its topics, or the roles that raised it. */
   tags: z.array(z.string()).default([]),
 });
 
@@ -75,6 +95,7 @@ export type CommandResult = z.output<typeof commandResult>;
 export type ScopeBlock = z.output<typeof scopeBlock>;
 export type ScopeEntry = z.output<typeof scopeEntry>;
 export type ScopeReport = z.output<typeof scopeReport>;
+export type Citation = z.output<typeof citation>;
 export type Finding = z.output<typeof finding>;
 export type Verdict = z.output<typeof verdict>;
 export type ReviewerAnswer = z.output<typeof reviewerAnswer>;

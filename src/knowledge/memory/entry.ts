@@ -1,0 +1,26 @@
+import type { Citation } from "../../records/gate-results.ts";
+import type { Entry } from "../../records/knowledge.ts";
+import { confidenceIn, withoutRepeats } from "../evidence/confidence.ts";
+import { idOf, singleLine } from "../wording.ts";
+import { tagsFor } from "./tags.ts";
+
+export interface Claim {
+  kind: Entry["kind"];
+  title: string;
+  detail: string;
+  severity?: Entry["severity"];
+  evidence?: Citation[];
+}
+
+/** Its id, tags and confidence are the harness's. */
+export function newEntry({ kind, severity = "medium", evidence = [], ...text }: Claim, at: Date): Entry {
+  const title = singleLine(text.title);
+  const detail = singleLine(text.detail, 1500);
+  const tags = tagsFor(`${title} ${detail}`);
+  const entry = { id: idOf(title), kind, title, detail, severity, tags, last_verified: at.toISOString() };
+  return withEvidence({ ...entry, confidence: 0 }, evidence);
+}
+
+export function withEvidence(entry: Entry, evidence: Citation[]): Entry {
+  return { ...entry, evidence: withoutRepeats(evidence), confidence: confidenceIn(evidence).value };
+}
