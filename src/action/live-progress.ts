@@ -48,6 +48,7 @@ export function liveProgress(job: Pick<Job, "say" | "log" | "runUrl">) {
 }
 
 function describe(event: Exclude<RunEvent, { type: "warning" }>): string {
+  if (event.type === "progress") return event.message;
   if (event.type === "run_started") return `${event.name}: ${event.mode} with ${event.engine}`;
   const phase = event.round > 1 ? `${event.phase} (round ${event.round})` : event.phase;
   if (event.type === "phase_started") return `${phase} …`;
