@@ -1,10 +1,18 @@
 import { readdirSync, readFileSync } from "node:fs";
-import { validate } from "@actions/languageservice";
+import { registerLogger, validate } from "@actions/languageservice";
 import { expect, test } from "vitest";
 import { TextDocument } from "vscode-languageserver-textdocument";
 
+// The service logs its own crashes and then reports nothing.
+registerLogger({ error: expect.unreachable, warn() {}, info() {}, log() {} });
+
+let documents = 0;
+
+/** The service remembers a document by its address, so each gets a new one. */
 async function complaints(path: string, text = readFileSync(path, "utf8")) {
-  const found = await validate(TextDocument.create(`file:///repository/${path}`, "yaml", 1, text));
+  const found = await validate(
+    TextDocument.create(`file:///repository-${++documents}/${path}`, "yaml", 1, text),
+  );
   return found.map(({ range, message }) => `${path}:${range.start.line + 1} ${message}`);
 }
 
