@@ -67,7 +67,7 @@ export async function loadRoles(files: ProjectFiles): Promise<Map<string, Role>>
   return roles;
 }
 
-function readRole(path: string, text: string): Role {
+export function readRole(path: string, text: string): Role {
   const { fields, body } = readFrontMatter({ path, text: withUnixLineEnds(text) }, frontMatter, example);
   const name = fields.name ?? basename(path).slice(0, -3).toLowerCase().replace(/\W+/g, "-");
   if (name === "worker") throw refusal(path, 'the name "worker" is taken.', "Give the role another name.");

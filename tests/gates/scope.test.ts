@@ -84,7 +84,7 @@ describe("scope blocks", () => {
   });
 
   test("from a stranger are limited in size", () => {
-    const body = block(`deny:\n${"- **/*a*b*c*d\n".repeat(500)}`);
+    const body = block(`deny:\n${"- **/*a*b*c*d\n".repeat(50)}`);
     expect(() => readScopeBlock(issue(body, { byWriter: false }))).toThrow("without write access");
     expect(readScopeBlock(issue(body)).deny).toHaveLength(1);
   });

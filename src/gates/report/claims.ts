@@ -38,7 +38,8 @@ export function asClaims(prose: string): string {
     // At the margin a fence is outside any list, so every renderer ends it where `outline` does.
     if (fence && !lines[index - 1]?.fence) return text.trimStart();
     // Code stays as written, except for the exact forms that a search of the file would stop at.
-    if (fence && !/^(?:## (?:Verification|Review)\b|(?:Files|Verify|Proves|Verdict): )/.test(text)) return text;
+    if (fence && !/^(?:## (?:Verification|Review)\b|(?:Files|Verify|Proves|Verdict): )/.test(text))
+      return text;
     const title = heading?.title ?? /^[\s>*+-]*(?:#{1,6}\s|<h[1-6][^<>]*>)(.*)/is.exec(text)?.[1];
     if (title !== undefined && measuredHeading.test(wordsOf(title))) {
       return `${title === text ? "" : `${"#".repeat(heading?.level ?? 2)} `}Worker's claim: ${title.trim()}`;

@@ -6,8 +6,8 @@ import { fencedBlocks } from "../../text/markdown.ts";
 import { Problem } from "../../text/problem.ts";
 import { readLists } from "./lists.ts";
 
-/** Matching costs time for each character of each glob, so a stranger gets only so many. */
-const mostCharactersFromOthers = 4_000;
+/** Each wildcard costs time on each changed path, so a stranger gets only so many. */
+const mostFromOthers = { characters: 4_000, wildcards: 200 };
 
 /** Unites the scope blocks of the issue's body and its staged comments. */
 export function readScopeBlock(thread: Pick<Thread, "body" | "byWriter" | "comments">): ScopeBlock {
@@ -22,7 +22,7 @@ export function readScopeBlock(thread: Pick<Thread, "body" | "byWriter" | "comme
     }
   }
 
-  let charactersFromOthers = 0;
+  let fromOthers = "";
   for (const { where, body, byWriter } of sources) {
     for (const block of scopeBlocksIn(body)) {
       const lists = readLists(block.text);
@@ -35,8 +35,10 @@ export function readScopeBlock(thread: Pick<Thread, "body" | "byWriter" | "comme
       if (lists.allow.length > 0) {
         diagnostics.add(`The allow list in ${where} does not count, because no writer wrote it.`);
       }
-      charactersFromOthers += lists.deny.join("").length;
-      if (charactersFromOthers > mostCharactersFromOthers) throw tooLong(where);
+      fromOthers += lists.deny.join("\n");
+      const wildcards = fromOthers.match(/\*+|[?[,]/g)?.length ?? 0;
+      if (fromOthers.length > mostFromOthers.characters || wildcards > mostFromOthers.wildcards)
+        throw tooLong(where);
     }
   }
   return { allow: [...allow], deny: [...deny], diagnostics: [...diagnostics] };
@@ -61,7 +63,7 @@ function unreadable(where: string, { line, text, why }: { line: number; text: st
 function tooLong(where: string) {
   return new Problem({
     type: "scope_block",
-    message: `The deny list in ${where} is over ${mostCharactersFromOthers} characters, the most for someone without write access.`,
+    message: `The deny list in ${where} is over ${mostFromOthers.characters} characters or ${mostFromOthers.wildcards} wildcards, the most for someone without write access.`,
     suggestion: "Shorten the list, or move it to a staged comment of your own. Then run again.",
   });
 }

@@ -57,7 +57,8 @@ function commandsIn(script: string): string[][] {
       .trim()
       .slice(0, 2_000)
       .replace(/^[@+-]+/, "")
-      .replaceAll("$(MAKE)", "make").replace(/\$\(dirname [^()]*\)/g, ".");
+      .replaceAll("$(MAKE)", "make")
+      .replace(/\$\(dirname [^()]*\)/g, ".");
     commands.push([]);
     for (const word of wordsIn(plain)) {
       if (typeof word === "string") commands.at(-1)?.push(word);

@@ -1,3 +1,7 @@
+import judge from "../teams/judge.md";
+import uxChecker from "../teams/ux-checker.md";
+import uxDesigner from "../teams/ux-designer.md";
+import uxResearcher from "../teams/ux-researcher.md";
 import adversarial from "./adversarial.md";
 import apiContract from "./api-contract.md";
 import correctness from "./correctness.md";
@@ -21,4 +25,8 @@ export const builtInRoles: Record<string, string> = {
   "data-migration": dataMigration,
   performance,
   "api-contract": apiContract,
+  judge,
+  "ux-researcher": uxResearcher,
+  "ux-designer": uxDesigner,
+  "ux-checker": uxChecker,
 };
