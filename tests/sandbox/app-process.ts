@@ -60,6 +60,16 @@ export class AppProcess {
     return this.start();
   }
 
+  /** The App answers a webhook first and routes it afterwards. */
+  async isRouting() {
+    if (!this.running) return false;
+    const health = await fetch(`${this.url}/healthz`).then(
+      (response) => response.json(),
+      () => undefined,
+    );
+    return health ? (health as { routing: number }).routing > 0 : this.running;
+  }
+
   async stop(signal: NodeJS.Signals = "SIGKILL") {
     if (!this.#child || !this.running) return;
     this.#child.kill(signal);

@@ -108,10 +108,10 @@ export async function startSandbox(options: SandboxOptions = {}) {
     ].join("\n");
 
   /** Waits until `condition` gives something truthy, and returns it. */
-  async function until<T>(condition: () => T): Promise<NonNullable<T>> {
+  async function until<T>(condition: () => T): Promise<NonNullable<Awaited<T>>> {
     for (const deadline = Date.now() + patienceMs; Date.now() < deadline; await pause(20)) {
       if (actions.errors.length > 0) throw actions.errors[0];
-      const value = condition();
+      const value = await condition();
       if (value) return value;
     }
     throw new Error(`Gave up waiting for ${condition}\n${logs().slice(-8000)}`);
@@ -119,11 +119,12 @@ export async function startSandbox(options: SandboxOptions = {}) {
 
   /** Waits until every webhook is answered and every run that followed has ended. */
   async function settle() {
-    const activity = () => `${github.requests.length} ${github.app.deliveries.length} ${actions.runs.length}`;
-    for (let before = ""; before !== activity(); ) {
+    const activity = () => `${github.app.deliveries.length} ${actions.runs.length}`;
+    for (let before = ""; before !== activity() || !actions.idle; ) {
       before = activity();
       await github.settled();
-      await until(() => actions.idle && github.requests.every((request) => request.status !== 0));
+      await until(() => actions.idle);
+      for (const app of apps) await until(async () => !(await app.isRouting()));
     }
   }
 

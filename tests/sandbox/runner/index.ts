@@ -65,9 +65,22 @@ export class Actions {
   /** "Re-run all jobs", or only the named ones with those that need them. */
   rerun(run: WorkflowRun, jobs?: string[]) {
     if (jobs) this.#partialReruns.set(run.record, jobs);
-    this.#service.repo
-      .as(run.record.actor.type === "User" ? run.record.actor.login : "maria")
-      .rerun(run.record);
+    this.#service.repo.as(Object.keys(this.#service.repo.people)[0]).rerun(run.record);
+  }
+
+  /** Starts the workflows that have a `schedule`. The sandbox has no clock that would. */
+  async fireSchedules() {
+    const { repo } = this.#service;
+    const branch = repo.defaultBranch;
+    const actor = repo.world.user(Object.keys(repo.people)[0]);
+    await this.#onEvent({
+      repo,
+      name: "schedule",
+      payload: {},
+      actor,
+      branch,
+      sha: repo.tip(branch) as string,
+    });
   }
 
   /** Ends every process that a step started. */
@@ -107,9 +120,9 @@ export class Actions {
   }
 
   async #onEvent(event: RepoEvent) {
-    const { name, action, actor, branch, sha } = event;
+    const { name, actor, branch, sha } = event;
     for (const workflow of await this.#workflowsAt(sha)) {
-      if (name === "workflow_dispatch" || !listensTo(workflow, name, action)) continue;
+      if (name === "workflow_dispatch" || !listensTo(workflow, event)) continue;
       const { path } = workflow;
       await this.#start(
         this.#service.repo.actions.createRun({

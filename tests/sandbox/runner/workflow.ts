@@ -7,6 +7,7 @@ import {
   parseWorkflow,
 } from "@actions/workflow-parser";
 import type { TemplateToken } from "@actions/workflow-parser/templates/tokens/template-token";
+import type { RepoEvent } from "../github/index.ts";
 import { builtInAction } from "./built-in-actions.ts";
 import { Expression } from "./expressions.ts";
 
@@ -39,11 +40,18 @@ export interface Job {
   steps: Step[];
 }
 
+interface Filter {
+  types?: string[];
+  workflows?: string[];
+  branches?: string[];
+  inputs?: Record<string, { type?: string; default?: unknown }>;
+}
+
 export interface Workflow {
   path: string;
   name: string;
   "run-name"?: unknown;
-  on: Record<string, { types?: string[]; inputs?: Record<string, { type?: string; default?: unknown }> }>;
+  on: Record<string, Filter>;
   concurrency?: unknown;
   env?: unknown;
   jobs: Job[];
@@ -58,6 +66,7 @@ type WorkflowFile = Omit<Workflow, "on" | "jobs"> & {
 const implemented = {
   workflow: ["name", "run-name", "on", "permissions", "concurrency", "env", "jobs"],
   trigger: ["types", "inputs"],
+  workflowRun: ["types", "workflows", "branches"],
   job: "name needs if runs-on permissions concurrency env outputs timeout-minutes steps".split(" "),
   step: "id name if uses with run shell env continue-on-error timeout-minutes".split(" "),
 };
@@ -104,7 +113,12 @@ export async function readWorkflow(path: string, content: string): Promise<Workf
       : Object.entries(file.on).map(([event, filter]) => [event, filter ?? {}]),
   );
   for (const [event, filter] of Object.entries(on))
-    only(filter as object, implemented.trigger, `on.${event}`);
+    if (event !== "schedule")
+      only(
+        filter as object,
+        event === "workflow_run" ? implemented.workflowRun : implemented.trigger,
+        `on.${event}`,
+      );
 
   const jobs = template.jobs.map((converted) => {
     if (converted.type !== "job") return refuse("reusable workflows");
@@ -127,9 +141,28 @@ export async function readWorkflow(path: string, content: string): Promise<Workf
   return { ...file, path, name: file.name ?? path, on, jobs };
 }
 
-export function listensTo(workflow: Workflow, event: string, action?: string) {
+/** GitHub's filter patterns, as far as `*`, `**` and a leading `!`. The last pattern that matches decides. */
+function passes(patterns: string | string[] | undefined, name: string) {
+  if (!patterns) return true;
+  const last = [patterns].flat().findLast((pattern) => {
+    if (/[?+[]/.test(pattern))
+      throw new Error(`The sandbox runner does not implement the pattern "${pattern}".`);
+    const source = pattern
+      .replace(/^!/, "")
+      .replace(/\*\*?|\W/g, (part) => ({ "**": ".*", "*": "[^/]*" })[part] ?? `\\${part}`);
+    return new RegExp(`^${source}$`).test(name);
+  });
+  return last !== undefined && !last.startsWith("!");
+}
+
+export function listensTo(workflow: Workflow, happened: Pick<RepoEvent, "name" | "action" | "payload">) {
+  const { name: event, action } = happened;
   const filter = workflow.on[event];
   if (!filter) return false;
+  if (event === "workflow_run") {
+    const { workflow: ended, workflow_run: run } = happened.payload as Record<string, Record<string, string>>;
+    if (!passes(filter.workflows, ended.name) || !passes(filter.branches, run.head_branch)) return false;
+  }
   const usual = event.match(/^pull_request(_target)?$/) ? ["opened", "synchronize", "reopened"] : undefined;
   const types = filter.types ?? usual;
   return !types || [types].flat().includes(action ?? "");
