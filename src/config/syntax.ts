@@ -12,12 +12,21 @@ export const isJson = (file: ConfigFile) => file.path.endsWith(".json");
 /** The settings in a JSON or YAML file, unchecked. A file that is empty or all comments has none. */
 export async function parseSettings(file: ConfigFile): Promise<JsonObject> {
   const settings = (isJson(file) ? parseJson(file) : await parseYaml(file)) ?? {};
+  // A comment in a legacy code page does no harm; a command or a path in one would silently be another.
+  if (file.text.includes(UNDECODED) && JSON.stringify(settings).includes(UNDECODED)) refuseUndecoded(file);
   if (isObject(settings)) return settings;
   throw new Problem({
     type: "config",
     message: `${file.path} must hold keys and their values, not ${Array.isArray(settings) ? "a list" : "a single value"}.`,
     suggestion: `For example: ${isJson(file) ? '{"engine": "claude"}' : "engine: claude"}`,
   });
+}
+
+const UNDECODED = "\ufffd";
+
+export function refuseUndecoded(file: ConfigFile): void {
+  const index = file.text.split("\n").findIndex((line) => line.includes(UNDECODED));
+  if (index >= 0) throw syntaxProblem(file, index + 1, "the text is neither UTF-8 nor UTF-16");
 }
 
 function parseJson(file: ConfigFile): unknown {
@@ -76,6 +85,8 @@ function syntaxProblem(file: ConfigFile, line: number, why: string): Problem {
 }
 
 function hintFor(file: ConfigFile, line: string): string {
+  if (line.includes(UNDECODED)) return "Save the file as UTF-8.";
+  if (line.startsWith("```")) return "Remove the ``` lines round the settings.";
   if (/[“”‘’]/.test(line)) return 'Replace the curly quotes with straight ones (").';
   if (/[\u00a0\u2000-\u200b\u202f\u3000\ufeff]/.test(line))
     return "Retype the spaces on that line: one is no plain space.";

@@ -4,7 +4,7 @@ import { applyEdits, modify, parse, stripComments } from "jsonc-parser";
 import { isSeq, parseDocument } from "yaml";
 import { CONFIG_PATH, findConfigFiles, loadConfig } from "../config/load.ts";
 import { filesInFolder, type ProjectFiles } from "../config/project-files.ts";
-import { type ConfigFile, isJson, parseSettings } from "../config/syntax.ts";
+import { type ConfigFile, isJson, parseSettings, refuseUndecoded } from "../config/syntax.ts";
 import { writeAtomically } from "../records/atomic-write.ts";
 import { isObject } from "../text/json.ts";
 import { Problem } from "../text/problem.ts";
@@ -61,6 +61,7 @@ export async function allowTools(root: string, rules: string[], { dryRun = false
   const added = [...new Set(rules)].filter((rule) => !config.allowedTools.includes(rule));
 
   if (added.length > 0 && !dryRun) {
+    refuseUndecoded(file);
     const text = added.reduce((text, rule) => withRule({ path: file.path, text }, rule), file.text);
     const crlf = found && (await readFile(join(root, file.path))).includes("\r");
     await writeAtomically(join(root, file.path), crlf ? text.replaceAll("\n", "\r\n") : text);

@@ -99,11 +99,20 @@ test.each([
   [JSON_FILE, '{\n  "engine": "codex"\n  "effort": "low"\n}', /line 3: comma expected/],
   [JSON_FILE, "{\n  “engine”: “codex”\n}", /line 2.*curly quotes/s],
   [JSON_FILE, '{"verify": {"commands": []},\n"verify": {}}', /line 2: "verify" is set twice/],
+  [YAML_FILE, "```yaml\nengine: codex\n```", /Remove the ``` lines/],
   [JSON_FILE, "[]", /must hold keys and their values, not a list/],
   [YAML_FILE, "verify:\n\tenabled: false", /line 2.*spaces, not tabs/s],
   [YAML_FILE, "testPaths:\n  - **/*.spec.js", /quotes round a value that starts with \*/],
 ])("broken syntax in %s is explained: %j", async (path, text, expected) => {
   expect(await refusal(load({ [path]: text }))).toMatch(expected);
+});
+
+test("a legacy code page is refused in a value, and harmless in a comment", async () => {
+  const latin1 = (text) => load({ [YAML_FILE]: Buffer.from(text, "latin1") });
+  expect(await refusal(latin1("engine: codex\nbaseBranch: größe"))).toMatch(
+    /line 2.*Save the file as UTF-8/s,
+  );
+  expect((await latin1("engine: codex # größer")).config.engine).toBe("codex");
 });
 
 test("whatever the values, a config loads or is refused in words", async () => {

@@ -20,6 +20,7 @@ export function register(program: Command, cli: Cli): void {
   kind("bash")
     .description("allow shell commands that match a pattern")
     .argument("<pattern>", 'in quotes, such as "npm run *"')
+    .showHelpAfterError('Put the whole pattern in quotes: dangeresque allow bash "npm run *"')
     .action(async (pattern: string, options: Options) => {
       const { bashRule } = await import("../../setup/allow.ts");
       await add(cli, async () => [bashRule(pattern)], options);

@@ -59,6 +59,7 @@ async function stats(cli: Cli, options: Options): Promise<void> {
 async function fetchInto(store: RecordStore, cli: Cli, issue: number | undefined): Promise<void> {
   const { findCheckout } = await import("../../workspace/checkout.ts");
   const { pullRecords } = await import("../../workspace/record-refs.ts");
-  const { git } = await findCheckout(cli.cwd, cli.env);
+  const { git, remoteUrl } = await findCheckout(cli.cwd, cli.env);
+  if (!remoteUrl) return cli.warn("There is no remote named origin to fetch records from.");
   await pullRecords({ git, remote: { url: "origin" }, store, issue });
 }
