@@ -32,7 +32,7 @@ export interface JobSite extends Site {
 export async function openJob(context: ActionContext): Promise<Job | undefined> {
   const { github, input, log, runId } = context;
   const [issue, ticket, handoffFolder] = [Number(input("issue")), input("request"), input("handoff")];
-  if (!Number.isSafeInteger(issue) || issue < 1 || !/^[\w.-]{1,120}$/.test(ticket) || !handoffFolder) {
+  if (!/^[1-9]\d{0,14}$/.test(input("issue")) || !/^[\w.-]{1,120}$/.test(ticket) || !handoffFolder) {
     throw new Problem({
       type: "usage",
       message: "The inputs `issue`, `request` and `handoff` do not name a request.",

@@ -29,56 +29,26 @@ export async function commentOnPull(
   await createOnce<unknown>(create, find);
 }
 
-const THREADS = `query ($owner: String!, $repo: String!, $pull: Int!, $after: String) {
-  repository(owner: $owner, name: $repo) {
-    pullRequest(number: $pull) {
-      reviewThreads(first: 100, after: $after) {
-        pageInfo { hasNextPage endCursor }
-        nodes { id comments(last: 20) { nodes { body } } }
-      }
-    }
-  }
-}`;
-
-const REPLY = `mutation ($thread: ID!, $body: String!) {
-  addPullRequestReviewThreadReply(input: { pullRequestReviewThreadId: $thread, body: $body }) { comment { id } }
-}`;
-
-interface ThreadsPage {
-  repository: {
-    pullRequest: {
-      reviewThreads: {
-        pageInfo: { hasNextPage: boolean; endCursor: string | null };
-        nodes: { id: string; comments: { nodes: { body: string }[] } }[];
-      };
-    };
-  };
-}
-
-async function threadsWithout({ api, owner, repo }: GitHub, pull: number, marker: string): Promise<string[]> {
-  const ids: string[] = [];
-  for (let after: string | null = null; ; ) {
-    const page: ThreadsPage = await api.graphql(THREADS, { owner, repo, pull, after });
-    const { nodes, pageInfo } = page.repository.pullRequest.reviewThreads;
-    for (const { id, comments } of nodes) {
-      if (!comments.nodes.some(({ body }) => body.endsWith(marker))) ids.push(id);
-    }
-    if (!pageInfo.hasNextPage) return ids;
-    after = pageInfo.endCursor;
-  }
-}
-
-/** Replies once in each of the given threads that belongs to the pull request. */
+/** Replies once in each of the given threads, by the id of its first comment, that the pull request has. */
 export async function replyInThreads(
-  github: GitHub,
+  { api, owner, repo }: GitHub,
   { pull, marker, replies }: { pull: number; marker: string; replies: Map<string, string> },
 ): Promise<void> {
-  for (const thread of await threadsWithout(github, pull, marker)) {
-    const reply = replies.get(thread);
+  const on = { owner, repo, pull_number: pull };
+  async function unanswered(): Promise<number[]> {
+    const all = await api.paginate(api.pulls.listReviewComments, { ...on, per_page: 100 });
+    const answered = new Set(
+      all.filter(({ body }) => body.endsWith(marker)).map((each) => each.in_reply_to_id),
+    );
+    return all.filter(({ id, in_reply_to_id }) => !in_reply_to_id && !answered.has(id)).map(({ id }) => id);
+  }
+  for (const thread of await unanswered()) {
+    const reply = replies.get(String(thread));
     if (!reply) continue;
     await createOnce<unknown>(
-      () => github.api.graphql(REPLY, { thread, body: `${reply}\n\n${marker}` }),
-      async () => ((await threadsWithout(github, pull, marker)).includes(thread) ? undefined : thread),
+      () =>
+        api.pulls.createReplyForReviewComment({ ...on, comment_id: thread, body: `${reply}\n\n${marker}` }),
+      async () => ((await unanswered()).includes(thread) ? undefined : thread),
     );
   }
 }

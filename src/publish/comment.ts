@@ -36,7 +36,7 @@ export function finalComment(view: FinalView): string {
   const outcome = headline(record, publication);
   const top = paragraphs(
     `${tag(record.mode)} ${outcome}`,
-    error && !outcome.includes(error.message) ? explained("Cause", error.message) : undefined,
+    error && !outcome.includes(words(error.message, 1500)) ? explained("Cause", error.message) : undefined,
     publication.obstacle && explained("Publication", publication.obstacle.message),
   );
   const bottom = paragraphs(

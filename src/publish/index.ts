@@ -10,6 +10,7 @@ import { fetchTips } from "../workspace/push.ts";
 import { pushRecords } from "../workspace/record-refs.ts";
 import { advanceBranch, keepAsWip, type Work } from "./branch.ts";
 import { checkRunsOf } from "./check-runs.ts";
+import { withoutOutput } from "./handoff.ts";
 import type { Publication, PublishedRun } from "./publication.ts";
 import { presentPull } from "./pull-request.ts";
 import { objectionTo } from "./recheck.ts";
@@ -42,7 +43,7 @@ export async function publishRuns(input: PublishInput): Promise<Publication> {
   const attempt = (what: string, step: () => Promise<void>) =>
     step().catch((error) => void publication.notes.push(`${what}: ${messageOf(error)}`));
 
-  if (input.keepRecords) await attempt("The records were not stored", () => storeRecords(input, publication));
+  await attempt("The records were not stored", () => storeRecords(input, publication));
   const head = record.bot.withheld ? null : record.bot.head_commit;
   if (head) {
     const tips = await fetchTips(repository, baseBranch);
@@ -75,8 +76,15 @@ export async function publishRuns(input: PublishInput): Promise<Publication> {
 }
 
 async function storeRecords(input: PublishInput, { reportUrls }: Publication): Promise<void> {
-  const commit = await pushRecords({ ...serverOf(input), issue: input.issue, runs: input.runs });
-  for (const { record, report } of input.runs) {
+  // A plan is public in its comment anyway, and any runner must be able to go on with it.
+  const runs: PublishedRun[] = input.keepRecords
+    ? input.runs
+    : input.runs
+        .filter(({ record }) => record.bot.plan)
+        .map(({ record }) => ({ record: withoutOutput(record) }));
+  if (runs.length === 0) return;
+  const commit = await pushRecords({ ...serverOf(input), issue: input.issue, runs });
+  for (const { record, report } of runs) {
     if (report)
       reportUrls.set(
         record.run_id,

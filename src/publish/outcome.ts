@@ -55,7 +55,7 @@ function explain(record: RunRecord): Explanation | undefined {
 
 /** The outcome in a few words, for the comment's first line. */
 export function headline(record: RunRecord, { pull, obstacle }: Publication): string {
-  const cause = explain(record)?.cause;
+  const cause = explain(record)?.cause ?? (record.bot.error ? words(record.bot.error.message) : undefined);
   if (record.result === "failure") return `❌ **FAIL.** ${cause ?? words(record.summary)}`;
   if (obstacle?.type === "handoff_rejected") return "❌ **FAIL.** The work was not pushed.";
   const kind = pull?.draft ? "draft pull request" : "pull request";

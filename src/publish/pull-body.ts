@@ -1,4 +1,5 @@
 import type { RunRecord } from "../records/schema.ts";
+import { stepsLeft } from "../records/teamwork.ts";
 import { bullets, code, fitting, MAX_BODY, paragraphs } from "./format.ts";
 import { pullSections } from "./sections/index.ts";
 
@@ -29,7 +30,8 @@ export function pullBody(view: PullView, existing = ""): string {
   const links = Object.entries({ run: view.runUrl, report: view.reportUrl }).flatMap(([name, url]) =>
     url ? [` · [${name}](${url})`] : [],
   );
-  const top = `${START}\n${view.closeIssue ? "Closes" : "Refs"} #${view.issue}`;
+  const hasMoreToDo = record.bot.plan !== undefined && stepsLeft(record.bot.plan).length > 0;
+  const top = `${START}\n${view.closeIssue && !hasMoreToDo ? "Closes" : "Refs"} #${view.issue}`;
   const bottom = `<sub>Written by dangeresque about its latest run, commit ${record.bot.head_commit?.slice(0, 7)}${links.join("")}</sub>\n\n${END}`;
   const room = MAX_BODY - [above, top, bottom, below].join("\n\n").length;
   const parts = [overlapWarning(view.overlaps), ...pullSections.map((section) => section(record))];

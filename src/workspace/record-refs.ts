@@ -115,7 +115,7 @@ async function listFiles(git: Git, issue?: number): Promise<StoredFile[]> {
   ]);
   const trees = [...refs.matchAll(/^([0-9a-f]+) \S+\/issue-([1-9]\d*)$/gm)];
   if (trees.length === 0) return [];
-  const empty = await git.run(["mktree"]);
+  const empty = await git.run(["hash-object", "-t", "tree", "/dev/null"]);
   const input = trees.map(([, tree]) => `${empty} ${tree}\n`).join("");
   const files: StoredFile[] = [];
   let current = -1;
