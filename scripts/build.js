@@ -6,8 +6,6 @@ import { build } from "esbuild";
 import { importSource } from "./import-source.js";
 
 const root = fileURLToPath(new URL("..", import.meta.url));
-const present = (entries) =>
-  Object.fromEntries(Object.entries(entries).filter(([, path]) => existsSync(root + path)));
 
 async function bundle(options) {
   const { outputFiles } = await build({
@@ -31,12 +29,12 @@ async function bundle(options) {
 
 const action = () =>
   bundle({
-    entryPoints: present({ action: "src/action/main.ts", "guard-hook": "src/action/guard-hook.ts" }),
+    entryPoints: { action: "src/action/main.ts", "guard-hook": "src/action/guard-hook.ts" },
     outdir: "dist",
   });
 const cli = () =>
   bundle({
-    entryPoints: present({ cli: "src/cli/main.ts" }),
+    entryPoints: { cli: "src/cli/main.ts" },
     outdir: "lib",
     splitting: true,
     external: ["probot"],

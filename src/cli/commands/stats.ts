@@ -1,8 +1,9 @@
 import { readFile } from "node:fs/promises";
 import { join, relative } from "node:path";
-import { type Command, InvalidArgumentError, Option } from "commander";
+import { type Command, Option } from "commander";
 import type { StatsFilter } from "../../records/stats.ts";
 import type { RecordStore } from "../../records/store.ts";
+import { issueNumber } from "../arguments.ts";
 import type { Cli } from "../context.ts";
 
 interface Options extends StatsFilter {
@@ -10,11 +11,6 @@ interface Options extends StatsFilter {
   fetch?: boolean;
   glossary?: boolean;
   json?: boolean;
-}
-
-function issueNumber(text: string): number {
-  if (/^#?[1-9]\d*$/.test(text)) return Number(text.replace("#", ""));
-  throw new InvalidArgumentError("Give an issue's number, such as 63.");
 }
 
 export function register(program: Command, cli: Cli): void {
