@@ -96,7 +96,7 @@ export async function startSandbox(options: SandboxOptions = {}) {
   /** Everything that the App and the jobs printed. */
   const logs = () =>
     [
-      ...apps.map((app) => `--- App\n${app.log}`),
+      ...apps.map((app) => `--- App\n${app.log.replace(/^.* \(http\): .* 200 .*\n/gm, "")}`),
       ...actions.runs.flatMap((run) =>
         run.allJobs
           .filter((job) => job.record)
@@ -109,7 +109,7 @@ export async function startSandbox(options: SandboxOptions = {}) {
 
   /** Waits until `condition` gives something truthy, and returns it. */
   async function until<T>(condition: () => T): Promise<NonNullable<Awaited<T>>> {
-    for (const deadline = Date.now() + patienceMs; Date.now() < deadline; await pause(20)) {
+    for (const deadline = Date.now() + patienceMs; Date.now() < deadline; await pause(50)) {
       if (actions.errors.length > 0) throw actions.errors[0];
       const value = await condition();
       if (value) return value;
