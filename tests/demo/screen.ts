@@ -13,7 +13,8 @@ export function asSeen(markdown: string) {
       .replace(/<\/?(details|summary|sub)>/g, "")
       .replace(/\[([^\]]+)\]\(http[^)]*\)/g, (_, label) => styled("underline", label))
       .replace(/\*\*(.+?)\*\*/g, (_, bold) => styled("bold", bold))
-      .replace(/\\([^\w\s])/g, "$1");
+      .replace(/\\([^\w\s])/g, "$1")
+      .replace(/&(lt|gt|amp);/g, (_, name: "lt" | "gt" | "amp") => ({ lt: "<", gt: ">", amp: "&" })[name]);
   return parts
     .map((part, index) => [prose(part), "", part.trimEnd().replace(/^/gm, "    ")][index % 3])
     .join("")
