@@ -1,3 +1,5 @@
+import { spawn } from "node:child_process";
+import { once } from "node:events";
 import { exec } from "@actions/exec";
 import type { Environment } from "../engines/engine.ts";
 import { Problem } from "../text/problem.ts";
@@ -35,6 +37,21 @@ const fixedSettings = [
   "maintenance.auto=false",
 ].flatMap((setting) => ["-c", setting]);
 
+type Listeners = Record<"stdout" | "stderr", (chunk: Buffer) => void>;
+
+/** For calls with input. `@actions/exec` lets an EPIPE end this process when git exits before it has read all of it. */
+async function feed(
+  args: string[],
+  call: { cwd: string; env: Environment; input: string | Buffer; listeners: Listeners },
+): Promise<number> {
+  const child = spawn("git", args, { cwd: call.cwd, env: call.env });
+  child.stdout.on("data", call.listeners.stdout);
+  child.stderr.on("data", call.listeners.stderr);
+  child.stdin.on("error", () => undefined).end(call.input);
+  const [code] = await once(child, "close");
+  return code ?? 1;
+}
+
 /** The one gateway to git: arguments only, no shell. */
 export class Git {
   readonly cwd: string;
@@ -54,14 +71,15 @@ export class Git {
       if (room > 0) chunks.push(chunk.length > room ? chunk.subarray(0, room) : chunk);
       room -= chunk.length;
     };
-    const code = await exec("git", [...fixedSettings, ...args], {
+    const call = {
       cwd: this.cwd,
       env: this.environmentFor(options),
-      input: Buffer.from(options.input ?? ""),
-      silent: true,
-      ignoreReturnCode: true,
-      listeners: { stdout: options.onOutput ?? keep, stderr: (chunk) => errors.push(chunk) },
-    });
+      listeners: { stdout: options.onOutput ?? keep, stderr: (chunk: Buffer) => errors.push(chunk) },
+    };
+    const all = [...fixedSettings, ...args];
+    const code = await (options.input === undefined
+      ? exec("git", all, { ...call, silent: true, ignoreReturnCode: true })
+      : feed(all, { ...call, input: options.input }));
     return { code, stdout: Buffer.concat(chunks), stderr: Buffer.concat(errors).toString().trim() };
   }
 

@@ -94,6 +94,7 @@ export async function projectForTest(options: ProjectOptions = {}) {
   const cli = (...args) => start(...args).done;
   async function run(...args) {
     const ended = await cli("run", "--issue-fixture", fixture, "--json", ...args);
+    if (!ended.stdout && ended.code !== 2) throw new Error(`The run printed no record:\n${ended.stderr}`);
     const record = ended.stdout ? JSON.parse(ended.stdout) : undefined;
     return { ...ended, record, report: record && readFileSync(join(root, record.artifact_paths.md), "utf8") };
   }
