@@ -2,7 +2,7 @@
 import { existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { dirname, relative } from "node:path";
 import { fileURLToPath } from "node:url";
-import { build } from "esbuild";
+import { build } from "./bundler.js";
 import { importSource } from "./import-source.js";
 
 const root = fileURLToPath(new URL("..", import.meta.url));

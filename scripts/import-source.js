@@ -1,5 +1,5 @@
 import { fileURLToPath } from "node:url";
-import { build } from "esbuild";
+import { build } from "./bundler.js";
 
 /** Imports a module of src/, which Node 20 cannot load as it is. */
 export async function importSource(path) {
