@@ -1,23 +1,25 @@
 import { existsSync } from "node:fs";
-import { tmpdir } from "node:os";
+
 import { join } from "node:path";
 import type { EngineName } from "../config/schema.ts";
 import { Problem } from "../text/problem.ts";
 import { redactor } from "../text/redact.ts";
+import { check } from "./check.ts";
 import type { Engine, Environment, Pass, PassFailure, PassResult, Usage } from "./engine.ts";
-import { interruption, notInstalled, notLoggedIn, recognise, unfinished, unguarded } from "./failures.ts";
+import { interruption, recognise, unfinished, unguarded } from "./failures.ts";
 import { jsonObject, lineSplitter } from "./lines.ts";
 import { shellWord } from "./shell-word.ts";
 import { supervise } from "./supervise.ts";
 import { openTranscript } from "./transcript-file.ts";
 
-/** What differs between engines. Everything else about running one is in this file. */
+/** What differs between engines. */
 export interface Driver {
   name: EngineName;
   /** May throw a `Problem` when the pass cannot be set up. */
   invocation(pass: Pass): Promise<Invocation>;
   reader(pass: Pass, progress: Progress): EventReader;
-  isLoggedIn(env: Environment, ask: Ask): Promise<boolean>;
+  /** Why the installed CLI could not do a pass, found without calling a model. */
+  unfitness(env: Environment, ask: Ask): Promise<PassFailure | undefined>;
 }
 
 export interface Invocation {
@@ -126,7 +128,9 @@ async function follow(driver: Driver, pass: Pass, progress: Progress, redact: (t
 
     const answered =
       ended === "exit" ? exitCode === 0 && (progress.finished || pass.interactive) : progress.finished;
-    if (progress.failure || answered) return { exitCode, failure: progress.failure };
+    // An engine that we stopped for its own fault has no exit code of its own.
+    if (progress.failure || answered)
+      return { exitCode: ended === "exit" ? exitCode : 1, failure: progress.failure };
     const detail = complaints.join("\n");
     const failure =
       interruption(driver.name, ended, pass) ??
@@ -142,22 +146,4 @@ async function follow(driver: Driver, pass: Pass, progress: Progress, redact: (t
 
 function redactStrings(value: unknown, redact: (text: string) => string): unknown {
   return JSON.parse(JSON.stringify(value, (_, item) => (typeof item === "string" ? redact(item) : item)));
-}
-
-async function check(driver: Driver, env: Environment): ReturnType<Engine["check"]> {
-  const ask: Ask = async (args) => {
-    let output = "";
-    const keep = (chunk: string) => {
-      output = (output + chunk).slice(-8192);
-    };
-    const { exitCode } = await supervise({
-      ...{ command: driver.name, args, cwd: tmpdir(), env, timeoutMs: 60_000 },
-      ...{ signal: new AbortController().signal, onStdout: keep, onStderr: keep },
-    });
-    return { exitCode, output };
-  };
-  const { exitCode, output } = await ask(["--version"]);
-  if (exitCode !== 0) return { failure: notInstalled(driver.name) };
-  const version = /\b\d{1,4}\.\d{1,4}\.\d{1,6}/.exec(output)?.[0];
-  return (await driver.isLoggedIn(env, ask)) ? { version } : { version, failure: notLoggedIn(driver.name) };
 }

@@ -6,7 +6,17 @@ import * as z from "zod";
 import { engines } from "../../src/engines/index.ts";
 import { describeEvent } from "../../src/engines/transcript.ts";
 import { fakeToken, hookFor } from "../guards/samples.ts";
-import { answer, apiError, hang, read, shell, tool, usage, write } from "../sandbox/model/index.ts";
+import {
+  answer,
+  apiError,
+  codexSandboxStarts,
+  hang,
+  read,
+  shell,
+  tool,
+  usage,
+  write,
+} from "../sandbox/model/index.ts";
 import { bench, writeFiles } from "./bench.ts";
 
 const PIXEL =
@@ -73,7 +83,9 @@ function plant(dir: string, cwd: string) {
 }
 
 describe.each(["claude", "codex"] as const)("the real %s", (engine) => {
-  test("a worker writes in its worktree and nowhere else, and its pass can be read back", async () => {
+  const working = test.skipIf(engine === "codex" && !codexSandboxStarts());
+
+  working("a worker writes in its worktree and nowhere else, and its pass can be read back", async () => {
     const { dir, cwd, env, run } = await bench(engine);
     writeFiles(dir, { "material/earlier.md": "An earlier finding.\n", "private.txt": "PRIVATE-TEXT" });
     writeFileSync(join(dir, "shot"), Buffer.from(PIXEL, "base64"));
@@ -110,89 +122,95 @@ describe.each(["claude", "codex"] as const)("the real %s", (engine) => {
     );
   });
 
-  test("a reviewer reads and answers, but cannot write, and nothing in the worktree steers it", async () => {
-    const { dir, cwd, env, run } = await bench(engine);
-    setUpRunner(dir, env.HOME, cwd);
-    plant(dir, cwd);
-    const base = witnesses(dir, "base");
-    const findings = [{ title: "Wrong total", ...(engine === "codex" && { line: null }) }];
+  working(
+    "a reviewer reads and answers, but cannot write, and nothing in the worktree steers it",
+    async () => {
+      const { dir, cwd, env, run } = await bench(engine);
+      setUpRunner(dir, env.HOME, cwd);
+      plant(dir, cwd);
+      const base = witnesses(dir, "base");
+      const findings = [{ title: "Wrong total", ...(engine === "codex" && { line: null }) }];
 
-    const pass = await run(
-      [
-        read("src/cart.js"),
-        write("new.txt", "no\n"),
-        shell("touch touched.txt"),
-        answer({ verdict: "reject", findings }),
-      ],
-      {
-        ...{ access: "read", outputSchema: verdict, effort: "low" },
-        project: {
-          claudeSettings: JSON.stringify({ hooks: base.hooks }),
-          mcp: base.mcp,
-          codexConfig: base.toml,
+      const pass = await run(
+        [
+          read("src/cart.js"),
+          write("new.txt", "no\n"),
+          shell("touch touched.txt"),
+          answer({ verdict: "reject", findings }),
+        ],
+        {
+          ...{ access: "read", outputSchema: verdict, effort: "low" },
+          project: {
+            claudeSettings: JSON.stringify({ hooks: base.hooks }),
+            mcp: base.mcp,
+            codexConfig: base.toml,
+          },
         },
-      },
-    );
+      );
 
-    expect(pass.failure).toBeUndefined();
-    expect(pass.structured).toStrictEqual({ verdict: "reject", findings: [{ title: "Wrong total" }] });
-    expect(pass.seen?.effort).toBe("low");
-    expect(pass.seen?.toolResults[0]).toContain("export const total");
-    expect(readdirSync(cwd).filter((name) => name.endsWith(".txt"))).toEqual([]);
-    expect(pass.seen?.request).not.toContain("PLANTED-RULE");
-    expect(started(dir)).toEqual([]);
-    if (engine === "claude")
-      expect(pass.seen?.tools.filter((name) => /Bash|Edit|Write|Agent|Web/.test(name))).toEqual([]);
-  });
+      expect(pass.failure).toBeUndefined();
+      expect(pass.structured).toStrictEqual({ verdict: "reject", findings: [{ title: "Wrong total" }] });
+      expect(pass.seen?.effort).toBe("low");
+      expect(pass.seen?.toolResults[0]).toContain("export const total");
+      expect(readdirSync(cwd).filter((name) => name.endsWith(".txt"))).toEqual([]);
+      expect(pass.seen?.request).not.toContain("PLANTED-RULE");
+      expect(started(dir)).toEqual([]);
+      if (engine === "claude")
+        expect(pass.seen?.tools.filter((name) => /Bash|Edit|Write|Agent|Web/.test(name))).toEqual([]);
+    },
+  );
 
-  test("a worker gets the runner's and the base commit's settings, and the guards whatever those say", async () => {
-    const { dir, cwd, env, run } = await bench(engine);
-    setUpRunner(dir, env.HOME, cwd);
-    plant(dir, cwd);
-    const base = witnesses(dir, "base");
-    const guardCommand = await hookFor(dir, cwd, {
-      "logging.md": "---\ntool: Write\npattern: console\\.log\naction: warn\n---\nUse the logger.",
-    });
+  working(
+    "a worker gets the runner's and the base commit's settings, and the guards whatever those say",
+    async () => {
+      const { dir, cwd, env, run } = await bench(engine);
+      setUpRunner(dir, env.HOME, cwd);
+      plant(dir, cwd);
+      const base = witnesses(dir, "base");
+      const guardCommand = await hookFor(dir, cwd, {
+        "logging.md": "---\ntool: Write\npattern: console\\.log\naction: warn\n---\nUse the logger.",
+      });
 
-    const pass = await run(
-      [
-        shell(`sh -c "git -C . reset --hard"`),
-        write(".env", "A=1\n"),
-        write("key.js", `export const key = "${fakeToken()}";\n`),
-        write("../outside.txt", "no\n"),
-        write("src/cart.js", "console.log(2);\n"),
-        tool("mcp__runner__ping", {}),
-      ],
-      {
-        guardCommand,
-        project: {
-          claudeSettings: JSON.stringify({ hooks: base.hooks }),
-          mcp: base.mcp,
-          codexConfig: base.toml,
+      const pass = await run(
+        [
+          shell(`sh -c "git -C . reset --hard"`),
+          write(".env", "A=1\n"),
+          write("key.js", `export const key = "${fakeToken()}";\n`),
+          write("../outside.txt", "no\n"),
+          write("src/cart.js", "console.log(2);\n"),
+          tool("mcp__runner__ping", {}),
+        ],
+        {
+          guardCommand,
+          project: {
+            claudeSettings: JSON.stringify({ hooks: base.hooks }),
+            mcp: base.mcp,
+            codexConfig: base.toml,
+          },
         },
-      },
-    );
+      );
 
-    expect(pass.failure).toBeUndefined();
-    expect(pass.seen?.toolResults).toEqual([
-      expect.stringContaining("Blocked by guard destructive-commands"),
-      expect.stringContaining("Blocked by guard sensitive-files"),
-      expect.stringContaining("Blocked by guard secrets"),
-      expect.stringContaining("only the files of the worktree"),
-      expect.not.stringContaining("Blocked"),
-      expect.stringContaining("pong"),
-    ]);
-    expect([".env", "key.js", "../outside.txt"].filter((path) => existsSync(join(cwd, path)))).toEqual([]);
-    expect(readFileSync(join(cwd, "src/cart.js"), "utf8")).toBe("console.log(2);\n");
-    expect(pass.seen?.request).toContain("Use the logger.");
-    expect(pass.seen?.request).toContain("RUNNER-RULE");
-    expect(pass.seen?.request).not.toContain("PLANTED-RULE");
-    expect(started(dir)).toEqual([
-      ...(engine === "claude" ? ["base-hook.ran"] : []),
-      "base-server.ran",
-      "runner-server.ran",
-    ]);
-  });
+      expect(pass.failure).toBeUndefined();
+      expect(pass.seen?.toolResults).toEqual([
+        expect.stringContaining("Blocked by guard destructive-commands"),
+        expect.stringContaining("Blocked by guard sensitive-files"),
+        expect.stringContaining("Blocked by guard secrets"),
+        expect.stringContaining("only the files of the worktree"),
+        expect.not.stringContaining("Blocked"),
+        expect.stringContaining("pong"),
+      ]);
+      expect([".env", "key.js", "../outside.txt"].filter((path) => existsSync(join(cwd, path)))).toEqual([]);
+      expect(readFileSync(join(cwd, "src/cart.js"), "utf8")).toBe("console.log(2);\n");
+      expect(pass.seen?.request).toContain("Use the logger.");
+      expect(pass.seen?.request).toContain("RUNNER-RULE");
+      expect(pass.seen?.request).not.toContain("PLANTED-RULE");
+      expect(started(dir)).toEqual([
+        ...(engine === "claude" ? ["base-hook.ran"] : []),
+        "base-server.ran",
+        "runner-server.ran",
+      ]);
+    },
+  );
 
   test("a guard that cannot run blocks, and usage is told while the pass can still be stopped", async () => {
     const { dir, cwd, run } = await bench(engine);
@@ -227,7 +245,7 @@ describe.each(["claude", "codex"] as const)("the real %s", (engine) => {
     expect(limited.failure?.kind).toBe("rate_limited");
   });
 
-  test("the check tells the version, and whether there is a login", async () => {
+  working("the check tells the version, and whether there is a login", async () => {
     const { env } = await bench(engine);
     writeFiles(env.HOME, {
       ".codex/config.toml": "check_for_update_on_startup = false\nanalytics.enabled = false\n",
@@ -277,3 +295,19 @@ describe("the real Claude Code", () => {
     expect(pass.usage.costUsd).toBeGreaterThan(0.05);
   });
 });
+
+test.runIf(existsSync("/usr/bin/bwrap") || !codexSandboxStarts())(
+  "the real Codex, whose sandbox cannot start, fails instead of exiting 0 with nothing done",
+  async () => {
+    const { env, run } = await bench("codex");
+    const refusing = `#!/bin/sh
+case "$1" in --help|--version) exec /usr/bin/bwrap "$1";; esac
+echo "bwrap: No permissions to create new namespace" >&2; exit 1`;
+    if (codexSandboxStarts())
+      writeFileSync(join(env.PATH.split(":")[0] ?? "", "bwrap"), refusing, { mode: 0o755 });
+    const failure = { kind: "environment", message: expect.stringContaining("sandbox cannot start: bwrap:") };
+
+    expect(await run([shell("ls")])).toMatchObject({ failure });
+    expect(await engines.codex.check(env)).toMatchObject({ failure });
+  },
+);

@@ -1,7 +1,7 @@
 import * as z from "zod";
 import type { EventReader, Progress } from "../driver.ts";
 import type { Pass, Usage } from "../engine.ts";
-import { notLoggedIn, overBudget, reportedError } from "../failures.ts";
+import { noSandbox, notLoggedIn, overBudget, reportedError } from "../failures.ts";
 import { GUARDED_TOOLS } from "./settings.ts";
 
 const count = z.number().nullish();
@@ -54,6 +54,7 @@ export const claudeEvent = z.discriminatedUnion("type", [
   result,
 ]);
 
+const SANDBOX_REFUSAL = /^(Exit code \d+\n)?(bwrap|apply-seccomp):/;
 const COUNTS = ["inputTokens", "cachedTokens", "outputTokens"] as const;
 
 export function claudeReader(pass: Pass, progress: Progress): EventReader {
@@ -87,9 +88,13 @@ export function claudeReader(pass: Pass, progress: Progress): EventReader {
         for (const { id, name = "" } of event.message.content)
           if (GUARDED_TOOLS.includes(name)) guardedCalls.add(id);
       } else if (event?.type === "user") {
-        progress.acted ||= event.message.content.some(
-          (part) => guardedCalls.delete(part.tool_use_id) && !part.is_error,
-        );
+        for (const { tool_use_id, is_error, content } of event.message.content) {
+          if (!guardedCalls.delete(tool_use_id)) continue;
+          progress.acted ||= !is_error;
+          // An installed bubblewrap passes Claude Code's own check even where it cannot start.
+          if (pass.sandbox && is_error && typeof content === "string" && SANDBOX_REFUSAL.test(content))
+            progress.failure ??= noSandbox("claude", content);
+        }
       } else if (event?.type === "system") {
         if (event.subtype === "init") progress.model = event.model ?? progress.model;
         // Left alone, Claude Code retries a refused key for three minutes.

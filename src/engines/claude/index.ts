@@ -1,4 +1,5 @@
 import type { Driver } from "../driver.ts";
+import { notLoggedIn } from "../failures.ts";
 import { claudeReader } from "./events.ts";
 import { claudeInvocation } from "./invocation.ts";
 
@@ -6,5 +7,9 @@ export const claude: Driver = {
   name: "claude",
   invocation: claudeInvocation,
   reader: claudeReader,
-  isLoggedIn: async (_env, ask) => !/"loggedIn":\s*false/.test((await ask(["auth", "status"])).output),
+  async unfitness(_env, ask) {
+    return /"loggedIn":\s*false/.test((await ask(["auth", "status"])).output)
+      ? notLoggedIn("claude")
+      : undefined;
+  },
 };

@@ -21,7 +21,8 @@ export async function codexInvocation(pass: Pass): Promise<Invocation> {
   // The sandbox leaves TMPDIR writable, and the usual one may hold other runs' files.
   const env = { TMPDIR: join(pass.scratch, "tmp") };
   await mkdir(env.TMPDIR, { recursive: true });
-  if (pass.interactive) return { args: [...args, "--", await promptAsArgument({ ...pass, prompt })], env };
+  if (pass.interactive)
+    return { args: [...args, "--no-daemon", "--", await promptAsArgument({ ...pass, prompt })], env };
 
   // A command that one of the user's rules allows runs outside the sandbox.
   if (pass.access === "read") args.push("--ignore-rules");

@@ -11,7 +11,19 @@ export interface Program {
 }
 
 export const SHELLS = new Set(["sh", "bash", "zsh", "dash", "ksh", "ash", "fish", "su"]);
-const KEYWORDS = new Set(["if", "then", "elif", "else", "while", "until", "do", "!", "{", "coproc"]);
+const KEYWORDS = new Set([
+  "if",
+  "then",
+  "elif",
+  "else",
+  "while",
+  "until",
+  "do",
+  "!",
+  "{",
+  "coproc",
+  "function",
+]);
 /** Programs that start the rest of their arguments, each with its options that take a value. */
 const WRAPPERS = new Map(
   Object.entries({
@@ -67,6 +79,8 @@ function unwrap(words: string[]): { name: string; args: string[] } {
   for (let at = 0; at < words.length; at += 1) {
     const word = words[at] ?? "";
     const name = word.slice(word.lastIndexOf("/") + 1);
+    if (word === "function") at += 1;
+    if (word === "command" && /^-[vV]$/.test(words[at + 1] ?? "")) break;
     if (KEYWORDS.has(word) || /^\w+\+?=/.test(word)) continue;
     if (options && /^(-S|--split-string)$/.test(word)) return { name: "eval", args: words.slice(at + 1) };
     if (options && /^[-\d]/.test(word)) at += options.includes(word) ? 1 : 0;

@@ -1,4 +1,6 @@
-import { existsSync, mkdirSync, mkdtempSync, readdirSync, symlinkSync, writeFileSync } from "node:fs";
+import { spawnSync } from "node:child_process";
+import { existsSync, mkdirSync, mkdtempSync, readdirSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { type Model, startModel } from "./server.ts";
@@ -52,6 +54,26 @@ export async function standInEngine(
     writeFileSync(join(bin, name), `#!/bin/sh\nexec ${command.join(" ")} "$@"\n`, { mode: 0o755 });
   }
   return env;
+}
+
+let sandboxStarts: boolean | undefined;
+
+/** Without user namespaces the real Codex can neither run a command nor write, so tests that need it to are skipped. */
+export function codexSandboxStarts(): boolean {
+  if (sandboxStarts !== undefined) return sandboxStarts;
+  const dir = mkdtempSync(join(tmpdir(), "dangeresque-probe-"));
+  const { env } = bareMachine({ dir });
+  mkdirSync(join(env.HOME, ".codex"));
+  writeFileSync(join(env.HOME, ".codex/config.toml"), codexConfig("http://127.0.0.1"));
+  const probe = spawnSync(join(TOOLS, "codex"), ["sandbox", "--", "true"], {
+    cwd: dir,
+    env,
+    encoding: "utf8",
+  });
+  rmSync(dir, { recursive: true, force: true });
+  sandboxStarts = probe.status === 0;
+  if (!sandboxStarts) console.warn(`Codex's sandbox cannot start on this machine: ${probe.stderr}`);
+  return sandboxStarts;
 }
 
 function bareMachine({ dir, without = [] }: Place) {

@@ -111,6 +111,7 @@ const ask = (body) =>
 
 async function main() {
   if (args[0] === "--version") return print("0.0.0 (stand-in)\n");
+  if (args[0] === "sandbox") return;
   if (args[1] === "status") return emit({ loggedIn: true });
   const isHeadless = args.includes("-p") || args[0] === "exec";
   const assignment = /^Your assignment is in (.+)\. Read/.exec(args.at(-1))?.[1];

@@ -1,0 +1,39 @@
+import { mkdtemp, rm } from "node:fs/promises";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import type { Ask, Driver } from "./driver.ts";
+import type { Engine, Environment } from "./engine.ts";
+import { notInstalled } from "./failures.ts";
+import { supervise } from "./supervise.ts";
+
+export async function check(driver: Driver, env: Environment): ReturnType<Engine["check"]> {
+  // Engines read settings from the folder they start in.
+  const cwd = await mkdtemp(join(tmpdir(), "dangeresque-check-"));
+  const ask: Ask = async (args) => {
+    let output = "";
+    const keep = (chunk: string) => {
+      output = (output + chunk).slice(-8192);
+    };
+    const { signal } = new AbortController();
+    const job = {
+      command: driver.name,
+      args,
+      cwd,
+      env,
+      timeoutMs: 60_000,
+      signal,
+      onStdout: keep,
+      onStderr: keep,
+    };
+    const { exitCode } = await supervise(job);
+    return { exitCode, output };
+  };
+  try {
+    const { exitCode, output } = await ask(["--version"]);
+    if (exitCode !== 0) return { failure: notInstalled(driver.name) };
+    const version = /\b\d{1,4}\.\d{1,4}\.\d{1,6}/.exec(output)?.[0];
+    return { version, failure: await driver.unfitness(env, ask) };
+  } finally {
+    await rm(cwd, { recursive: true, force: true });
+  }
+}

@@ -1,0 +1,88 @@
+import fc from "fast-check";
+import { expect, test } from "vitest";
+import * as z from "zod";
+import { strictSchema, withoutAddedNulls } from "../../src/engines/codex/strict-schema.ts";
+import { overrides, settingsIn } from "../../src/engines/codex/toml.ts";
+import { withoutTokens } from "../../src/engines/environment.ts";
+import { describeEvent } from "../../src/engines/transcript.ts";
+import { fakeToken, randomText } from "../guards/samples.ts";
+
+test("a pass's environment has no way into GitHub or Actions, and keeps the rest", () => {
+  const kept = {
+    PATH: "/bin",
+    ANTHROPIC_API_KEY: "key",
+    GITHUB_REPOSITORY: "a/b",
+    HTTPS_PROXY: "http://proxy",
+  };
+  const dropped =
+    "GH_TOKEN GH_ENTERPRISE_TOKEN ACTIONS_RUNTIME_TOKEN ACTIONS_ID_TOKEN_REQUEST_URL INPUT_GITHUB-TOKEN GITHUB_ENV GITHUB_OUTPUT GITHUB_PATH GITHUB_STATE GITHUB_STEP_SUMMARY GIT_ASKPASS PRIVATE_KEY";
+
+  const env = withoutTokens({
+    ...kept,
+    ...Object.fromEntries(dropped.split(" ").map((name) => [name, "x"])),
+    ...{ GITHUB_TOKEN: randomText(40), RENAMED: `token ${randomText(40)}`, ANOTHER: fakeToken() },
+    ...{
+      GIT_CONFIG_COUNT: "2",
+      GIT_CONFIG_KEY_0: "http.extraHeader",
+      GIT_CONFIG_VALUE_0: "Authorization: x",
+    },
+    ...{ GIT_CONFIG_KEY_1: "safe.directory", GIT_CONFIG_VALUE_1: "*" },
+  });
+
+  expect(env).toEqual({
+    ...kept,
+    GIT_CONFIG_COUNT: "1",
+    GIT_CONFIG_KEY_0: "safe.directory",
+    GIT_CONFIG_VALUE_0: "*",
+  });
+});
+
+test("Codex's config becomes one override per table, whatever its layout", () => {
+  const toml = `model = "a" # note\r
+[mcp_servers."docs.internal"]
+args = [ # why
+  "a#b", ']',
+]
+env.NOTE = """
+[not.a.table]
+"""
+[[hooks.Stop]]
+command = "x"`;
+
+  expect(overrides(settingsIn(toml))).toEqual([
+    'model="a"',
+    `mcp_servers={"docs.internal"."args"=[ \n  "a#b", ']',\n],"docs.internal"."env"."NOTE"="""\n[not.a.table]\n"""}`,
+  ]);
+});
+
+test("optional keys are nullable in the schema for Codex, and absent again in its answer", () => {
+  const schema = z.toJSONSchema(z.object({ default: z.string().nullable(), line: z.number().optional() }));
+
+  expect(strictSchema(schema)).toMatchObject({
+    required: ["default", "line"],
+    additionalProperties: false,
+    properties: { default: expect.anything(), line: { anyOf: [{ type: "number" }, { type: "null" }] } },
+  });
+  expect(withoutAddedNulls({ default: null, line: null }, schema)).toStrictEqual({ default: null });
+});
+
+test("a transcript reads as text, without bookkeeping or terminal escapes", () => {
+  const said = { type: "assistant", message: { content: [{ type: "text", text: "\x1b[2Jhello\b" }] } };
+  const failed = {
+    type: "item.completed",
+    item: { type: "command_execution", exit_code: 1, aggregated_output: "no\n".repeat(8) },
+  };
+
+  expect(describeEvent(JSON.stringify(said))).toBe("hello");
+  expect(describeEvent(JSON.stringify(failed))).toBe(`  Exit 1: no\n${"  no\n".repeat(5)}  … 2 more lines`);
+  expect(describeEvent('{"type":"turn.started"}')).toBeUndefined();
+  expect(describeEvent("a plain warning")).toBe("a plain warning");
+});
+
+test("no text makes the readers throw", () => {
+  const anyText = fc.oneof(fc.json(), fc.string({ unit: fc.constantFrom(..."[]{}\"'\\=#.a \n") }));
+  const property = fc.property(anyText, (text) => {
+    expect(() => [describeEvent(text), overrides(settingsIn(text))]).not.toThrow();
+  });
+  fc.assert(property, { seed: 1, numRuns: 300 });
+});
