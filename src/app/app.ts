@@ -29,6 +29,7 @@ export async function loadApp(
   const lanes = new Lanes();
 
   probot.on(routedEvents, ({ id, name, payload, log }) => {
+    redelivery.received(id);
     const trigger = readEvent(name, payload);
     if (!trigger || !payload.installation) return;
     const { full_name, default_branch: defaultBranch } = payload.repository;
@@ -63,7 +64,7 @@ export async function loadApp(
           const asked = await redelivery.round(signal);
           if (asked > 0) probot.log.info(`Asked GitHub to deliver ${asked} webhooks again`);
         } catch (error) {
-          probot.log.warn(`Could not look for missed webhooks: ${messageOf(error)}`);
+          if (!signal.aborted) probot.log.warn(`Could not look for missed webhooks: ${messageOf(error)}`);
         }
         await sleep(intervalMs, undefined, { signal }).catch(() => undefined);
       }

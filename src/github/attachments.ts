@@ -26,7 +26,8 @@ export async function downloadAttachment({ api }: GitHub, address: string, site:
   const request = { redirect: "manual", signal: AbortSignal.timeout(TIMEOUT_MS) } as const;
   let url = URL.canParse(address) ? new URL(address) : undefined;
   for (let hop = 0; hop <= MAX_REDIRECTS; hop++) {
-    if (!url || url.username || !(isUploadPage(url, site) || isStore(url, site))) {
+    const staysOnSite = hop > 0 && url?.origin === site.origin;
+    if (!url || url.username || !(isUploadPage(url, site) || isStore(url, site) || staysOnSite)) {
       return { refused: "it is not an upload on this GitHub host" };
     }
     let answer: { status: number; location?: string | null; body: unknown };

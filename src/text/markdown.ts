@@ -130,6 +130,9 @@ export function ordinaryLineStarts(markdown: string): number[] {
   };
   for (const block of parse(markdown).children) {
     if (block.type === "html") countTags(block.value);
+    // `[staged]: go` happens to be a link definition, but to no address.
+    if (block.type === "definition" && quotingTags === 0 && !/[/#]/.test(block.url))
+      starts.push(spanOf(block).start);
     if (block.type !== "paragraph" && block.type !== "heading") continue;
     if (quotingTags === 0) starts.push(spanOf(block).start);
     for (const child of block.children) {

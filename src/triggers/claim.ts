@@ -38,7 +38,7 @@ export async function claimRequest(github: GitHub, text: string, options: ClaimO
   }
   const claim = await recall(github, ticket, { config, live });
   if ("request" in claim) return { ...claim, live };
-  if (live) await closeLiveComment(github, live, withdrawn(claim.skip));
+  if (live?.state === "queued") await closeLiveComment(github, live, withdrawn(claim.skip));
   return claim;
 }
 
