@@ -1,7 +1,8 @@
+import { existsSync } from "node:fs";
 import { issueOfBranch } from "../records/branches.ts";
 import type { StoredRun } from "../records/store.ts";
 import { type ActiveRun, activeRuns } from "../run/active.ts";
-import { type Place, placeOf } from "../run/site.ts";
+import { type Place, placeOf, runnerPlace } from "../run/site.ts";
 import { nearest } from "../text/nearest.ts";
 import { type Checkout, findCheckout } from "../workspace/checkout.ts";
 import { isAlive } from "../workspace/owner.ts";
@@ -15,6 +16,13 @@ export interface Here extends Place {
 export async function here(cli: Cli): Promise<Here> {
   const checkout = await findCheckout(cli.cwd, cli.env);
   return { checkout, ...placeOf(checkout, cli.env) };
+}
+
+/** The runner's place, if this machine is also a runner of the repository. */
+export async function runnerHere({ checkout: { remoteUrl } }: Here, cli: Cli): Promise<Place | undefined> {
+  const location = remoteUrl && (await import("../github/locate.ts")).locateRemote(remoteUrl);
+  const place = location && runnerPlace(`${location.host}/${location.owner}/${location.repo}`, cli.env);
+  return place && existsSync(place.repository.state) ? place : undefined;
 }
 
 /** Also reads the longer forms that branches and the command-line tool's records have. */

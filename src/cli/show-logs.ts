@@ -2,11 +2,12 @@ import { createReadStream } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { describeEvent } from "../engines/transcript.ts";
+import { issueOfBranch } from "../records/branches.ts";
 import { belongingsOf } from "../run/active.ts";
 import { Problem } from "../text/problem.ts";
 import { namesIn } from "../workspace/state-files.ts";
 import type { Cli } from "./context.ts";
-import { here, lastRunNamed, running } from "./known-runs.ts";
+import { here, lastRunNamed, runnerHere, running } from "./known-runs.ts";
 
 export interface LogFlags {
   follow?: boolean;
@@ -15,7 +16,15 @@ export interface LogFlags {
 }
 
 export async function showLogs(cli: Cli, name: string, flags: LogFlags): Promise<void> {
-  const place = await here(cli);
+  const local = await here(cli);
+  const runner = await runnerHere(local, cli);
+  const isLocal = async () =>
+    running(local, name).length > 0 ||
+    (await lastRunNamed(local, name).then(
+      ({ record }) => !issueOfBranch(record.branch),
+      () => false,
+    ));
+  const place = runner && !(await isLocal()) ? runner : local;
   const [active] = running(place, name);
   const stored = async () => {
     const { stem, record } = await lastRunNamed(place, name);

@@ -2,7 +2,7 @@ import type { StoredRun } from "../records/store.ts";
 import { messageOf, Problem } from "../text/problem.ts";
 import { pullRecords } from "../workspace/record-refs.ts";
 import type { Cli } from "./context.ts";
-import { here, lastRunNamed, shortName } from "./known-runs.ts";
+import { here, lastRunNamed, runnerHere, shortName } from "./known-runs.ts";
 
 export interface ResultFlags {
   issue?: number;
@@ -21,13 +21,18 @@ export async function showResults(
     cli.warn(`Runs made on a runner may be missing. ${messageOf(error)}`),
   );
 
-  let runs: StoredRun[] = [];
-  for await (const run of store.scan(issue)) {
-    if ("why" in run) cli.warn(`Skipped ${run.path}: ${run.why}.`);
-    else if (name && shortName(run.record.worktree_name) !== shortName(name)) continue;
-    else if (all) runs.push(run);
-    else if (run.record.started_at >= (runs[0]?.record.started_at ?? "")) runs = [run];
+  // A run is in both stores when this machine is a runner and the repository keeps records too.
+  const found = new Map<string, StoredRun>();
+  for (const source of [store, (await runnerHere(place, cli))?.store]) {
+    for await (const run of source?.scan(issue) ?? []) {
+      if ("why" in run) cli.warn(`Skipped ${run.path}: ${run.why}.`);
+      else if (!name || shortName(run.record.worktree_name) === shortName(name)) {
+        const key = all ? `${run.record.issue_number}/${run.stem}` : "latest";
+        if (run.record.started_at >= (found.get(key)?.record.started_at ?? "")) found.set(key, run);
+      }
+    }
   }
+  const runs = [...found.values()];
   if (runs.length === 0) {
     if (name && !issue) await lastRunNamed(place, name);
     throw new Problem({

@@ -52,6 +52,18 @@ export interface Site extends Place {
 
 const OUR_BRANCHES = trackBranch("dangeresque/*");
 
+const runnerState = (home: string, slug: string) => join(home, slug.toLowerCase().replaceAll(":", "_"));
+
+/** What a runner on this machine holds of a repository, for reading. */
+export function runnerPlace(slug: string, env: Environment): Place {
+  const state = runnerState(homeOf(env), slug);
+  const git = new Git(join(state, "clone.git"), env);
+  return {
+    repository: new Repository({ git, state, isCache: true }),
+    store: new RecordStore(join(state, "runs")),
+  };
+}
+
 export async function openRunnerSite(options: {
   home: string;
   /** host/owner/repo */
@@ -62,7 +74,7 @@ export async function openRunnerSite(options: {
   guardHook: string;
 }): Promise<Site> {
   const { remote, defaultBranch, env } = options;
-  const state = join(options.home, options.slug.toLowerCase().replaceAll(":", "_"));
+  const state = runnerState(options.home, options.slug);
   const repository = await Repository.cache(state, remote, withoutTokens(env));
   const tip = await fetchTip(repository, defaultBranch, [OUR_BRANCHES]);
   const settings = filesAt(repository.git, tip);
