@@ -1,0 +1,116 @@
+import assert from "node:assert/strict";
+import { statSync } from "node:fs";
+import { join } from "node:path";
+import { changes, fixedCart, startSandbox } from "../sandbox/index.ts";
+import { manyFiles, medians, seconds, timed } from "./measure.ts";
+import { bareGit } from "./overhead.ts";
+import { workbench } from "./workbench.ts";
+
+const noChecks = { requireInvestigation: false, verify: { commands: [] } };
+
+export async function warmRunner(print) {
+  for (const count of [500, 50_000]) {
+    const files = manyFiles(count);
+    const bench = workbench({ files });
+    const sandbox = await startSandbox({ files, config: noChecks });
+    const marks = new Map();
+    sandbox.actions.beforeStep(
+      (job, step) => void (job.id === "work" && marks.set(step.name, performance.now())),
+    );
+    const clones = new Set();
+    const times = await medians({
+      baseline: bareGit(bench),
+      async work() {
+        assert.match(await sandbox.ask(sandbox.openIssue(), "/stage IMPLEMENT"), /Opened draft pull request/);
+        const worktree = sandbox.model.passes.at(-1).cwd;
+        clones.add(
+          `${worktree} ${statSync(join(worktree, "../../clone.git")).birthtimeMs} ${statSync(join(worktree, "lib/0/0.js")).ctimeMs}`,
+        );
+        return marks.get("Hand off") - marks.get("Work");
+      },
+    });
+    assert.equal(clones.size, 1, "the clone or the worktree was made again");
+    print(
+      `${count} files: work step ${seconds(times.work)}, baseline ${seconds(times.baseline)}, ${(times.work / times.baseline).toFixed(2)}×; clone and worktree reused`,
+    );
+    bench.close();
+    await sandbox.close();
+  }
+}
+
+export async function calls(print) {
+  const sandbox = await startSandbox({ config: noChecks });
+  const issue = sandbox.openIssue();
+  for (const comment of ["/stage INVESTIGATE", "/stage IMPLEMENT"]) {
+    const from = sandbox.github.requests.length;
+    await sandbox.ask(issue, comment);
+    const kinds = { "content-creating": [], "other API": [], git: [] };
+    for (const { operation, method } of sandbox.github.requests.slice(from)) {
+      const creates = method !== "GET" && operation !== "graphql" && !operation.startsWith("apps/");
+      kinds[
+        operation.startsWith("git/fetch") || operation.startsWith("git/push")
+          ? "git"
+          : creates
+            ? "content-creating"
+            : "other API"
+      ].push(operation);
+    }
+    print(comment);
+    for (const [kind, operations] of Object.entries(kinds)) {
+      const tally = [...new Set(operations)].map(
+        (name) => `${name} ${operations.filter((other) => other === name).length}`,
+      );
+      print(`  ${operations.length} ${kind}: ${tally.join(", ")}`);
+    }
+  }
+  await sandbox.close();
+}
+
+/** Forty issues are investigated wherever a runner is free. Each follow-up is then sent to another runner. */
+export async function fleet(print) {
+  const vars = {};
+  const sandbox = await startSandbox({
+    replicas: 2,
+    runners: 4,
+    vars,
+    patienceMs: 1_800_000,
+    config: { verify: { commands: [] } },
+    script: ({ role, mode }) =>
+      role === "worker" && mode === "IMPLEMENT" ? changes({ "src/cart.js": fixedCart }) : undefined,
+  });
+  const { maria, model, runners, repo } = sandbox;
+  for (const runner of runners) runner.labels.push(runner.name);
+  const issues = Array.from({ length: 40 }, () => sandbox.openIssue());
+  const workersOf = (issue) =>
+    model.passes.filter(({ role, prompt }) => role === "worker" && prompt.startsWith(`# Issue #${issue}\n`));
+  const runnerOf = (pass) => runners.findIndex(({ disk }) => pass.cwd.startsWith(`${disk}/`));
+
+  const ms = await timed(async () => {
+    for (const issue of issues) maria.comment(issue, "/stage INVESTIGATE");
+    await sandbox.settle();
+    for (const issue of issues) {
+      const before = sandbox.runs().length;
+      Object.assign(vars, {
+        DANGERESQUE_RUNNER: runners[(runnerOf(workersOf(issue)[0]) + 1) % runners.length].name,
+      });
+      maria.comment(issue, "/stage IMPLEMENT");
+      await sandbox.until(() => sandbox.runs()[before]?.jobs.some((job) => job.id === "work" && job.record));
+    }
+    await sandbox.settle();
+  });
+
+  const count = (test) => issues.filter((issue) => test(workersOf(issue))).length;
+  const moved = count(([first, second]) => second && runnerOf(first) !== runnerOf(second));
+  const informed = count((passes) => passes.length === 2 && passes[1].prompt.includes("Multiplying by it"));
+  const perRunner = runners.map(
+    (_, index) => issues.flatMap(workersOf).filter((pass) => runnerOf(pass) === index).length,
+  );
+  print(
+    `${repo.pulls.length} pull requests for 40 issues in ${seconds(ms)}; runs per runner: ${perRunner.join(", ")}`,
+  );
+  print(
+    `${moved} follow-ups ran on another runner; ${informed} were given their investigation, which ran once`,
+  );
+  assert.deepEqual([repo.pulls.length, moved, informed], [40, 40, 40]);
+  await sandbox.close();
+}

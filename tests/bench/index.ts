@@ -1,0 +1,16 @@
+import { calls, fleet, warmRunner } from "./in-sandbox.ts";
+import { overhead, panel, setupCache } from "./overhead.ts";
+import { tenfold } from "./tenfold.ts";
+import { commands, webhooks } from "./webhooks.ts";
+
+export const benchmarks = {
+  overhead,
+  "warm-runner": warmRunner,
+  webhooks,
+  commands,
+  panel,
+  "setup-cache": setupCache,
+  calls,
+  tenfold,
+  fleet,
+};
