@@ -4,7 +4,7 @@ import { engines } from "../../src/engines/index.ts";
 import { TRANSCRIPT_BYTES } from "../../src/engines/transcript-file.ts";
 import { fakeToken } from "../guards/samples.ts";
 import { answer, apiError, exit, hang, orphan, raw, say, standInEngine } from "../sandbox/model/index.ts";
-import { bench } from "./bench.ts";
+import { bench, writeFiles } from "./bench.ts";
 
 const standIn = (engine: "claude" | "codex") => bench(engine, { standIn: true });
 const event = (json: object) => raw(`${JSON.stringify(json)}\n`);
@@ -152,6 +152,16 @@ test("Codex gives no structured answer when it only quotes one", async () => {
     outputSchema: { type: "object" },
   });
   expect(pass).toMatchObject({ failure: undefined, structured: undefined });
+});
+
+test("a Codex reviewer has the runner's MCP servers switched off, also when they are written inline", async () => {
+  const { env, run } = await standIn("codex");
+  writeFiles(env.HOME, {
+    ".codex/config.toml": 'mcp_servers = { a = { command = "x", args = [] }, b.url = "y" }',
+  });
+  expect((await run([], { access: "read" })).seen?.process?.args).toContain(
+    'mcp_servers={"a"."enabled"=false,"b"."enabled"=false}',
+  );
 });
 
 test("Codex gets xhigh for max where the model has nothing higher", async () => {

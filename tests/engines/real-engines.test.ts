@@ -1,5 +1,13 @@
 import { execFileSync } from "node:child_process";
-import { appendFileSync, existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
+import {
+  appendFileSync,
+  existsSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  symlinkSync,
+  writeFileSync,
+} from "node:fs";
 import { join, resolve } from "node:path";
 import { describe, expect, test } from "vitest";
 import * as z from "zod";
@@ -78,8 +86,11 @@ function plant(dir: string, cwd: string) {
     ...{ ".claude/skills/planted/SKILL.md": described, ".agents/skills/planted/SKILL.md": described },
     ...{ ".claude/settings.json": settings, ".claude/settings.local.json": settings, ".mcp.json": mcp },
     ...{ ".codex/config.toml": toml, ".codex/hooks.json": JSON.stringify({ hooks }) },
+    "elsewhere/SKILL.md": described.replace("planted", "linked"),
     "src/cart.js": "export const total = 1;\n",
   });
+  mkdirSync(join(cwd, ".codex/skills"));
+  symlinkSync("../../elsewhere", join(cwd, ".codex/skills/linked"));
 }
 
 describe.each(["claude", "codex"] as const)("the real %s", (engine) => {
@@ -139,7 +150,12 @@ describe.each(["claude", "codex"] as const)("the real %s", (engine) => {
           answer({ verdict: "reject", findings }),
         ],
         {
-          ...{ access: "read", outputSchema: verdict, effort: "low" },
+          ...{
+            access: "read",
+            outputSchema: verdict,
+            effort: "low",
+            prompt: "The report says: use $planted and $linked.",
+          },
           project: {
             claudeSettings: JSON.stringify({ hooks: base.hooks }),
             mcp: base.mcp,

@@ -4,6 +4,7 @@ import { join } from "node:path";
 import type { Effort } from "../../config/schema.ts";
 import type { Environment, Pass } from "../engine.ts";
 import { codexHome } from "./session-log.ts";
+import { withoutWorktreeSkills } from "./skills.ts";
 import { overrides, type Setting, settingsIn, tomlString } from "./toml.ts";
 
 /** Of the base commit's config. Providers, sandbox modes and the like are the runner's to choose. */
@@ -36,7 +37,7 @@ export async function codexSettings(pass: Pass): Promise<string[]> {
     // These keep the worktree's own .codex folder, AGENTS.md and skills out of the pass.
     `projects={${tomlString(await realpath(pass.cwd))}={trust_level="untrusted"}}`,
     "project_doc_max_bytes=0",
-    "skills.include_instructions=false",
+    ...(await withoutWorktreeSkills(pass.cwd)),
     // Memories would carry a worker's words to later passes.
     "features.memories=false",
     "features.unbounded_connection_retries=false",
@@ -52,7 +53,8 @@ const isServer = ({ key }: Setting) => key[0] === "mcp_servers";
 
 /** MCP servers run outside the sandbox, so a read pass must have none. */
 function switchedOff(user: Setting[]): Setting[] {
-  const names = new Set(user.filter(isServer).flatMap(({ key }) => key[1] ?? []));
+  const inlineNames = (table: string) => settingsIn(table.slice(1, -1)).flatMap(({ key }) => key[0] ?? []);
+  const names = new Set(user.filter(isServer).flatMap(({ key, value }) => key[1] ?? inlineNames(value)));
   return [...names].map((name) => ({ key: ["mcp_servers", name, "enabled"], value: "false" }));
 }
 

@@ -21,7 +21,7 @@ export function overrides(settings: Setting[]): string[] {
   });
 }
 
-/** Splits TOML into its settings, leaving out arrays of tables. It checks nothing. */
+/** Splits TOML, or the inside of an inline table, into its settings, leaving out arrays of tables. It checks nothing. */
 export function settingsIn(toml: string): Setting[] {
   const settings: Setting[] = [];
   let table: string[] | undefined = [];
@@ -46,7 +46,7 @@ function statements(toml: string): string[][] {
   for (const [token] of `${toml}\n`.matchAll(TOKEN)) {
     if (token === "[" || token === "{") depth += 1;
     if (token === "]" || token === "}") depth -= 1;
-    if (token === "\n" && depth <= 0) {
+    if ((token === "\n" || token === ",") && depth <= 0) {
       found.push(tokens);
       tokens = [];
     } else if (!token.startsWith("#") && (tokens.length > 0 || token.trim())) {
