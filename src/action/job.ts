@@ -11,8 +11,11 @@ import { Problem } from "../text/problem.ts";
 import { claimRequest } from "../triggers/claim.ts";
 import type { ActionContext } from "./context.ts";
 
-/** Ends a final comment whose work did not reach GitHub. It lets a re-run of the same workflow run try again. */
-export const UNPUBLISHED = "<!-- dangeresque:unpublished -->";
+/**
+ * Ends a final comment that leaves nothing to do. Without it, as after a refused push or a publish job
+ * that died, a re-run of the same workflow run may try again.
+ */
+const SETTLED = "<!-- dangeresque:settled -->";
 
 /** What the work and publish phases share: the request's ticket and its live comment. */
 export interface Job extends ActionContext {
@@ -21,7 +24,7 @@ export interface Job extends ActionContext {
   handoffFolder: string;
   /** The comment as the job found it. */
   live?: LiveComment;
-  say(state: LiveState, body: string): Promise<void>;
+  say(state: LiveState, body: string, options?: { repeatable?: boolean }): Promise<void>;
 }
 
 export interface JobSite extends Site {
@@ -41,13 +44,14 @@ export async function openJob(context: ActionContext): Promise<Job | undefined> 
   }
   const live = await findLiveComment(github, { issue, requestId: ticket });
   let commentId = live?.id;
-  async function say(state: LiveState, text: string) {
-    const update = { issue, requestId: ticket, state, runId, commentId, body: context.redact(text) };
+  async function say(state: LiveState, text: string, { repeatable = false } = {}) {
+    const body = context.redact(text) + (state === "final" && !repeatable ? `\n\n${SETTLED}` : "");
+    const update = { issue, requestId: ticket, state, runId, commentId, body };
     commentId = (await upsertLiveComment(github, update)).id;
   }
 
   const isOurs = live?.runId === runId;
-  if (live?.state === "final" && isOurs && live.body.endsWith(UNPUBLISHED)) {
+  if (live?.state === "final" && isOurs && !live.body.endsWith(SETTLED)) {
     await say("running", live.body);
   } else if (live?.state === "final" || (live?.state === "running" && !isOurs)) {
     log.info(`Nothing to do: this request has been taken care of. See ${live.url}`);

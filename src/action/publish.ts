@@ -5,7 +5,7 @@ import { failureComment, tag } from "../publish/comment.ts";
 import { readHandoff } from "../publish/handoff.ts";
 import { describeProblem, messageOf, Problem, type ProblemDetails } from "../text/problem.ts";
 import type { ActionContext } from "./context.ts";
-import { claim, type Job, openJob, openSite, UNPUBLISHED } from "./job.ts";
+import { claim, type Job, openJob, openSite } from "./job.ts";
 import type { Ending } from "./requests/handler.ts";
 import { handlerOf } from "./requests/index.ts";
 import { publishUnclaimed } from "./requests/run.ts";
@@ -24,7 +24,7 @@ export async function publish(context: ActionContext): Promise<void> {
   if (summary)
     await appendFile(summary, job.redact([ending.comment, ...(ending.reports ?? [])].join("\n\n---\n\n")));
   try {
-    await job.say("final", ending.repeatable ? `${ending.comment}\n\n${UNPUBLISHED}` : ending.comment);
+    await job.say("final", ending.comment, ending);
   } catch (error) {
     throw new Problem({
       type: "comment",

@@ -93,7 +93,7 @@ function footer(record: RunRecord, { records, publication, runUrl }: FinalView):
     "pull request": publication.pull?.url,
   };
   const facts = [
-    words([record.engine, record.model].filter(Boolean).join(" "), 120),
+    words(record.model ? `${record.engine} (${record.model})` : record.engine, 120),
     duration(records.reduce((total, each) => total + each.duration_ms, 0)),
     ...(passes.length > 0 ? [`${tokensOf(passes)} tokens`, costOf(passes)] : []),
     ...Object.entries(links).flatMap(([name, url]) => (url ? [`[${name}](${url})`] : [])),

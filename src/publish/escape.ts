@@ -9,7 +9,7 @@ const FENCE_OPENING = /^([ \t>]*(?:(?:[-*+]|\d{1,9}[.)])[ \t]+)?)(`{3,}|~{3,})(.
 const LIVE_LANGUAGES = /^(?:mermaid|geojson|topojson|stl|math|suggestion)$/i;
 const CLOSING_KEYWORD =
   /(?<![a-z])(?:close[sd]?|fix(?:e[sd])?|resolve[sd]?)(?=[^a-z\d]+(?:\d|gh-\d|https?:|[\w.-]{1,100}\/))/gi;
-const ACTIVE = /\\[\\`<&[\]]|\\$|[<`]|&(?=#?\w{1,32};)|(?<=!)\[|\](?=[(:])|~(?=~~)|(?<![a-z\d])@(?=\S)/gi;
+const ACTIVE = /\\[\\`<&[\]]|\\$|[<`]|&(?=#?\w{1,32};)|(?<=!)\[|\](?=[(:]|$)|~(?=~~)|(?<![a-z\d])@(?=\S)/gi;
 
 const entity = (character: string) => (character === "<" ? "&lt;" : `&#${character.codePointAt(0)};`);
 

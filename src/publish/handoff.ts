@@ -32,7 +32,7 @@ const redacting = (redact: (text: string) => string) => (_key: string, value: un
 
 export const manifestIn = (folder: string) => join(folder, MANIFEST.name);
 
-/** A record without what belongs to the report: the output of the repository's commands. */
+/** A record without what belongs to the report: the output of commands, and the knowledge taken from it. */
 export function withoutOutput(record: RunRecord): RunRecord {
   const verification = record.verification.map((each) => ({
     ...each,
@@ -41,6 +41,7 @@ export function withoutOutput(record: RunRecord): RunRecord {
   }));
   return {
     ...record,
+    bot: { ...record.bot, knowledge: undefined },
     verification,
     lifecycle_events: record.lifecycle_events.map(({ ts, event }) => ({ ts, event })),
   };

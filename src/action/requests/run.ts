@@ -26,7 +26,8 @@ const SUMMARY_CHARACTERS = 250_000;
 export const run: Handler = {
   async work(job) {
     const { site, request, issue, remote, signal } = job;
-    await pullRecords({ git: site.repository.git, remote, store: site.store, issue });
+    // Of every issue, because a run also draws on what other issues found.
+    await pullRecords({ git: site.repository.git, remote, store: site.store });
     // A re-run or a second dispatch must not pay for the engine again.
     const earlier = await salvage(job, site);
     if (earlier) return earlier;
