@@ -1,2 +1,6 @@
 #!/usr/bin/env node
-import "../lib/cli.mjs";
+import module from "node:module";
+
+// From Node 22 on, compiled code is kept between starts.
+module.enableCompileCache?.();
+await import("../lib/cli.mjs");

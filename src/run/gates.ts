@@ -1,9 +1,8 @@
 import { readSummary } from "../gates/report.ts";
 import { blockingFailure } from "../gates/verify.ts";
-import { messageOf } from "../text/problem.ts";
-import { measure } from "./measure.ts";
 import { isWithheld, statusOf } from "./outcome.ts";
-import { inPhase, type PhaseResult, type Task } from "./phase.ts";
+import { inPhase, type Task } from "./phase.ts";
+import { rebase } from "./rebasing.ts";
 import { haveReviewed, whyNoReview } from "./reviewing.ts";
 import { verify, whyNoVerify } from "./verification.ts";
 
@@ -37,28 +36,6 @@ async function runGates(task: Task): Promise<void> {
   if (!attempt.verifySkipped && !reuseVerification(task)) await inPhase(task, "verify", () => verify(task));
   if (attempt.reviewSkipped || blockingFailure(attempt.verification)) return;
   await inPhase(task, "review", () => haveReviewed(task));
-}
-
-async function rebase(task: Task): Promise<PhaseResult> {
-  const { run, change, attempt } = task;
-  const head = change.head;
-  // Work that has been paid for is worth more than a fresh base.
-  task.latestBase = await run.site.latestBase().catch((error) => {
-    run.journal.warn(
-      `The base could not be fetched again, so the gates ran on the one from the start. ${messageOf(error)}`,
-    );
-    return task.latestBase;
-  });
-  attempt.conflicts = await change.rebase(task.latestBase);
-  if (change.head !== head) {
-    attempt.failsOnBase = {};
-    await measure(task);
-  }
-  const detail =
-    attempt.conflicts.length > 0
-      ? `${attempt.conflicts.length} conflicts`
-      : `on ${change.footing.base.slice(0, 7)}`;
-  return { ok: attempt.conflicts.length === 0, detail };
 }
 
 /** A retry after a failed review does not verify the same commit twice. */

@@ -17,6 +17,8 @@ export interface Task {
   setUpOn?: string;
   /** The newest base that is known, which the change may have failed to move onto. */
   latestBase: string;
+  /** The base as it is being fetched, while the worker's edits are committed. */
+  fetching?: Promise<string>;
   /** The message for the change's commit. */
   message: string;
 }

@@ -7,6 +7,7 @@ import { commitMessage } from "./commit-message.ts";
 import { measure } from "./measure.ts";
 import { listed, statusOf } from "./outcome.ts";
 import type { PhaseResult, Task } from "./phase.ts";
+import { fetchBase } from "./rebasing.ts";
 import { workerInstructions, workerPrompt } from "./worker-prompt.ts";
 
 const MAX_REPORT_BYTES = 1024 * 1024;
@@ -32,6 +33,7 @@ export async function work(task: Task, complaints: Complaint[]): Promise<PhaseRe
   );
   attempt.workerExitCode = result.exitCode || (result.failure ? 1 : 0);
   if (result.failure) attempt.stop = stopFor(result.failure);
+  else if (run.mode.changesCode && !run.part) task.fetching = fetchBase(task);
   const text = await readReport(report);
   if (text !== undefined) attempt.report = run.site.redact(text);
 

@@ -14,7 +14,7 @@ export function foldedPath(path: string): string {
 
 /**
  * Globs match dot files, a folder covers what is under it, and a literal path matches itself.
- * Strangers write some globs, and picomatch's expressions backtrack without bound, so these run on RE2.
+ * Strangers write some globs, and ordinary expressions can backtrack without bound, so all but plain ones run on RE2.
  * `ignoreCase` is for lists that forbid. These also take `dir/*` to any depth, and `dir/**` to include `dir`.
  */
 export function globMatcher(
@@ -27,18 +27,42 @@ export function globMatcher(
   const patterns = [...literals]
     .filter((glob) => /[*?[{\\]/.test(glob))
     .map((glob) => {
-      if (ignoreCase) return `${translate(glob.replace(/\/\*\*$/, ""))}(?:/.*)?`;
-      return translate(glob) + (/(?:^|\/)\*$/.test(glob) ? "" : "(?:/.*)?");
+      const source = ignoreCase
+        ? `${translate(glob.replace(/\/\*\*$/, ""))}(?:/.*)?`
+        : translate(glob) + (/(?:^|\/)\*$/.test(glob) ? "" : "(?:/.*)?");
+      return { source, isPlain: isPlain(glob) };
     });
-  const expression = patterns.length > 0 && RE2JS.compile(`(?s)${patterns.join("|")}`);
+  const either = (chosen: typeof patterns) => chosen.map(({ source }) => source).join("|");
+  const onRe2 = (chosen: typeof patterns) => {
+    let expression: RE2JS | undefined;
+    return (path: string) => {
+      if (chosen.length === 0) return false;
+      expression ??= RE2JS.compile(`(?s)${either(chosen)}`);
+      return expression.matches(path);
+    };
+  };
+  const plainOnes = patterns.filter((pattern) => pattern.isPlain);
+  const quick = new RegExp(`^(?:${either(plainOnes).replaceAll("\\x{", "\\u{") || "[]"})$`, "su");
+  const [matchesAny, matchesIntricate] = [
+    onRe2(patterns),
+    onRe2(patterns.filter((pattern) => !pattern.isPlain)),
+  ];
 
   return (given) => {
     const path = spell(given);
     for (let end = path.length; end > 0; end = path.lastIndexOf("/", end - 1)) {
       if (literals.has(path.slice(0, end))) return true;
     }
-    return expression !== false && expression.matches(path);
+    return path.length > USUAL_PATH_LENGTH ? matchesAny(path) : quick.test(path) || matchesIntricate(path);
   };
+}
+
+const USUAL_PATH_LENGTH = 128;
+
+/** RE2 is slow to compile. On a path of usual length, a glob with so few choices cannot backtrack far. */
+function isPlain(glob: string): boolean {
+  const count = (pattern: RegExp) => glob.match(pattern)?.length ?? 0;
+  return count(/\*+/g) - Number(glob.endsWith("/**")) <= 3 && count(/[{[]/g) <= 2 && count(/,/g) <= 40;
 }
 
 const token = /\\.|\[[^[\]/]+\]|\*+\/?|./gsu;

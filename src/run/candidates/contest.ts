@@ -10,6 +10,7 @@ import { isWithheld, listed, outcomeOf } from "../outcome.ts";
 import { allFinished, workOnPart } from "../part.ts";
 import { workerChoice } from "../passes.ts";
 import { inPhase, type Task } from "../phase.ts";
+import { fetchBase } from "../rebasing.ts";
 import { attemptUntilDone } from "../repair.ts";
 import { type Metric, measureMetric } from "./metric.ts";
 import { type Candidate, rankByMetric, rankByReview } from "./ranking.ts";
@@ -160,11 +161,7 @@ async function conclude(
     details: { ...chosen.task.attempt.details, ...details },
   });
   if (interruption) attempt.stop = stopFor(interruption);
-  if (
-    !winner ||
-    ((await run.site.latestBase().catch(() => undefined)) ?? change.footing.base) === change.footing.base
-  )
-    return;
+  if (!winner || (await fetchBase(task)) === change.footing.base) return;
 
   // The base moved during the contest. What is pushed must be what was checked, so the winner meets the gates again.
   Object.assign(attempt, { verification: [], review: undefined, reservations: [], summaryLines: [] });
