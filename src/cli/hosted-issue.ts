@@ -29,7 +29,7 @@ export async function openHostedIssue(
   const [thread, wipSeen] = await Promise.all([
     readThread(github, request, { config, imageFolder }),
     git.commitOf(remoteRef(wipBranch(issue))),
-    pullRecords({ git, remote, store: site.store, issue }).catch((error) =>
+    pullRecords({ git, remote, store: site.store }).catch((error) =>
       cli.warn(`warning: ${messageOf(error)}`),
     ),
   ]);

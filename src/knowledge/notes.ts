@@ -12,7 +12,10 @@ const MOST_OF_A_KIND = 10;
 export function summaryField(report: string, label: string): string | undefined {
   const fields = findSummary(report)?.lines.flatMap((line) => line.split(/\|(?= ?[\w *]{1,20}:)/)) ?? [];
   const field = fields.find((text) => labelOf(text) === label);
-  return field?.slice(field.search(/[:：]/) + 1).replace(/^\*\*/, "").trim();
+  return field
+    ?.slice(field.search(/[:：]/) + 1)
+    .replace(/^\*\*/, "")
+    .trim();
 }
 
 /** What is worth remembering of a worker's report: its finding, its dead ends and its lessons. */
@@ -24,7 +27,11 @@ export function readEntries(report: string, evidence: Citation[], at: Date): Ent
         const [title, detail] = splitAtDash(text);
         return { kind, title, detail: [detail, ...below].join(" ") };
       });
-  const claims = [mainFinding(report, evidence), ...listed("dead_end", "Dead ends"), ...listed("lesson", "Lessons")];
+  const claims = [
+    mainFinding(report, evidence),
+    ...listed("dead_end", "Dead ends"),
+    ...listed("lesson", "Lessons"),
+  ];
   return claims.filter(({ title }) => title.trim() !== "").map((claim) => newEntry(claim, at));
 }
 
@@ -54,7 +61,10 @@ export function readFollowUps(report: string): FollowUp[] {
 function readFollowUp({ text, below }: Bullet): FollowUp {
   const mark = /^[*`[(]{0,3}(P[0-3])\b[*`\]):]{0,4}\s*(?:\p{Pd}\s)?/iu.exec(text);
   const label = /\**\b(?:done when|acceptance(?: criteria)?)\**:\**/i;
-  const [note = "", ...criteria] = text.slice(mark?.[0].length).replace(/\*{3,}/g, "**").split(label);
+  const [note = "", ...criteria] = text
+    .slice(mark?.[0].length)
+    .replace(/\*{3,}/g, "**")
+    .split(label);
   const [title, detail] = splitAtDash(note);
   return {
     title: title.replace(/^\*\*|\*\*$/g, ""),

@@ -4,7 +4,10 @@ export const digestOf = (text: string) => createHash("sha256").update(text).dige
 
 /** The same for a sentence whatever its case, spacing and final stop. Operators count: `a < b` is not `a > b`. */
 export function idOf(sentence: string): string {
-  const tokens = sentence.normalize("NFKC").toLowerCase().match(/[\p{L}\p{N}]+|[<>=!+*/%&|]/gu);
+  const tokens = sentence
+    .normalize("NFKC")
+    .toLowerCase()
+    .match(/[\p{L}\p{N}]+|[<>=!+*/%&|]/gu);
   return digestOf(tokens?.join(" ") ?? sentence).slice(0, 8);
 }
 

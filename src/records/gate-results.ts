@@ -41,9 +41,9 @@ export const citation = z.object({
   line: z.int().optional(),
   quote: z.string(),
   status: z.enum(["verified", "stale", "failed"]),
-  /** Why it is not `verified`. */
+  /** What is wrong with it. */
   note: z.string().optional(),
-  /** Set only if the quote was seen: the same for every way to name one file or page. */
+  /** Set only if it counts as a source. It is the same for every way to name one file or page. */
   origin: z.string().optional(),
   /** SHA-256 of the text that was checked. It names a page's snapshot, and shows later that a file has changed. */
   digest: z.string().optional(),

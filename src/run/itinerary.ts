@@ -4,6 +4,7 @@ import type { StoredRun } from "../records/store.ts";
 import { nearest } from "../text/nearest.ts";
 import { Problem } from "../text/problem.ts";
 import type { Brief } from "./brief.ts";
+import { learnMode } from "./knowledge.ts";
 import { approve } from "./plan/approval.ts";
 import { loadRecipe } from "./recipes/recipe.ts";
 import type { RunParts } from "./run.ts";
@@ -36,6 +37,8 @@ export async function itineraryFor(
   asked: Request,
   { site, brief, history }: { site: Site; brief: Brief; history: StoredRun[] },
 ): Promise<Itinerary> {
+  if (asked.action === "learn")
+    return { request: { ...asked, mode: learnMode.name }, legs: [{ mode: learnMode }] };
   const choose = asked.action === "retry" ? retried : asked.action === "approve" ? approved : started;
   const { request, legs } = await choose(site, asked, history);
   const last = legs.at(-1);
@@ -86,6 +89,8 @@ async function retried(site: Site, asked: Request, history: StoredRun[]): Promis
       "Start the mode that you want. It goes on from any unfinished work on the wip branch.",
     );
   }
+  if (record.bot.trigger.action === "learn")
+    throw refuse("The last run was `learn`, which starts afresh each time.", "Repeat `/dangeresque learn`.");
   const { trigger, plan, head_commit: head } = record.bot;
   // Once a contest has left work, that work is carried on alone. A model's name does not suit another engine.
   const { candidates, metric, model, ...kept } = trigger.options;

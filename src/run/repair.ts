@@ -60,7 +60,8 @@ function noteRound({ part, journal }: Run, round: number, outcome: string): void
 
 /** A new attempt keeps what describes the work so far, and none of the gates' verdicts on it. */
 function startOver(task: Task, round: number): void {
-  const { report, base, head, files, droppedEdits, failsOnBase, details } = task.attempt;
+  const { report, base, head, files, droppedEdits, failsOnBase, details, review } = task.attempt;
+  const rejections = review?.verdict === "reject" && [...(details.rejections ?? []), ...review.findings];
   task.attempt = {
     ...newAttempt(round, "worker"),
     report,
@@ -69,7 +70,7 @@ function startOver(task: Task, round: number): void {
     files,
     droppedEdits,
     failsOnBase,
-    details,
+    details: rejections ? { ...details, rejections } : details,
   };
   task.run.attempt = task.attempt;
 }

@@ -2,6 +2,8 @@ import type { Request } from "../../records/request.ts";
 import { Problem } from "../../text/problem.ts";
 import { discard, tidy } from "./cleanup.ts";
 import type { Handler } from "./handler.ts";
+import { issues } from "./issues.ts";
+import { learn } from "./learn.ts";
 import { results } from "./results.ts";
 import { run } from "./run.ts";
 
@@ -11,6 +13,8 @@ const handlers: Partial<Record<Request["action"], Handler>> = {
   fix: run,
   approve: run,
   results,
+  issues,
+  learn,
   discard,
   tidy,
 };

@@ -82,9 +82,14 @@ export class EvidenceChecker {
     if ("status" in document) return document;
     const { passage, origin, digest, cut } = document;
     const found = passage.find(cited.quote, cited);
-    if (!found) return cut ? stale("the page is too long to be read to its end") : failed("the quote is not there");
+    if (!found)
+      return cut ? stale("the page is too long to be read to its end") : failed("the quote is not there");
     this.contexts.set(`${digest}${cited.quote}`, passage.around(found.line));
-    return { origin, digest, ...(found.inPlace ? { status: "verified" } : stale(`it is at line ${found.line}`)) };
+    return {
+      origin,
+      digest,
+      ...(found.inPlace ? { status: "verified" } : stale(`it is at line ${found.line}`)),
+    };
   }
 
   private file(commit: string, path: string) {
@@ -102,7 +107,12 @@ export class EvidenceChecker {
     if ("unreachable" in page) return stale(`the page could not be read: ${page.unreachable}`);
     const digest = digestOf(page.text);
     await writeAtomically(join(this.sources.snapshots, `${digest}.txt`), page.text);
-    return { passage: this.passageOf(page.text, "page"), origin: pageOrigin(page.url), digest, cut: page.cut };
+    return {
+      passage: this.passageOf(page.text, "page"),
+      origin: pageOrigin(page.url),
+      digest,
+      cut: page.cut,
+    };
   }
 
   /** Quotes reach the checker redacted, so their sources have to be redacted too. */

@@ -29,7 +29,9 @@ export const isUrl = (source: string) => /^[a-z][a-z\d+.-]{0,20}:\/\//i.test(sou
 /** Every bullet under `## Evidence`. A nested one is a remark, unless it has the form of a citation. */
 export function readEvidence(report: string): Cited[] {
   return bulletsUnder(report, "Evidence").flatMap(({ text, below }) => {
-    const nested = below.map(readBullet).filter(({ source, line, quote }) => quote && (line || isUrl(source)));
+    const nested = below
+      .map(readBullet)
+      .filter(({ source, line, quote }) => quote && (line || isUrl(source)));
     const own = readBullet(text);
     return own.quote || nested.length === 0 ? [own, ...nested] : nested;
   });
@@ -61,8 +63,15 @@ function quoteIn(text: string): string {
   const fenced = /^`{3,}[\w-]*\n/m.exec(text);
   const start = text.search(/["“„«`]|(?<![\p{L}\p{N}])['‘]/u);
   if (fenced && fenced.index === start) {
-    return text.slice(start + fenced[0].length).split(/^`{3,}$/m)[0]?.trim() ?? "";
+    return (
+      text
+        .slice(start + fenced[0].length)
+        .split(/^`{3,}$/m)[0]
+        ?.trim() ?? ""
+    );
   }
-  const end = Math.max(...[...(CLOSING_MARKS[text[start] ?? ""] ?? "")].map((mark) => text.lastIndexOf(mark)));
+  const end = Math.max(
+    ...[...(CLOSING_MARKS[text[start] ?? ""] ?? "")].map((mark) => text.lastIndexOf(mark)),
+  );
   return start >= 0 && end > start ? text.slice(start + 1, end).trim() : "";
 }

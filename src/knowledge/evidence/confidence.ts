@@ -48,7 +48,12 @@ export function withoutRepeats(evidence: Citation[]): Citation[] {
 
 export function countCitations(evidence: Citation[]): CitationCounts {
   const having = (status: Citation["status"]) => evidence.filter((each) => each.status === status).length;
-  return { total: evidence.length, verified: having("verified"), stale: having("stale"), failed: having("failed") };
+  return {
+    total: evidence.length,
+    verified: having("verified"),
+    stale: having("stale"),
+    failed: having("failed"),
+  };
 }
 
 export function evidenceLine({ total, verified, stale, failed }: CitationCounts): string {

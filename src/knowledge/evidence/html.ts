@@ -16,7 +16,10 @@ export function textOfHtml(html: string): string {
     if (BLOCK.test(name)) parts.push("\n");
     opening.lastIndex = at;
   }
-  const lines = [...parts, html.slice(at)].join("").replace(/&(#?\w{1,32});/g, decoded).split("\n");
+  const lines = [...parts, html.slice(at)]
+    .join("")
+    .replace(/&(#?\w{1,32});/g, decoded)
+    .split("\n");
   return lines.filter((line) => line.trim() !== "").join("\n");
 }
 

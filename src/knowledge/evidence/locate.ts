@@ -32,7 +32,10 @@ export class Passage {
   }
 
   /** The line on which the quote starts, and whether it touches the lines at which it was said to be. */
-  find(quote: string, said: { line?: number; lastLine?: number }): { line: number; inPlace: boolean } | undefined {
+  find(
+    quote: string,
+    said: { line?: number; lastLine?: number },
+  ): { line: number; inPlace: boolean } | undefined {
     const readings = [quote, quote.replace(/\\(["`])/g, "$1"), quote.replace(/^`(.*)`$/s, "$1")];
     const wanted = readings
       .map((reading) => squeezed(reading, this.ignored))

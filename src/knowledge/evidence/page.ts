@@ -9,7 +9,8 @@ import { hostOf, whyRefused } from "./address.ts";
 import { textOfHtml } from "./html.ts";
 
 /** `url` is where the redirects ended. `cut` says that the page goes on beyond `text`. */
-export type Page = { url: string; text: string; cut: boolean } | { refused: string } | { unreachable: string };
+export type Page =
+  { url: string; text: string; cut: boolean } | { refused: string } | { unreachable: string };
 
 export interface PageRules {
   allowHosts: string[];
@@ -37,7 +38,9 @@ export async function fetchPage(address: string, rules: PageRules): Promise<Page
     return next;
   } catch (error) {
     const cause = error instanceof Error && error.cause ? error.cause : error;
-    return { unreachable: signal.aborted ? "it did not answer in time" : (codeOf(cause) ?? messageOf(cause)) };
+    return {
+      unreachable: signal.aborted ? "it did not answer in time" : (codeOf(cause) ?? messageOf(cause)),
+    };
   } finally {
     clearTimeout(timer);
   }
@@ -50,7 +53,11 @@ async function request(url: URL, { allowHosts, env, signal }: PageRules): Promis
   signal.throwIfAborted();
   const aborted = once(signal, "abort").then(() => Promise.reject(signal.reason));
   const addresses = await Promise.race([lookup(hostOf(url), { all: true }), aborted]);
-  const byAddress = whyRefused(url, allowHosts, addresses.map(({ address }) => address));
+  const byAddress = whyRefused(
+    url,
+    allowHosts,
+    addresses.map(({ address }) => address),
+  );
   if (byAddress) return { refused: byAddress };
 
   const dispatcher = agentFor(addresses, env);

@@ -48,7 +48,10 @@ export interface Present {
 }
 
 /** Why an entry has to be checked again before it is relied on, if it has to. */
-export async function whyStale(entry: Entry, { now, freshDays, readFile }: Present): Promise<string | undefined> {
+export async function whyStale(
+  entry: Entry,
+  { now, freshDays, readFile }: Present,
+): Promise<string | undefined> {
   const age = (+now - Date.parse(entry.last_verified)) / DAY_MS;
   if (!(age <= freshDays)) return `it was last verified more than ${freshDays} days ago`;
   const files = (entry.evidence ?? []).filter(({ source, digest }) => digest && !isUrl(source));

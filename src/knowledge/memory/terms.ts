@@ -27,7 +27,9 @@ export function termsOf(text: string): string[] {
     if (/[\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}\p{sc=Thai}]/u.test(word)) {
       return [...word.matchAll(/(?=(..))/gu)].map(([, pair]) => pair ?? "");
     }
-    return word.length < 2 || word.length > 40 || COMMON.has(word) || /^\d{1,2}$/.test(word) ? [] : [stem(word)];
+    return word.length < 2 || word.length > 40 || COMMON.has(word) || /^\d{1,2}$/.test(word)
+      ? []
+      : [stem(word)];
   });
 }
 

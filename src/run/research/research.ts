@@ -1,0 +1,117 @@
+import * as answers from "../../knowledge/answers.ts";
+import { Board } from "../../knowledge/board.ts";
+import type { Recalled } from "../../knowledge/memory/describe.ts";
+import { readMemory, whyStale } from "../../knowledge/memory/entries.ts";
+import { tidyFollowUps } from "../../knowledge/notes.ts";
+import { citationsOf, type Research, researchReport } from "../../knowledge/research-report.ts";
+import type { PhaseResult, Task } from "../phase.ts";
+import { saveProvisionally } from "../record.ts";
+import type { Run } from "../run.ts";
+import { crossCheck } from "./cross-check.ts";
+import { recordCitations } from "./evidence.ts";
+import { presentOf, relatedMemories } from "./recall.ts";
+import { addClaims, quotesOf, researchInRounds, shown } from "./rounds.ts";
+import { material, Team } from "./team.ts";
+
+/** The number of researchers, and the most rounds. */
+const DEPTHS = { focused: 2, broad: 3, comprehensive: 4 };
+
+/** Scout → rounds of research → cross-check → conclusion → the case against. */
+export async function research(task: Task): Promise<PhaseResult> {
+  const { run } = task;
+  const team = new Team(task);
+  const { board, related } = await storedFindings(run);
+  team.tell("framing the question");
+  const framing = await team.ask("research-scout", answers.framing, [
+    run.assignment,
+    board.items.length > 0 && material("Findings on record for this issue", shown(board.items)),
+  ]);
+  if (!framing) return team.giveUp("research-scout");
+  for (const { entry, issue, stale } of related) {
+    const isWanted = entry.kind === "finding" && framing.reuse.some((id) => id.includes(entry.id));
+    if (isWanted) board.takeOver(entry, { from: issue, stale });
+  }
+
+  const { depth = "focused", agents = DEPTHS[depth] } = run.request.options;
+  const state: Research = { framing, board, researchers: agents, rounds: 0, unanswered: [] };
+  const keep = async () => {
+    writeUp(task, state);
+    await saveProvisionally(run);
+  };
+  if (!(await researchInRounds(team, state, { mostRounds: DEPTHS[depth], keep })))
+    return team.giveUp("researcher");
+  await crossCheck(team, board);
+  await keep();
+  await conclude(team, state);
+  writeUp(task, state);
+  return state.conclusion ? team.finish(`${board.items.length} findings`) : team.giveUp("research-writer");
+}
+
+/** The issue's last research, even one that was cut short, and what other issues have to offer. */
+async function storedFindings(run: Run): Promise<{ board: Board; related: Recalled[] }> {
+  const memories = await readMemory(run.site.store);
+  const discarded = new Set(memories.flatMap(({ entry, discarded }) => (discarded ? entry.id : [])));
+  const last = run.history.findLast(({ own }) => own?.mode === "RESEARCH" && own.bot.knowledge);
+  const board = new Board();
+  const present = presentOf(run);
+  for (const entry of last?.own?.bot.knowledge?.entries ?? []) {
+    if (!discarded.has(entry.id)) board.takeOver(entry, { stale: await whyStale(entry, present) });
+  }
+  return { board, related: await relatedMemories(run, memories) };
+}
+
+async function conclude(team: Team, state: Research): Promise<void> {
+  const { board, framing } = state;
+  const brief = () => [
+    team.task.run.assignment,
+    material(`The question (${framing.decision ? "a" : "no"} decision is asked for)`, framing.question),
+    material("Findings", shown(board.items)),
+    board.discarded.length > 0 &&
+      material(
+        "Discarded",
+        board.discarded.map(({ title, reason }) => ({ claim: title, reason })),
+      ),
+    state.unanswered.length > 0 && material("Not established", state.unanswered),
+  ];
+  const standing = () => JSON.stringify(board.items.map(({ entry }) => [entry.id, entry.confidence]));
+
+  team.tell("drawing the conclusion");
+  const draft = await team.ask("research-writer", answers.conclusion, brief());
+  state.conclusion = draft;
+  if (!draft) return;
+  const drawnFrom = standing();
+  team.tell("arguing against the conclusion");
+  const objection = await team.askWithEvidence(
+    "research-contrarian",
+    { schema: answers.objection, quotesOf },
+    [...brief(), material("The conclusion", draft)],
+  );
+  state.objection = objection;
+  await addClaims(team, board, objection?.findings ?? []);
+  // Whatever the verdict rests on is key, even if its researcher did not think so.
+  await crossCheck(team, board, draft.restsOn);
+  if (objection?.holds !== false && standing() === drawnFrom) return;
+
+  const revised = await team.ask("research-writer", answers.conclusion, [
+    ...brief(),
+    material("Your draft, from before the findings above were final", draft),
+    objection && material("The objection to it", objection.argument),
+  ]);
+  state.conclusion = revised ?? draft;
+  if (revised) await crossCheck(team, board, revised.restsOn);
+}
+
+function writeUp(task: Task, state: Research): void {
+  const { run, attempt } = task;
+  attempt.report = researchReport(state);
+  attempt.details = {
+    ...attempt.details,
+    knowledge: {
+      subject: run.site.redact(run.thread.title),
+      entries: state.board.items.map(({ entry }) => entry),
+      discarded: state.board.discarded.map(({ id, title, reason }) => ({ id, title, reason })),
+      follow_ups: tidyFollowUps(state.conclusion?.recommendations ?? []),
+    },
+  };
+  recordCitations(task, citationsOf(state));
+}
