@@ -1,5 +1,6 @@
 // Usage: build.js [cli | check]. With no argument it builds the CLI (lib/) and the action (dist/).
 import { existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { isBuiltin } from "node:module";
 import { dirname, relative } from "node:path";
 import { fileURLToPath } from "node:url";
 import { build } from "./bundler.js";
@@ -27,6 +28,23 @@ async function bundle(options) {
   return outputFiles;
 }
 
+const external = ["probot"];
+
+// Split into a chunk of its own, a CommonJS package would export nothing but `default`.
+const namedLazyExports = {
+  name: "named-lazy-exports",
+  setup(plugin) {
+    plugin.onResolve({ filter: /^[^.]/ }, ({ kind, importer, path }) => {
+      const ours = kind === "dynamic-import" && importer.startsWith(`${root}src`);
+      return ours && !isBuiltin(path) && !external.includes(path) ? { path, namespace: "lazy" } : undefined;
+    });
+    plugin.onLoad({ filter: /./, namespace: "lazy" }, async ({ path }) => {
+      const names = Object.keys(await import(path)).filter((name) => /^\w+$/.test(name));
+      return { contents: `export { ${names} } from "${path}";`, resolveDir: root };
+    });
+  },
+};
+
 const action = () =>
   bundle({
     entryPoints: { action: "src/action/main.ts", "guard-hook": "src/action/guard-hook.ts" },
@@ -37,7 +55,8 @@ const cli = () =>
     entryPoints: { cli: "src/cli/main.ts" },
     outdir: "lib",
     splitting: true,
-    external: ["probot"],
+    external,
+    plugins: [namedLazyExports],
   });
 
 function write(files) {
