@@ -1,3 +1,4 @@
+import { parse } from "jsonc-parser";
 import * as z from "zod";
 import type { ProjectFiles } from "../config/project-files.ts";
 import type { configSchema } from "../config/schema.ts";
@@ -79,7 +80,6 @@ const lockfiles = [
 
 async function node(project: Project): Promise<Commands | undefined> {
   if (!project.has("package.json")) return undefined;
-  const { parse } = await import("jsonc-parser");
   const manifest = manifestSchema.safeParse(parse(await project.text("package.json"))).data;
   if (!manifest) return undefined;
 

@@ -28,7 +28,7 @@ export async function checkGitHub(
     const github = await clientForCheckout(checkout);
     target = { github, repository: await setup.readRepository(github), installation };
   } catch (error) {
-    const unchecked = warn("Not checked.", "Put the token right first.");
+    const unchecked = warn("Not checked.", "See the token check.");
     return [
       { name: "token", ...noAccess(error) },
       ...Object.keys(checks).map((name) => ({ name, ...unchecked })),

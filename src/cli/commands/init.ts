@@ -69,9 +69,11 @@ function commandLines({ discovered }: Initialised): string[] {
 }
 
 async function labelLine(cli: Cli, remoteUrl: string | undefined, config: Config): Promise<string> {
-  const { clientForCheckout } = await import("../../github/locate.ts");
+  const { clientForCheckout, locateRemote } = await import("../../github/locate.ts");
   const { createLabels } = await import("../../github/setup.ts");
   const { triggerLabels } = await import("../../setup/labels.ts");
+  if (!locateRemote(remoteUrl ?? ""))
+    return "The labels were not created, because origin is not on GitHub. Run init again once it is.";
   try {
     const created = await createLabels(
       await clientForCheckout({ remoteUrl, env: cli.env }),
