@@ -4,17 +4,8 @@ import { join, relative } from "node:path";
 
 /** Null deletes. Modes are git's: `100755`, `120000` (content is the target), `160000` (a commit id). */
 export type Files = Record<string, string | Buffer | null | { content: string | Buffer; mode: string }>;
-export type ChangedFile = {
-  filename: string;
-  previous_filename?: string;
-  status: string;
-  additions: number;
-  deletions: number;
-  patch?: string;
-};
 
 export const NO_COMMIT = "0".repeat(40);
-const STATUSES = { A: "added", D: "removed", R: "renamed", M: "modified" };
 
 /** A bare repository. Calls are synchronous, which makes each change of GitHub's state atomic. */
 export class GitStore {
@@ -123,26 +114,6 @@ export class GitStore {
     ];
     const input = Buffer.concat(stream.map((part) => Buffer.from(part)));
     return this.bytes(["fast-import", "--quiet", "--force"], input).toString().trim();
-  }
-
-  changedFiles(base: string, head: string): ChangedFile[] {
-    const fields = this.git("diff", "-M", "-z", "--name-status", `${base}...${head}`).split("\0");
-    const files: ChangedFile[] = [];
-    while (fields.length > 1) {
-      const status = STATUSES[fields.shift()?.[0] ?? ""] ?? "changed";
-      const paths = fields.splice(0, status === "renamed" ? 2 : 1);
-      const diff = this.git("--literal-pathspecs", "diff", "-M", `${base}...${head}`, "--", ...paths);
-      const patch = diff.includes("\n@@") ? diff.slice(diff.indexOf("\n@@") + 1) : undefined;
-      files.push({
-        filename: paths.at(-1) ?? "",
-        previous_filename: status === "renamed" ? paths[0] : undefined,
-        status,
-        additions: patch?.match(/^\+/gm)?.length ?? 0,
-        deletions: patch?.match(/^-/gm)?.length ?? 0,
-        patch,
-      });
-    }
-    return files;
   }
 }
 

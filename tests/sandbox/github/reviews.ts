@@ -26,12 +26,11 @@ export function addReview(repo: Repo, by: Credential, pull: Pull, draft: ReviewD
   if (state !== "APPROVED" && !body && comments.length === 0) throw unprocessable("Body can't be blank");
   if (!repo.isAncestor(commit, pull.headSha))
     throw unprocessable("The commitOID is not part of the pull request");
-  const files = comments.length > 0 ? repo.changedFiles(pull.baseSha, commit) : [];
   for (const comment of comments) {
     checkComment(comment.body);
-    const file = files.find(({ filename }) => filename === comment.path);
-    if (!file) throw unprocessable("Path could not be resolved");
-    if (!inOneHunk(file.patch ?? "", comment)) throw unprocessable("Line could not be resolved");
+    const patch = repo.git("--literal-pathspecs", "diff", `${pull.baseSha}...${commit}`, "--", comment.path);
+    if (!patch) throw unprocessable("Path could not be resolved");
+    if (!inOneHunk(patch, comment)) throw unprocessable("Line could not be resolved");
   }
   const places = comments.map(({ path, line, side = "RIGHT", body }) => ({ path, line, side, body }));
   return submit(repo, by, pull, { state, body, commit }, places);

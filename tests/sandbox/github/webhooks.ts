@@ -19,6 +19,18 @@ export type Delivery = {
 type Message = Pick<Delivery, "guid" | "event" | "action" | "repositoryId" | "payload">;
 
 const DEADLINE_MS = 10_000;
+const STEP_MS = 100;
+
+/** Counted in steps, so that time for which the test itself blocks this process is not held against the App. */
+function deadline(): { signal: AbortSignal; clear(): void } {
+  const controller = new AbortController();
+  let spent = 0;
+  const timer = setInterval(() => {
+    spent += STEP_MS;
+    if (spent >= DEADLINE_MS) controller.abort();
+  }, STEP_MS).unref();
+  return { signal: controller.signal, clear: () => clearInterval(timer) };
+}
 
 /** Signs and delivers the App's webhooks. As on GitHub, a failed one is logged and never sent again unasked. */
 export class Webhooks {
@@ -64,11 +76,12 @@ export class Webhooks {
     if (!url) return unreachable;
     const body = JSON.stringify(message.payload());
     const signature = createHmac("sha256", this.world.webhookSecret).update(body).digest("hex");
+    const { signal, clear } = deadline();
     try {
       const response = await fetch(url, {
         method: "POST",
         body,
-        signal: AbortSignal.timeout(DEADLINE_MS),
+        signal,
         headers: {
           "content-type": "application/json",
           "user-agent": "GitHub-Hookshot/stand-in",
@@ -82,8 +95,10 @@ export class Webhooks {
         statusCode: response.status,
         status: response.ok ? "OK" : `Invalid HTTP Response: ${response.status}`,
       };
-    } catch (error) {
-      return (error as Error).name === "TimeoutError" ? { statusCode: 0, status: "timed out" } : unreachable;
+    } catch {
+      return signal.aborted ? { statusCode: 0, status: "timed out" } : unreachable;
+    } finally {
+      clear();
     }
   }
 }

@@ -1,9 +1,8 @@
 import { randomUUID } from "node:crypto";
-import { runView, workflowId } from "../actions.ts";
+import { runView } from "../actions.ts";
 import { found } from "../refusal.ts";
 import type { Repo } from "../repo.ts";
 import type { Job, Runner, WorkflowRun } from "../state.ts";
-import { readWorkflow } from "../workflow-file.ts";
 import { admits, inRepo, noContent, ok, paged, type RepoCall, type Routes } from "./route.ts";
 
 const runOf = ({ repo, params }: RepoCall) => found(repo.runs.find(({ id }) => `${id}` === params.run_id));
@@ -51,12 +50,6 @@ function listRuns(call: RepoCall, path?: string) {
 }
 
 export const actionRoutes: Routes = {
-  "actions/get-workflow": inRepo("actions:read", ({ repo, params }) => {
-    const path = repo.actions.workflowPath(params.workflow_id);
-    const { name = path } = readWorkflow(repo.file(repo.defaultBranch, path) ?? "");
-    return ok({ id: workflowId(path), name, path, state: "active" });
-  }),
-
   "actions/create-workflow-dispatch": inRepo("actions:write", ({ repo, by, params, body }) => {
     const run = repo.actions.dispatch(by, params.workflow_id, body.ref, body.inputs ?? {});
     if (!body.return_run_details || !repo.settings.returnsRunDetails) return noContent;
@@ -69,8 +62,6 @@ export const actionRoutes: Routes = {
   ),
 
   "actions/list-workflow-runs-for-repo": inRepo("actions:read", (call) => listRuns(call)),
-
-  "actions/get-workflow-run": inRepo("actions:read", (call) => ok(runView(call.repo, runOf(call)))),
 
   "actions/cancel-workflow-run": inRepo("actions:write", (call) => {
     call.repo.actions.cancel(runOf(call));

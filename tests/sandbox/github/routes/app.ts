@@ -1,23 +1,14 @@
 import { normalPermissions } from "../access.ts";
 import { found, notFound, Refusal } from "../refusal.ts";
-import { appView, repoView, userView } from "../views.ts";
 import type { Delivery } from "../webhooks.ts";
 import type { World } from "../world.ts";
-import { asApp, created, linkTo, ok, paged, type Routes } from "./route.ts";
+import { asApp, created, linkTo, type Routes } from "./route.ts";
 
 const HOUR_MS = 3600_000;
 /** Delivery ids are 64 bits wide. These are too large for a JavaScript number to hold exactly. */
 const wideId = (id: number | string) => `${2n ** 61n + BigInt(id)}`;
 
 const installed = (world: World) => world.repos.filter((repo) => repo.settings.appInstalled);
-
-const installationView = (world: World) => ({
-  id: world.installationId,
-  app_id: world.appId,
-  app_slug: appView(world, world.appUser)?.slug,
-  account: userView(world, world.user("acme")),
-  ...world.manifest,
-});
 
 const deliveryView = (world: World, delivery: Delivery) => ({
   ...delivery,
@@ -32,10 +23,6 @@ const recent = (world: World) =>
   world.webhooks.log.filter((delivery) => Date.parse(delivery.deliveredAt) > Date.now() - 72 * HOUR_MS);
 
 export const appRoutes: Routes = {
-  "apps/get-authenticated": asApp(({ world }) => ok(appView(world, world.appUser))),
-
-  "apps/list-installations": asApp((call) => paged(call, [call.world], installationView)),
-
   "apps/create-installation-access-token": asApp(({ world, params, body }) => {
     if (Number(params.installation_id) !== world.installationId) throw notFound();
     const granted = normalPermissions(world.manifest.permissions);
@@ -64,12 +51,6 @@ export const appRoutes: Routes = {
       repository_selection: "all",
     });
   }),
-
-  "apps/list-repos-accessible-to-installation": (call) => {
-    if (call.by.kind !== "installation")
-      throw new Refusal(403, "You must authenticate with an installation token");
-    return paged(call, installed(call.world), (repo) => repoView(repo), "repositories");
-  },
 
   "apps/list-webhook-deliveries": asApp((call) => {
     const { cursor = Infinity, per_page: size = 30, status } = call.query;

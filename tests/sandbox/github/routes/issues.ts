@@ -1,5 +1,5 @@
 import { demand } from "../access.ts";
-import { addLabels, createLabel, labelNamed, openIssue, removeLabel } from "../issues.ts";
+import { createLabel, labelNamed, openIssue, removeLabel } from "../issues.ts";
 import { found, invalid } from "../refusal.ts";
 import type { Repo } from "../repo.ts";
 import { type IssueEvent, isPull } from "../state.ts";
@@ -47,17 +47,6 @@ export const issueRoutes: Routes = {
   "issues/list-events": onIssue("read", (call) =>
     paged(call, call.issue.events, (event) => eventView(call.repo, event)),
   ),
-
-  "issues/get-event": inRepo("issues:read", ({ repo, params }) => {
-    const wanted = ({ id }: IssueEvent) => `${id}` === params.event_id;
-    const issue = repo.issue(found(repo.issues.find(({ events }) => events.some(wanted))).number);
-    return ok({ ...eventView(repo, found(issue.events.find(wanted))), issue: issueView(repo, issue) });
-  }),
-
-  "issues/add-labels": onIssue("write", ({ repo, by, issue, body }) => {
-    addLabels(repo, by, issue, names(Array.isArray(body) ? body : body.labels));
-    return ok(issue.labels.map((label) => labelView(repo, label)));
-  }),
 
   "issues/remove-label": onIssue("write", ({ repo, by, issue, params }) => {
     removeLabel(repo, by, issue, params.name);

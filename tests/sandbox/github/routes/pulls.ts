@@ -1,10 +1,8 @@
 import { editIssue, setState } from "../issues.ts";
 import { pullView, reviewCommentView, reviewView } from "../pull-views.ts";
 import { openPull, type PullDraft } from "../pulls.ts";
-import { found } from "../refusal.ts";
 import { addReview, replyToThread } from "../reviews.ts";
 import type { Pull } from "../state.ts";
-import { userView } from "../views.ts";
 import { admits, created, inRepo, ok, paged, type Reply, type RepoCall, type Routes } from "./route.ts";
 
 const REVIEW_STATES = {
@@ -42,37 +40,8 @@ export const pullRoutes: Routes = {
     return ok(pullView(repo, pull));
   }),
 
-  "pulls/list-files": onPull("read", (call) =>
-    paged(call, call.repo.changedFiles(call.pull.baseSha, call.pull.headSha), (file) => ({
-      ...file,
-      changes: file.additions + file.deletions,
-    })),
-  ),
-
-  "pulls/list-commits": onPull("read", (call) => {
-    const { world, repo, pull } = call;
-    const log = repo.git(
-      "log",
-      "-z",
-      "--reverse",
-      "--format=%H%n%an%n%ae%n%cI%n%B",
-      `${pull.baseSha}..${pull.headSha}`,
-    );
-    return paged(call, log.split("\0").filter(Boolean), (entry) => {
-      const [sha, name, email, date, ...message] = entry.trimEnd().split("\n");
-      const user = world.knownUser(name);
-      const [signature, account] = [{ name, email, date }, user ? userView(world, user) : null];
-      const commit = { message: message.join("\n"), author: signature, committer: signature };
-      return { sha, commit, author: account, committer: account };
-    });
-  }),
-
   "pulls/list-reviews": onPull("read", (call) =>
     paged(call, call.pull.reviews, (review) => reviewView(call.repo, call.pull, review)),
-  ),
-
-  "pulls/get-review": onPull("read", ({ repo, pull, params }) =>
-    ok(reviewView(repo, pull, found(pull.reviews.find(({ id }) => `${id}` === params.review_id)))),
   ),
 
   "pulls/create-review": onPull("write", ({ repo, by, pull, body }) => {

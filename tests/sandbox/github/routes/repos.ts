@@ -1,10 +1,9 @@
 import { canWrite } from "../access.ts";
-import { deleteRef } from "../pulls.ts";
-import { found, notFound, Refusal } from "../refusal.ts";
+import { found, Refusal } from "../refusal.ts";
 import type { Repo } from "../repo.ts";
 import type { Credential, Role } from "../state.ts";
 import { repoView, userView } from "../views.ts";
-import { inRepo, noContent, ok, paged, type Routes } from "./route.ts";
+import { inRepo, ok, paged, type Routes } from "./route.ts";
 
 const LEGACY_LEVELS = {
   admin: "admin",
@@ -35,8 +34,6 @@ function entries(repo: Repo, commit: string, path: string) {
   });
 }
 
-const refView = (ref: string, sha: string) => ({ ref, object: { type: "commit", sha } });
-
 function demandInsider(repo: Repo, by: Credential): void {
   if (by.kind === "anonymous") throw new Refusal(401, "Requires authentication");
   if (by.kind === "user" && !canWrite(repo, by))
@@ -44,12 +41,6 @@ function demandInsider(repo: Repo, by: Credential): void {
 }
 
 export const repoRoutes: Routes = {
-  "users/get-authenticated": ({ world, by }) => {
-    if (by.kind === "anonymous") throw new Refusal(401, "Requires authentication");
-    if (by.kind !== "user") throw new Refusal(403, "Resource not accessible by integration");
-    return ok({ ...userView(world, by.user), user_view_type: "public" });
-  },
-
   "repos/get": inRepo("metadata:read", ({ repo, by }) => {
     const permissions = {
       admin: repo.people[by.user.login] === "admin",
@@ -114,17 +105,5 @@ export const repoRoutes: Routes = {
       encoding: "base64",
       content: bytes.toString("base64").replace(/.{1,60}/g, "$&\n"),
     });
-  }),
-
-  "git/get-ref": inRepo("contents:read", ({ repo, params }) => {
-    const ref = `refs/${params.ref}`;
-    const sha = repo.refs()[ref];
-    if (!sha) throw notFound();
-    return ok(refView(ref, sha));
-  }),
-
-  "git/delete-ref": inRepo("contents:write", ({ repo, by, params }) => {
-    deleteRef(repo, by, `refs/${params.ref}`);
-    return noContent;
   }),
 };
