@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { sandboxForTest } from "../sandbox/for-test.ts";
-import { answer, read, report, shell, write } from "../sandbox/model/index.ts";
+import { answer, codexSandboxStarts, read, report, shell, write } from "../sandbox/model/index.ts";
 import { fixedCart, rejects, reportText } from "../sandbox/scripts.ts";
 
 const config = { requireInvestigation: false, maxRounds: 1 };
@@ -14,9 +14,10 @@ const finding = (title, more) => ({
   ...more,
 });
 
-test.each(["claude", "codex"])(
+test.for(["claude", "codex"])(
   "a change under auth/ brings a read-only security reviewer, with %s",
-  async (engine) => {
+  async (engine, { skip }) => {
+    skip(engine === "codex" && !codexSandboxStarts());
     const worker = [
       write("src/cart.js", fixedCart),
       write("auth/check.js", "export const mayOrder = (user) => user.active;\n"),
