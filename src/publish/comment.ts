@@ -7,7 +7,7 @@ import { headline, nextStep, whereabouts } from "./outcome.ts";
 import type { Publication } from "./publication.ts";
 import { commentSections } from "./sections/index.ts";
 import { summaryBlock } from "./sections/summary.ts";
-import { costOf, tokensOf } from "./sections/usage.ts";
+import { costOf, engineOf, tokensOf } from "./sections/usage.ts";
 
 /** How every comment of the bot starts. */
 export const tag = (name: string) => `**[dangeresque ${name.replace(/[^\w-]/g, "").slice(0, 40)}]**`;
@@ -93,7 +93,7 @@ function footer(record: RunRecord, { records, publication, runUrl }: FinalView):
     "pull request": publication.pull?.url,
   };
   const facts = [
-    words(record.model ? `${record.engine} (${record.model})` : record.engine, 120),
+    words(engineOf(record), 120),
     duration(records.reduce((total, each) => total + each.duration_ms, 0)),
     ...(passes.length > 0 ? [`${tokensOf(passes)} tokens`, costOf(passes)] : []),
     ...Object.entries(links).flatMap(([name, url]) => (url ? [`[${name}](${url})`] : [])),

@@ -53,7 +53,7 @@ test("a success says what happened, what it cost and what to do", () => {
     "<!-- SUMMARY -->\nMode: IMPLEMENT | Status: verified\nFiles: 1 changed (src/cart.js)\n<!-- /SUMMARY -->",
   );
   expect(text).toContain("**Review: accept.** Sound.");
-  expect(text).toContain("| reviewer | claude opus | 1 | 30 s | 10.5k | $0.25 |");
+  expect(text).toContain("| reviewer | claude (opus) | 1 | 30 s | 10.5k | $0.25 |");
   expect(text).toContain("**Next:** Review #8");
   expect(text).toContain(
     "claude (opus) · 1 min 5 s · 21.0k tokens · $0.50 · [run](https://github.test/run) · [report](",

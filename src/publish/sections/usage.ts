@@ -5,6 +5,9 @@ import { dollars, duration, folded, type Section, table, tokens } from "../forma
 const sum = (passes: PassUsage[], of: (pass: PassUsage) => number) =>
   passes.reduce((total, pass) => total + of(pass), 0);
 
+export const engineOf = ({ engine, model }: Pick<PassUsage, "engine" | "model">) =>
+  model ? `${engine} (${model})` : engine;
+
 export const tokensOf = (passes: PassUsage[]) =>
   tokens(sum(passes, (pass) => pass.input_tokens + pass.cached_tokens + pass.output_tokens));
 
@@ -18,7 +21,7 @@ export const usageByRole: Section = ({ bot }) => {
   if (bot.usage.length < 2) return undefined;
   const rows = [...new Set(bot.usage.map((pass) => pass.role))].map((role) => {
     const passes = bot.usage.filter((pass) => pass.role === role);
-    const engines = new Set(passes.map((pass) => [pass.engine, pass.model].filter(Boolean).join(" ")));
+    const engines = new Set(passes.map(engineOf));
     return [
       inertCell(clip(role, 60)),
       inertCell(clip([...engines].join(", "), 120)),
