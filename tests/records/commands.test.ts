@@ -1,6 +1,8 @@
 import { mkdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
+import { Git } from "../../src/workspace/git.ts";
+import { pushRecords } from "../../src/workspace/record-refs.ts";
 import { checkoutWith } from "../setup/project.ts";
 import { oldRecord, ownRecord, pass } from "./samples.ts";
 
@@ -99,4 +101,13 @@ test("stats reads 10,000 records that together would not fit its memory", async 
   }
   env.NODE_OPTIONS = "--max-old-space-size=48";
   expect(JSON.parse((await dangeresque("stats", "--json")).stdout).total).toBe(10_000);
+});
+
+test("stats --fetch counts the runs that a runner pushed", async () => {
+  const [server, runner, laptop] = [await checkoutWith(), await checkoutWith(), await checkoutWith()];
+  const git = new Git(runner.root, runner.env);
+  await pushRecords({ git, remote: { url: server.root }, issue: 7, runs: [{ record: ownRecord() }] });
+  laptop.git("remote", "add", "origin", server.root);
+  expect((await laptop.dangeresque("stats")).stdout).toContain("Add --fetch");
+  expect(JSON.parse((await laptop.dangeresque("stats", "--fetch", "--json")).stdout).total).toBe(1);
 });
