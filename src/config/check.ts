@@ -1,4 +1,5 @@
 import * as z from "zod";
+import { toDotPath } from "zod/v4/core";
 import { isObject, type JsonObject } from "../text/json.ts";
 import { nearest } from "../text/nearest.ts";
 import { Problem } from "../text/problem.ts";
@@ -90,7 +91,7 @@ function exampleAt(path: KeyPath): string {
   return example;
 }
 
-const keyName = (path: KeyPath) => `"${z.core.toDotPath(path).replaceAll('"', "'").slice(0, 120)}"`;
+const keyName = (path: KeyPath) => `"${toDotPath(path).replaceAll('"', "'").slice(0, 120)}"`;
 
 const kinds: Record<string, string> = {
   string: "text",

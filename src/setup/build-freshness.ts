@@ -1,23 +1,36 @@
 import { createHash } from "node:crypto";
-import { existsSync, readdirSync, readFileSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync, statSync } from "node:fs";
 import { join } from "node:path";
 
 /** Where the build records the hash of the source that it was made from. */
 export const HASH_FILE = "lib/source-hash";
 
+const sourceEntries = (packageRoot: string) =>
+  readdirSync(join(packageRoot, "src"), { recursive: true, encoding: "utf8" });
+
 export function sourceHash(packageRoot: string): string {
   const hash = createHash("sha256");
-  const paths = readdirSync(join(packageRoot, "src"), { recursive: true, encoding: "utf8" });
+  const paths = sourceEntries(packageRoot);
   for (const path of paths.filter((name) => /(?:^|[/\\])[^./\\]+\.(?:ts|md)$/.test(name)).sort()) {
     hash.update(`${path}\0`).update(readFileSync(join(packageRoot, "src", path)));
   }
   return hash.digest("hex");
 }
 
+function matchesSource(packageRoot: string): boolean {
+  const changedAt = (...path: string[]) =>
+    statSync(join(packageRoot, ...path), { throwIfNoEntry: false })?.ctimeMs;
+  const builtAt = changedAt(HASH_FILE);
+  if (builtAt === undefined) return false;
+  // Folders are among the entries, so a deleted file shows too.
+  const untouched = ["", ...sourceEntries(packageRoot)].every(
+    (path) => (changedAt("src", path) ?? 0) < builtAt,
+  );
+  return untouched || readFileSync(join(packageRoot, HASH_FILE), "utf8") === sourceHash(packageRoot);
+}
+
 /** An installed package has no source, so it cannot be stale. */
 export async function staleBuildWarning(packageRoot: string): Promise<string | undefined> {
-  if (!existsSync(join(packageRoot, "src"))) return undefined;
-  const recorded = join(packageRoot, HASH_FILE);
-  if (existsSync(recorded) && readFileSync(recorded, "utf8") === sourceHash(packageRoot)) return undefined;
+  if (!existsSync(join(packageRoot, "src")) || matchesSource(packageRoot)) return undefined;
   return `This build of dangeresque does not match its source. Run "npm run build" in ${packageRoot}.`;
 }

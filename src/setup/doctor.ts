@@ -9,7 +9,7 @@ import { SCHEMA_VERSION } from "../records/schema.ts";
 import { RecordStore } from "../records/store.ts";
 import { checkProject } from "../run/brief.ts";
 import { Problem } from "../text/problem.ts";
-import { type Checkout, findCheckout } from "../workspace/checkout.ts";
+import { type Checkout, findCheckout, gitVersion } from "../workspace/checkout.ts";
 import { RUNS_FOLDER } from "../workspace/worktree.ts";
 import { staleBuildWarning } from "./build-freshness.ts";
 import { type Check, type Finding, fail, pass, warn } from "./checks.ts";
@@ -122,7 +122,7 @@ async function config(files: ProjectFiles, loaded: LoadedConfig | Problem): Prom
 
 async function git(checkout: Checkout | Problem): Promise<Finding> {
   if (checkout instanceof Problem) throw checkout;
-  const version = await checkout.git.run(["version"]);
+  const version = await gitVersion(checkout);
   const [major = 0, minor = 0] = (version.match(/\d+/g) ?? []).map(Number);
   // Tokens reach git through GIT_CONFIG_COUNT, which 2.31 introduced.
   return major > 2 || minor >= 31

@@ -72,3 +72,6 @@ export async function mergeIntoCurrent({ git }: Checkout, branch: string): Promi
 export async function deleteBranch({ git }: Checkout, branch: string): Promise<void> {
   if (await git.commitOf(`refs/heads/${branch}`)) await git.run(["branch", "--quiet", "-D", branch]);
 }
+
+/** Such as `git version 2.39.5`. */
+export const gitVersion = ({ git }: Checkout) => git.run(["version"]);
