@@ -2,6 +2,7 @@ import type { Section } from "../format.ts";
 import { answers } from "./answers.ts";
 import { cautions, warnings } from "./cautions.ts";
 import { coverage } from "./coverage.ts";
+import { nextForKnowledge, proposedRules } from "./knowledge.ts";
 import { leaderboard } from "./leaderboard.ts";
 import { nextInPlan, plan } from "./plan.ts";
 import { findings, verdict } from "./review.ts";
@@ -22,6 +23,7 @@ export const commentSections: Section[] = [
   findings,
   cautions,
   answers,
+  proposedRules,
   rounds,
   warnings,
   usageByRole,
@@ -42,6 +44,7 @@ export const pullSections: Section[] = [
 
 /** What to type next, where the outcome alone does not say. The first row with an answer wins. */
 export const nextSteps: Section[] = [
+  nextForKnowledge,
   nextInPlan,
   ({ mode, result }) =>
     mode === "INVESTIGATE" && result === "success"
