@@ -81,7 +81,7 @@ test("stop keeps the work and the worktree, and discard asks before it ends a li
   });
   expect((await project.cli("stop", "slow")).stdout).toContain(pass.cwd);
   expect(JSON.parse((await done).stdout).failure_categories).toEqual(["cancelled"]);
-  expect((await following).stdout).toContain("src/cart.js");
+  expect((await following).stdout).toMatch(/pass 1: worker[\s\S]*write/);
   expect(isRunning(pass.process.pid)).toBe(false);
   expect(project.git("show", "dangeresque/slow:src/cart.js")).toBe(fixedCart.trim());
   expect((await project.cli("merge", "slow")).stderr).toContain("--force");

@@ -39,14 +39,14 @@ test("steps may share a file when one needs the other, however indirectly", () =
   expect(shareOf(steps[2], sizes)).toBeCloseTo(0.51, 2);
 });
 
-test("steps are read from YAML with browser line ends, and faults name their place", async () => {
+test("steps are read from YAML with browser line ends, and faults name their place", () => {
   const block = (checks) =>
     `~~~dangeresque-plan\r\nsteps:\r\n- {id: 1, title: t, instructions: i, files: [a], checks: ${checks}}\r\n~~~`;
-  expect(await readSteps(block("[{run: make}]"))).toMatchObject({ steps: [{ id: "1", needs: [] }] });
-  expect(await readSteps(block('[{run: "make\\nrm x"}]'))).toEqual({
+  expect(readSteps(block("[{run: make}]"))).toMatchObject({ steps: [{ id: "1", needs: [] }] });
+  expect(readSteps(block('[{run: "make\\nrm x"}]'))).toEqual({
     faults: [expect.stringMatching(/^steps\.0\.checks\.0/)],
   });
-  expect(await readSteps("no block")).toEqual({ faults: [expect.stringContaining("no fenced")] });
+  expect(readSteps("no block")).toEqual({ faults: [expect.stringContaining("no fenced")] });
 });
 
 test("an approval binds to the plan that was shown", () => {

@@ -57,7 +57,7 @@ function takeApproaches(report: string): Plan | { faults: string[] } {
 }
 
 async function takeSteps({ run, change, attempt }: Task, plan: Plan): Promise<Plan | { faults: string[] }> {
-  const read = await readSteps(attempt.report ?? "");
+  const read = readSteps(attempt.report ?? "");
   if ("faults" in read) return read;
   const sizes = {
     files: await sizesAt(run.site.repository.git, change.head),

@@ -1,3 +1,4 @@
+import { parse } from "yaml";
 import * as z from "zod";
 import { linesOf, outline } from "../../gates/report/outline.ts";
 import { type PlannedStep, plannedStep } from "../../records/teamwork.ts";
@@ -7,7 +8,7 @@ const MAX_PLAN_CHARACTERS = 30_000;
 const planBlock = z.object({ steps: z.array(plannedStep).min(1).max(30) });
 
 /** The steps in a report's `dangeresque-plan` block, or what is wrong with it. */
-export async function readSteps(report: string): Promise<{ steps: PlannedStep[] } | { faults: string[] }> {
+export function readSteps(report: string): { steps: PlannedStep[] } | { faults: string[] } {
   const lines = outline(linesOf(report));
   const start = lines.findIndex(
     ({ text, fence }, at) => fence && !lines[at - 1]?.fence && /dangeresque-plan\s*$/.test(text),
@@ -21,7 +22,6 @@ export async function readSteps(report: string): Promise<{ steps: PlannedStep[] 
   if (text.length > MAX_PLAN_CHARACTERS)
     return { faults: [`The block is over ${MAX_PLAN_CHARACTERS} characters. Plan the first part only.`] };
 
-  const { parse } = await import("yaml");
   try {
     const { data, error } = planBlock.safeParse(parse(text, { maxAliasCount: 0, logLevel: "error" }));
     return data ?? { faults: error.issues.map(({ path, message }) => `${path.join(".")}: ${message}`) };
