@@ -9,9 +9,7 @@ type Part = string | false | undefined;
 
 /** A role's words on one line, which can open no heading, fence or comment in the harness's report. */
 export const line = (text: string, most = 1500) =>
-  withoutComments(singleLine(text, most)).replace(/^[#`~=<-]/, (mark) =>
-    mark === "`" && !text.trim().startsWith("```") ? mark : `\\${mark}`,
-  );
+  withoutComments(singleLine(text, most)).replace(/^(?=[#~=<-]|```)/, "\\");
 
 export const prose = (text: string) =>
   text

@@ -7,9 +7,16 @@ import { readFollowUps } from "../../src/knowledge/notes.ts";
 import { acceptableRules, withRules } from "../../src/knowledge/rules.ts";
 
 const at = new Date("2030-01-01");
-const memory = (subject, title, detail = "") => ({ subject, entry: newEntry({ kind: "finding", title, detail }, at) });
+const memory = (subject, title, detail = "") => ({
+  subject,
+  entry: newEntry({ kind: "finding", title, detail }, at),
+});
 const memories = [
-  memory("Three mugs cost the same as one", "cartTotal() never reads an item's quantity", "The page shows it to users."),
+  memory(
+    "Three mugs cost the same as one",
+    "cartTotal() never reads an item's quantity",
+    "The page shows it to users.",
+  ),
   memory("Login fails after an hour", "The session token expires and is not refreshed"),
   memory("Export is slow", "The CSV export runs one SQL query for each order"),
   memory("购物车总价错误", "购物车没有乘以数量"),
@@ -33,8 +40,12 @@ test("a person can search by part of a word, a typo, a tag or an id", () => {
 });
 
 test("an entry goes stale with age", async () => {
-  const after = (days) => whyStale(memories[0].entry, { now: new Date(+at + days * 86_400_000), freshDays: 90 });
-  expect([await after(90), await after(91)]).toEqual([undefined, "it was last verified more than 90 days ago"]);
+  const after = (days) =>
+    whyStale(memories[0].entry, { now: new Date(+at + days * 86_400_000), freshDays: 90 });
+  expect([await after(90), await after(91)]).toEqual([
+    undefined,
+    "it was last verified more than 90 days ago",
+  ]);
 });
 
 test("follow-ups are read however they are decorated", () => {
@@ -44,14 +55,24 @@ test("follow-ups are read however they are decorated", () => {
   - Acceptance: no \`qty\` is left
 1. Drop the unused logger`;
   expect(readFollowUps(report)).toEqual([
-    { priority: "P1", title: "Refunds ignore tax", detail: "refund() uses the net price.", acceptance: ["a test covers it", "totals match"] },
+    {
+      priority: "P1",
+      title: "Refunds ignore tax",
+      detail: "refund() uses the net price.",
+      acceptance: ["a test covers it", "totals match"],
+    },
     { priority: "P3", title: "Rename `qty`", detail: "it is unclear", acceptance: ["no `qty` is left"] },
     { priority: "P2", title: "Drop the unused logger", detail: "", acceptance: [] },
   ]);
 });
 
 test("follow-ups are chosen as people type it, and a slip chooses nothing", () => {
-  for (const typed of ["create 1 3", "Create [1 3]", "create #1, #3.", "create 1 and 3\r\nThanks, and 2 can wait"])
+  for (const typed of [
+    "create 1 3",
+    "Create [1 3]",
+    "create #1, #3.",
+    "create 1 and 3\r\nThanks, and 2 can wait",
+  ])
     expect(readChoice(typed, 3)).toEqual({ create: true, numbers: [1, 3] });
   expect(readChoice("create 1–3", 3).numbers).toEqual([1, 2, 3]);
   expect(readChoice("", 3).create).toBe(false);
@@ -61,7 +82,18 @@ test("follow-ups are chosen as people type it, and a slip chooses nothing", () =
 
 test("a rule is one visible line that the file does not have yet", () => {
   const good = "Wrap prices in `<Money>`, never in a bare number.";
-  const texts = ["keep money in cents", "A\n# B", "A <!-- B -->", "A\u202eB", "A <b hidden>", "See [x](y)", "x".repeat(401), "", good, good];
+  const texts = [
+    "keep money in cents",
+    "A\n# B",
+    "A <!-- B -->",
+    "A\u202eB",
+    "A <b hidden>",
+    "See [x](y)",
+    "x".repeat(401),
+    "",
+    good,
+    good,
+  ];
   const rules = acceptableRules(
     texts.map((rule) => ({ audience: "worker", rule, because: "" })),
     { worker: "- Keep money in cents.\n" },

@@ -16,9 +16,12 @@ import { servePages } from "../support/pages.ts";
 const CAUSE = "total() adds each price once and never reads the quantity.";
 const SUM = '- `src/cart.js:3` — "sum + item.price, 0"';
 const reports = (body, fields = `Finding: ${CAUSE}`) => [
-  report(`<!-- SUMMARY -->\nMode: INVESTIGATE | Status: investigating\n${fields}\n<!-- /SUMMARY -->\n\n${body}\n`),
+  report(
+    `<!-- SUMMARY -->\nMode: INVESTIGATE | Status: investigating\n${fields}\n<!-- /SUMMARY -->\n\n${body}\n`,
+  ),
 ];
-const promptsOf = ({ model }, role) => model.passes.filter((pass) => pass.role === role).map((pass) => pass.prompt);
+const promptsOf = ({ model }, role) =>
+  model.passes.filter((pass) => pass.role === role).map((pass) => pass.prompt);
 
 function runOn(project, issue, ...args) {
   writeFileSync(project.fixture, JSON.stringify({ body: "", comments: [], ...issue }));
@@ -46,11 +49,15 @@ test("an invented quote goes back to the worker and caps the result; a moved one
     failure_categories: ["evidence_failed"],
     bot: { citations: { total: 3, verified: 1, stale: 1, failed: 1 } },
   });
-  expect(stubborn.record.bot.summary_block.match(/Evidence:.*/g)).toEqual(["Evidence: 1/3 verified (1 stale, 1 failed)"]);
+  expect(stubborn.record.bot.summary_block.match(/Evidence:.*/g)).toEqual([
+    "Evidence: 1/3 verified (1 stale, 1 failed)",
+  ]);
   expect(stubborn.report).toContain("(stale: it is at line 2)");
   expect(promptsOf(project, "worker")[1]).toContain('"item.quantity ?? 1" (failed: the quote is not there)');
 
-  project.script(({ prompt }) => (prompt.includes("To put right") ? reports(`## Evidence\n${SUM}`) : invented));
+  project.script(({ prompt }) =>
+    prompt.includes("To put right") ? reports(`## Evidence\n${SUM}`) : invented,
+  );
   const repaired = await project.run();
   expect(repaired.record.result).toBe("success");
   expect(repaired.report).toContain("Evidence: 1/1 verified\n");
@@ -76,39 +83,56 @@ test("a related issue receives a finding until it is contradicted, and an unrela
   const [, id] = /\[(\w+)\] finding/.exec(latest());
 
   project.script(() => reports("", "Next: nothing"));
-  await runOn(project, { number: 9, title: "The login page is blank in Safari", body: "`npm test` fails on main too." });
+  await runOn(project, {
+    number: 9,
+    title: "The login page is blank in Safari",
+    body: "`npm test` fails on main too.",
+  });
   expect(latest()).not.toContain("Remembered");
 
   project.commit({ "src/cart.js": fixedCart });
   const evidence = '## Evidence\n- `src/cart.js:3` — "item.price * item.quantity"';
-  project.script(() => reports(`## Contradicts\n- \`${id}\` — it multiplies now\n\n${evidence}`, "Finding: It is solved."));
+  project.script(() =>
+    reports(`## Contradicts\n- \`${id}\` — it multiplies now\n\n${evidence}`, "Finding: It is solved."),
+  );
   await runOn(project, related);
   expect(latest()).toContain("STALE: src/cart.js has changed since");
 
   await runOn(project, { ...related, number: 10 });
   expect(latest()).not.toContain(CAUSE);
   const found = JSON.parse((await project.cli("results", "--search", "reads quantity", "--json")).stdout);
-  expect(found[0]).toMatchObject({ id, issue: 7, state: "discarded", reason: "it multiplies now", tags: ["correctness"] });
+  expect(found[0]).toMatchObject({
+    id,
+    issue: 7,
+    state: "discarded",
+    reason: "it multiplies now",
+    tags: ["correctness"],
+  });
   expect((await project.cli("results", "--search", "kubernetes")).stdout).toMatch(/^No match/);
 });
 
-test.each(["claude", "codex"])("research through the real %s counts a page that two researchers cite once", async (engine) => {
-  const { project } = await researchProject({ engine });
-  const { record, report: text, stderr } = await project.run("--mode", "RESEARCH");
-  expect(record.result, stderr).toBe("success");
-  expect(record.bot.citations).toEqual({ total: 5, verified: 5, stale: 0, failed: 0 });
-  expect(text).toMatch(/\*\*Sums of integer cents.*confidence: medium, 2 sources; key claim; cross-checked; evidence 1, 2, 3\)/);
-  expect(text).toContain("Answer: Keep integer cents");
-  expect(text).toContain("Confidence: medium | Disagreements: 1");
-  const headings = text.match(/^## .*/gm).filter((heading) => !/Verification|Review/.test(heading));
-  expect([headings[0], headings.at(-1)]).toEqual(["## Verdict", "## Decision record"]);
+test.each(["claude", "codex"])(
+  "research through the real %s counts a page that two researchers cite once",
+  async (engine) => {
+    const { project } = await researchProject({ engine });
+    const { record, report: text, stderr } = await project.run("--mode", "RESEARCH");
+    expect(record.result, stderr).toBe("success");
+    expect(record.bot.citations).toEqual({ total: 5, verified: 5, stale: 0, failed: 0 });
+    expect(text).toMatch(
+      /\*\*Sums of integer cents.*confidence: medium, 2 sources; key claim; cross-checked; evidence 1, 2, 3\)/,
+    );
+    expect(text).toContain("Answer: Keep integer cents");
+    expect(text).toContain("Confidence: medium | Disagreements: 1");
+    const headings = text.match(/^## .*/gm).filter((heading) => !/Verification|Review/.test(heading));
+    expect([headings[0], headings.at(-1)]).toEqual(["## Verdict", "## Decision record"]);
 
-  for (const prompt of promptsOf(project, "researcher")) expect(prompt).not.toContain(EXACT);
-  const [checked] = promptsOf(project, "research-checker");
-  expect(checked).toContain("Fractions are not.");
-  expect(checked).not.toContain("decimal library");
-  expect(promptsOf(project, "research-contrarian")).toHaveLength(1);
-});
+    for (const prompt of promptsOf(project, "researcher")) expect(prompt).not.toContain(EXACT);
+    const [checked] = promptsOf(project, "research-checker");
+    expect(checked).toContain("Fractions are not.");
+    expect(checked).not.toContain("decimal library");
+    expect(promptsOf(project, "research-contrarian")).toHaveLength(1);
+  },
+);
 
 test("research again marks what is new, changed and unchanged, and another issue reuses it", async () => {
   const { project, script, site } = await researchProject();
@@ -125,7 +149,10 @@ test("research again marks what is new, changed and unchanged, and another issue
       researcher: {
         findings: [
           claim("Tax is rounded line by line.", [`${site.url}/tax`, "Tax is rounded for each line."]),
-          { ...claim("Currencies have zero to three decimals.", [`${site.url}/tax`, "no decimals"]), replaces: idIn(prompt, THREE) },
+          {
+            ...claim("Currencies have zero to three decimals.", [`${site.url}/tax`, "no decimals"]),
+            replaces: idIn(prompt, THREE),
+          },
           claim("Tax is never rounded.", [`${site.url}/tax`, "Tax is"]),
           claim("Tax is 19%.", [`${site.url}/tax`, "each line"]),
         ],
@@ -134,19 +161,32 @@ test("research again marks what is new, changed and unchanged, and another issue
       "research-checker": {
         checks: claimsToCheck(prompt).map(({ id, text }) => ({
           id,
-          outcome: text.includes("never") ? "contradicted" : text.includes("19%") ? "unsupported" : "supported",
+          outcome: text.includes("never")
+            ? "contradicted"
+            : text.includes("19%")
+              ? "unsupported"
+              : "supported",
           reason: "So it reads.",
         })),
       },
     })),
   );
   project.model.passes.length = 0;
-  const { report: deeper } = await project.run("--mode", "RESEARCH", "--depth", "broad", "--comment", "What about tax?");
+  const { report: deeper } = await project.run(
+    "--mode",
+    "RESEARCH",
+    "--depth",
+    "broad",
+    "--comment",
+    "What about tax?",
+  );
   expect(deeper).toContain("Findings: 2 new, 1 changed, 2 unchanged, 2 discarded");
   expect(deeper).toContain(`[unchanged] **${EXACT}**`);
   expect(deeper).toContain("[changed] **Currencies have zero to three decimals.**");
   expect(deeper).toMatch(/\[new\] \*\*Tax is 19%.*unsupported, no sources/);
-  expect(deeper).toMatch(/## Discarded.*never rounded. — Its own sources contradict it.*three decimals. — Corrected by/s);
+  expect(deeper).toMatch(
+    /## Discarded.*never rounded. — Its own sources contradict it.*three decimals. — Corrected by/s,
+  );
   expect(deeper).toContain("Researchers: 3. Rounds: 2 (the last brought nothing new).");
   expect(promptsOf(project, "researcher")).toHaveLength(6);
   expect(promptsOf(project, "research-checker").join()).not.toContain(EXACT);
@@ -154,7 +194,12 @@ test("research again marks what is new, changed and unchanged, and another issue
   project.commit({ "src/cart.js": `// Totals.\n${fixedCart}` });
   project.script(
     answering((prompt) => ({
-      "research-scout": { question: "Q", decision: false, parts: ["a", "b"], reuse: prompt.match(/(?<=\[)\w{8}(?=\])/g) },
+      "research-scout": {
+        question: "Q",
+        decision: false,
+        parts: ["a", "b"],
+        reuse: prompt.match(/(?<=\[)\w{8}(?=\])/g),
+      },
       researcher: { findings: [] },
     })),
   );
@@ -164,7 +209,9 @@ test("research again marks what is new, changed and unchanged, and another issue
   expect(reused).toMatch(/\[unchanged\] \*\*Sums of integer.*from issue 7/);
   expect(reused).toContain("(stale: it is at line 2)");
   expect(reused).not.toContain("## Decision record");
-  expect(claimsToCheck(promptsOf(project, "research-checker").at(-1)).map(({ text }) => text)).toEqual([IN_CENTS]);
+  expect(claimsToCheck(promptsOf(project, "research-checker").at(-1)).map(({ text }) => text)).toEqual([
+    IN_CENTS,
+  ]);
   expect(site.requested).toEqual([]);
 });
 
@@ -179,7 +226,10 @@ test("research that breaks off keeps its findings, and a retry builds on them wi
 
   project.script((pass) => (pass.role === "research-contrarian" ? [say("No.")] : script(pass)));
   const retried = await project.run("--retry", "--rounds", "2");
-  expect(retried.record).toMatchObject({ result: "partial_success", failure_categories: ["team_incomplete"] });
+  expect(retried.record).toMatchObject({
+    result: "partial_success",
+    failure_categories: ["team_incomplete"],
+  });
   expect(retried.report).toContain(`[unchanged] **${EXACT}**`);
 });
 
@@ -206,7 +256,9 @@ test("three agents pursue a hypothesis each, and the refuted one is kept with it
   const project = await projectForTest({ script: ({ role, prompt }) => [answer(answers(prompt)[role])] });
   const { record, report: text } = await project.run("--mode", "INVESTIGATE", "--agents", "3");
   expect(record.result).toBe("success");
-  const seen = promptsOf(project, "investigator").map((prompt) => names.filter((name) => prompt.includes(name)));
+  const seen = promptsOf(project, "investigator").map((prompt) =>
+    names.filter((name) => prompt.includes(name)),
+  );
   expect(seen.toSorted()).toEqual(names.toSorted().map((name) => [name]));
   expect(text).toContain("Hypotheses: 1 supported, 1 refuted, 1 open");
   expect(text).toMatch(/## Refuted hypotheses\n\n### Prices are rounded.*Nothing rounds/s);

@@ -8,7 +8,8 @@ export const moneyIssue = {
 export const moneyPages = {
   "/numbers":
     "<h1>Numbers</h1><p>Every <b>integer</b> up to 2^53&nbsp;&minus; 1 is represented\n exactly.</p><p>Fractions are not.</p>",
-  "/handbook": "<h1>Payments handbook</h1><p>Sums of whole cents never drift. Round once, after a discount.</p>",
+  "/handbook":
+    "<h1>Payments handbook</h1><p>Sums of whole cents never drift. Round once, after a discount.</p>",
   "/currencies": "<h1>Currencies</h1><p>The Kuwaiti dinar is divided into 1,000 fils.</p>",
 };
 
@@ -25,7 +26,9 @@ export const claim = (text: string, ...evidence: [source: string, quote: string]
 
 /** The id under which a prompt lists a claim. */
 export const idIn = (prompt: string, text: string) =>
-  prompt.slice(0, prompt.lastIndexOf(`"claim": ${JSON.stringify(text)}`)).match(/[0-9a-f]{8}(?=",\s*$)/)?.[0] ?? "";
+  prompt
+    .slice(0, prompt.lastIndexOf(`"claim": ${JSON.stringify(text)}`))
+    .match(/[0-9a-f]{8}(?=",\s*$)/)?.[0] ?? "";
 
 export const claimsToCheck = (prompt: string) =>
   [...prompt.matchAll(/# Claim (\w+)\n[^{]*\{\s*"claim": "(.*)"/g)].map(([, id, text]) => ({ id, text }));
@@ -34,7 +37,9 @@ export const claimsToCheck = (prompt: string) =>
 export function moneyResearch(site: string) {
   return ({ role, prompt }: Pick<SeenPass, "role" | "prompt">) => {
     const exact = "Every integer up to 2^53 - 1 is represented exactly.";
-    const comment = prompt.includes("To put right") ? "The price of a cart, in cents." : "All prices are in cents.";
+    const comment = prompt.includes("To put right")
+      ? "The price of a cart, in cents."
+      : "All prices are in cents.";
     const answers: Record<string, unknown> = {
       "research-scout": {
         question: "Does the shop need a decimal library before it adds discounts?",
@@ -44,20 +49,38 @@ export function moneyResearch(site: string) {
       },
       researcher: {
         findings: prompt.includes("You are researcher 1")
-          ? [claim(EXACT, [`${site}/numbers`, exact], [`${site}/handbook`, "Sums of whole cents never drift."])]
+          ? [
+              claim(
+                EXACT,
+                [`${site}/numbers`, exact],
+                [`${site}/handbook`, "Sums of whole cents never drift."],
+              ),
+            ]
           : [
-              claim("Adding whole cents loses nothing.", [`${site}/numbers?utm_source=feed#integers`, "represented exactly"]),
+              claim("Adding whole cents loses nothing.", [
+                `${site}/numbers?utm_source=feed#integers`,
+                "represented exactly",
+              ]),
               claim(IN_CENTS, ["src/cart.js:1", comment]),
             ],
         unanswered: [],
       },
-      "research-lead": { same: [[idIn(prompt, EXACT), idIn(prompt, "Adding whole cents loses nothing.")]], gaps: [] },
+      "research-lead": {
+        same: [[idIn(prompt, EXACT), idIn(prompt, "Adding whole cents loses nothing.")]],
+        gaps: [],
+      },
       "research-checker": {
-        checks: claimsToCheck(prompt).map(({ id }) => ({ id, outcome: "supported", reason: "It says so.", idle: [] })),
+        checks: claimsToCheck(prompt).map(({ id }) => ({
+          id,
+          outcome: "supported",
+          reason: "It says so.",
+          idle: [],
+        })),
       },
       "research-writer": {
         verdict: "Keep integer cents, and round once after each discount.",
-        reasoning: "Sums are exact already. Only a percentage makes a fraction, and one rounding step settles it.",
+        reasoning:
+          "Sums are exact already. Only a percentage makes a fraction, and one rounding step settles it.",
         restsOn: [idIn(prompt, EXACT)],
         disagreements: prompt.includes("The objection to it")
           ? [
@@ -71,7 +94,9 @@ export function moneyResearch(site: string) {
         decision: {
           context: "Percentage discounts will make fractions of a cent.",
           choice: "Keep integer cents.",
-          alternatives: [{ option: "A decimal library", whyNot: "It changes every price for one rounding step." }],
+          alternatives: [
+            { option: "A decimal library", whyNot: "It changes every price for one rounding step." },
+          ],
           consequences: "Each discount has to round explicitly.",
         },
         recommendations: [
@@ -85,7 +110,9 @@ export function moneyResearch(site: string) {
       },
       "research-contrarian": {
         argument: "Cents assume two decimals, and not every currency has two.",
-        findings: [claim("Some currencies have three decimals.", [`${site}/currencies`, "divided into 1,000 fils"])],
+        findings: [
+          claim("Some currencies have three decimals.", [`${site}/currencies`, "divided into 1,000 fils"]),
+        ],
         holds: true,
       },
     };

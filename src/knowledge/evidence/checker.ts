@@ -32,6 +32,7 @@ interface Document {
 }
 
 const MAX_QUOTE = 2000;
+const MAX_CITATIONS = 300;
 const MAX_DOCUMENTS = 300;
 const PAGE_TIMEOUT_MS = 15_000;
 
@@ -50,11 +51,13 @@ export class EvidenceChecker {
   }
 
   check(evidence: Cited[], tree: Tree): Promise<Citation[]> {
+    const tooMany = failed(`a report may have at most ${MAX_CITATIONS} citations; the rest were not read`);
     return Promise.all(
-      evidence.map(async (given) => {
+      evidence.slice(0, MAX_CITATIONS + 1).map(async (given, index) => {
         const cited = { ...given, source: isUrl(given.source) ? given.source : pathIn(tree, given.source) };
         const { source, line, quote } = cited;
-        return { source, line, quote: quote.slice(0, MAX_QUOTE), ...(await this.judge(cited, tree)) };
+        const judgement = index < MAX_CITATIONS ? await this.judge(cited, tree) : tooMany;
+        return { source, line, quote: quote.slice(0, MAX_QUOTE), ...judgement };
       }),
     );
   }

@@ -45,7 +45,10 @@ export function relatedTo(memories: Memory[], issue: { title: string; text: stri
       const isCentral = fields.some((field) => field !== "detail" && field !== "tags");
       return (inTitle.has(term) ? 2 : 1) * (isCentral ? 1 : 0.5);
     });
-    return weights.filter((weight) => weight >= 1).length >= 2 && weights.reduce((sum, weight) => sum + weight) >= 3;
+    return (
+      weights.filter((weight) => weight >= 1).length >= 2 &&
+      weights.reduce((sum, weight) => sum + weight) >= 3
+    );
   });
   const least = (related[0]?.score ?? 0) * LEAST_SHARE_OF_BEST;
   return related.flatMap(({ id, score }) => (score >= least && memories[id]) || []);

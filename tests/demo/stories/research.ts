@@ -32,7 +32,9 @@ export default {
 
       screen.say("A worker on the new issue starts from what the research found.");
       await sandbox.ask(child.number, "/stage INVESTIGATE");
-      const recalled = /## Remembered from other issues.*\n\n```text\n([^`]*)\n```/.exec(sandbox.model.passes.at(-1)?.prompt ?? "");
+      const recalled = /## Remembered from other issues.*\n\n```text\n([^`]*)\n```/.exec(
+        sandbox.model.passes.at(-1)?.prompt ?? "",
+      );
       assert.ok(recalled?.[1], "the worker was given no earlier finding");
       screen.box(`From the assignment for #${child.number}: ${child.title}`, recalled[1]);
     } finally {
