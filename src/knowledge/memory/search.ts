@@ -3,6 +3,8 @@ import type { Memory } from "./entries.ts";
 import { termsOf } from "./terms.ts";
 
 const MAX_QUERY_TERMS = 80;
+/** Every run pays for indexing, and the detail only tips a close case. */
+const DETAIL_FOR_RECALL = 300;
 const LEAST_SHARE_OF_BEST = 0.25;
 
 function search(memories: Memory[], terms: string[], { loosely }: { loosely: boolean }) {
@@ -16,7 +18,7 @@ function search(memories: Memory[], terms: string[], { loosely }: { loosely: boo
       id,
       subject,
       claim: entry.title,
-      detail: entry.detail,
+      detail: loosely ? entry.detail : entry.detail.slice(0, DETAIL_FOR_RECALL),
       tags: entry.tags.join(" "),
       sources: entry.evidence?.map(({ origin }) => origin ?? "").join(" "),
     })),
