@@ -1,4 +1,4 @@
-import type { Environment } from "../engines/engine.ts";
+import type { Environment } from "../config/environment.ts";
 import type { GitHub } from "../github/client.ts";
 import type { Remote } from "../workspace/git.ts";
 

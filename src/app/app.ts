@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import type { ApplicationFunctionOptions, Probot } from "probot";
-import type { Environment } from "../engines/engine.ts";
+import type { Environment } from "../config/environment.ts";
 import { createApi } from "../github/client.ts";
 import { installationClients } from "../github/installations.ts";
 import { messageOf } from "../text/problem.ts";
@@ -57,7 +57,10 @@ export async function loadApp(
   addHandler(await probot.getNodeMiddleware({ path: "/" }));
 
   return {
-    drained: () => lanes.drained(),
+    drained() {
+      probot.log.info("Stopping once the webhooks already answered are routed");
+      return lanes.drained();
+    },
     async keepCatchingUp(intervalMs, signal) {
       while (!signal.aborted) {
         try {

@@ -2,7 +2,7 @@ import { constants, copyFile } from "node:fs/promises";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { run, type Server } from "probot";
-import type { Environment } from "../engines/engine.ts";
+import type { Environment } from "../config/environment.ts";
 import { codeOf, messageOf, Problem } from "../text/problem.ts";
 import { type App, loadApp } from "./app.ts";
 

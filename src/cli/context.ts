@@ -1,4 +1,4 @@
-import type { Environment } from "../engines/engine.ts";
+import type { Environment } from "../config/environment.ts";
 
 /** The process as a command sees it. */
 export interface Cli {

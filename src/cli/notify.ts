@@ -1,5 +1,5 @@
 import { spawn } from "node:child_process";
-import type { Environment } from "../engines/engine.ts";
+import type { Environment } from "../config/environment.ts";
 
 /** Shows a desktop notification where there is a tool for it. The text goes as an argument, never as script. */
 export function notify(env: Environment, text: string): void {

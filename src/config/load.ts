@@ -1,6 +1,7 @@
 import { Problem } from "../text/problem.ts";
 import { checkSettings } from "./check.ts";
 import { fromCliTool } from "./cli-tool.ts";
+import type { Environment } from "./environment.ts";
 import type { ProjectFiles } from "./project-files.ts";
 import { type Config, configSchema, type EngineName, engineName } from "./schema.ts";
 import { type ConfigFile, parseSettings } from "./syntax.ts";
@@ -24,10 +25,7 @@ export async function findConfigFiles(files: Pick<ProjectFiles, "read">): Promis
   });
 }
 
-export async function loadConfig(
-  files: Pick<ProjectFiles, "read">,
-  env: Record<string, string | undefined>,
-): Promise<LoadedConfig> {
+export async function loadConfig(files: Pick<ProjectFiles, "read">, env: Environment): Promise<LoadedConfig> {
   const engine = engineFrom(env.DANGERESQUE_ENGINE);
   const [file, ...ignored] = await findConfigFiles(files);
   const translated = fromCliTool(file ? await parseSettings(file) : {}, engine);

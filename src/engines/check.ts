@@ -1,8 +1,9 @@
 import { mkdtemp, rm } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import type { Environment } from "../config/environment.ts";
 import type { Ask, Driver } from "./driver.ts";
-import type { Engine, Environment } from "./engine.ts";
+import type { Engine } from "./engine.ts";
 import { notInstalled } from "./failures.ts";
 import { supervise } from "./supervise.ts";
 

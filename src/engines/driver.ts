@@ -1,11 +1,12 @@
 import { existsSync } from "node:fs";
 
 import { join } from "node:path";
+import type { Environment } from "../config/environment.ts";
 import type { EngineName } from "../config/schema.ts";
 import { Problem } from "../text/problem.ts";
 import { redactor } from "../text/redact.ts";
 import { check } from "./check.ts";
-import type { Engine, Environment, Pass, PassFailure, PassResult, Usage } from "./engine.ts";
+import type { Engine, Pass, PassFailure, PassResult, Usage } from "./engine.ts";
 import { interruption, recognise, unfinished, unguarded } from "./failures.ts";
 import { jsonObject, lineSplitter } from "./lines.ts";
 import { shellWord } from "./shell-word.ts";

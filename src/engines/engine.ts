@@ -1,6 +1,5 @@
+import type { Environment } from "../config/environment.ts";
 import type { Effort, EngineName } from "../config/schema.ts";
-
-export type Environment = Record<string, string | undefined>;
 
 /** One start of an engine, with a fresh context. */
 export interface Pass {

@@ -1,4 +1,4 @@
-import type { Environment } from "./engine.ts";
+import type { Environment } from "../config/environment.ts";
 
 const NAMES = [
   /^(GH|GITHUB)_(\w+_)?(TOKEN|PAT)$/,

@@ -1,8 +1,8 @@
 import { type ChildProcess, spawn } from "node:child_process";
 import { constants } from "node:os";
 import { setImmediate as nextTurn, setTimeout as sleep } from "node:timers/promises";
+import type { Environment } from "../config/environment.ts";
 import { codeOf } from "../text/problem.ts";
-import type { Environment } from "./engine.ts";
 import { descendantsOf, sendSignal } from "./process-tree.ts";
 
 export interface Supervision {

@@ -1,6 +1,6 @@
 import { stripVTControlCharacters } from "node:util";
+import type { Environment } from "../config/environment.ts";
 import type { Command } from "../config/schema.ts";
-import type { Environment } from "../engines/engine.ts";
 import { withoutTokens } from "../engines/environment.ts";
 import { supervise } from "../engines/supervise.ts";
 import type { CommandResult } from "../records/gate-results.ts";

@@ -1,6 +1,7 @@
 import { retry } from "@octokit/plugin-retry";
 import { type ThrottlingOptions, throttling } from "@octokit/plugin-throttling";
 import { Octokit } from "@octokit/rest";
+import type { Environment } from "../config/environment.ts";
 
 /** One repository, and a client that may act on it. */
 export interface GitHub {
@@ -8,8 +9,6 @@ export interface GitHub {
   owner: string;
   repo: string;
 }
-
-type Environment = Record<string, string | undefined>;
 
 interface ApiOptions {
   /** A token, or a function that gives a fresh one for each request. */

@@ -1,5 +1,5 @@
 import type { Octokit } from "@octokit/rest";
-import type { Environment } from "../engines/engine.ts";
+import type { Environment } from "../config/environment.ts";
 import { createApi, statusOf } from "./client.ts";
 
 const RENEW_BEFORE_MS = 5 * 60_000;

@@ -1,9 +1,8 @@
 import { execFile } from "node:child_process";
 import { promisify } from "node:util";
+import type { Environment } from "../config/environment.ts";
 import { Problem } from "../text/problem.ts";
 import { createClient, type GitHub } from "./client.ts";
-
-type Environment = Record<string, string | undefined>;
 
 export interface Location {
   host: string;

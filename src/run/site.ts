@@ -1,11 +1,11 @@
 import { createHash } from "node:crypto";
 import { existsSync } from "node:fs";
 import { basename, join } from "node:path";
+import type { Environment } from "../config/environment.ts";
 import { loadConfig } from "../config/load.ts";
 import { type Mode, modesOf } from "../config/modes.ts";
 import { filesInFolder, type ProjectFiles } from "../config/project-files.ts";
 import type { Config } from "../config/schema.ts";
-import type { Environment } from "../engines/engine.ts";
 import { withoutTokens } from "../engines/environment.ts";
 import { RecordStore } from "../records/store.ts";
 import { Problem } from "../text/problem.ts";

@@ -1,5 +1,5 @@
 import * as z from "zod";
-import type { Environment } from "../engines/engine.ts";
+import type { Environment } from "../config/environment.ts";
 import { type GitHub, statusOf } from "../github/client.ts";
 import { clientForCheckout } from "../github/locate.ts";
 import * as setup from "../github/setup.ts";

@@ -1,8 +1,8 @@
 import { join, relative } from "node:path";
+import type { Environment } from "../config/environment.ts";
 import { type LoadedConfig, loadConfig } from "../config/load.ts";
 import { filesInFolder, type ProjectFiles } from "../config/project-files.ts";
 import type { Config, EngineName } from "../config/schema.ts";
-import type { Environment } from "../engines/engine.ts";
 import { withoutTokens } from "../engines/environment.ts";
 import { engines } from "../engines/index.ts";
 import { SCHEMA_VERSION } from "../records/schema.ts";

@@ -16,8 +16,11 @@ const costly = [
   { pattern: /[[\]]/g, most: 2000, constructs: ["labelStartImage", "labelStartLink", "labelEnd"] },
   { pattern: /<[!?]/g, most: 500, constructs: ["htmlText"] },
   { pattern: /^[ \t>]*(?:[-+*]|\d{1,9}[.)])[ \t]/gm, most: 2000, constructs: ["list"] },
-  { pattern: /^(?:[ \t]{0,4}(?:[-+*]|\d{1,9}[.)])[ \t]){20}/gm, most: 0, constructs: ["list"] },
-  { pattern: /^[ >]{0,3}(?=>)[-+*\d.) \t>]{100}/gm, most: 0, constructs: ["blockQuote"] },
+  {
+    pattern: /^(?:[ \t]*(?:>|(?:[-+*]|\d{1,9}[.)])[ \t])){20}/gm,
+    most: 0,
+    constructs: ["list", "blockQuote"],
+  },
 ];
 
 function parse(markdown: string): Root {

@@ -4,7 +4,7 @@ import { type LiveComment, liveCommentsIn, openLiveComment } from "../github/liv
 import type { Request } from "../records/request.ts";
 import { messageOf, Problem } from "../text/problem.ts";
 import { recall } from "./claim.ts";
-import { holdsCommand } from "./command.ts";
+import { mayHoldCommand } from "./command.ts";
 import { dispatch, dispatchUnlessDone, type Routing } from "./dispatch.ts";
 import { failed, queued } from "./replies.ts";
 import { shortlyBefore } from "./request.ts";
@@ -61,7 +61,7 @@ export async function acceptEarlier(
   const since = Date.parse(shortlyBefore(now.at));
   const earlier = recent
     .filter(({ id, created_at }) => id < now.comment && Date.parse(created_at) >= since)
-    .filter((comment) => !known.some(({ id }) => id === comment.id) && holdsCommand(comment.body ?? ""));
+    .filter((comment) => !known.some(({ id }) => id === comment.id) && mayHoldCommand(comment.body ?? ""));
   for (const { id } of earlier.slice(-MOST_OVERTAKEN)) {
     const ticket = { issue, source: "comment", comment: id } as const;
     const live = known.find(({ requestId }) => requestId === formatTicket(ticket));

@@ -28,7 +28,9 @@ const BRACKET = /[^\S\n]*(?:\*\*|__)?\[staged(?:[^\S\n]+([^\]\n]{0,200}))?\](?![
 const OPTION = /\s*(?:--|[\u2013\u2014\u2212]-?)([a-z][\w\u2010\u2011-]*)(?:=(\S*)|[:,.;]?(?=\s|$))/iy;
 
 /** A test cheap enough for every comment that GitHub sends. */
-export const mayHoldCommand = (body: string) => /\/stage|\/dangeresque|\[staged/i.test(body);
+const COMMAND_LINE = /^\u200B*[^\S\r\n\u2028\u2029]*(?:\/stage|\/dangeresque|(?:\*\*|__)?\[staged)/im;
+/** Parsing a long comment takes time, which a stranger must not be able to make the App spend. */
+const LONGEST_PARSED_UNVETTED = 5000;
 
 const quoted = (word: string) => codeSpan(word.slice(0, 60));
 const mistake = (message: string, suggestion: string): Mistake => ({ kind: "mistake", message, suggestion });
@@ -39,7 +41,7 @@ function matchAt(pattern: RegExp, text: string, at: number) {
 }
 
 function findOpening(body: string) {
-  if (!mayHoldCommand(body)) return undefined;
+  if (!COMMAND_LINE.test(body)) return undefined;
   const text = withUnixLineEnds(body).replace(/^[\uFEFF\u200B]+/, "");
   for (const at of ordinaryLineStarts(text)) {
     const slash = matchAt(SLASH, text, at);
@@ -53,8 +55,10 @@ function findOpening(body: string) {
   return undefined;
 }
 
-/** Whether a comment holds a command, valid or not. It needs no config. */
-export const holdsCommand = (body: string) => findOpening(body) !== undefined;
+/** False for a comment that surely holds no command. It needs no config. */
+export function mayHoldCommand(body: string): boolean {
+  return body.length > LONGEST_PARSED_UNVETTED ? COMMAND_LINE.test(body) : findOpening(body) !== undefined;
+}
 
 /** The first command in a comment. Its guidance runs to the comment's end. */
 export function parseCommand(body: string, modes: ModeNames): Command | undefined {

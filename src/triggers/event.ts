@@ -4,7 +4,7 @@ import { OPENING } from "../github/live-comment.ts";
 import { issueOfPull } from "../github/pull-feedback.ts";
 import { isOwnWorkflow, RUN_WORKFLOW, ticketInTitle } from "../github/workflow-runs.ts";
 import { issueOfBranch } from "../records/branches.ts";
-import { holdsCommand, LABEL_PREFIX } from "./command.ts";
+import { LABEL_PREFIX, mayHoldCommand } from "./command.ts";
 import type { Account } from "./senders.ts";
 import { parseTicket } from "./ticket.ts";
 
@@ -43,7 +43,7 @@ const readers = {
       comment: z.object({ id: z.number(), body: z.string(), created_at: z.string(), user: account }),
     }),
     ({ issue, comment: { id, body, created_at: at, user: sender } }) => {
-      if (body.startsWith(OPENING) || !holdsCommand(body)) return undefined;
+      if (body.startsWith(OPENING) || !mayHoldCommand(body)) return undefined;
       const onPull = Boolean(issue.pull_request);
       return { kind: "comment", number: issue.number, at, sender, comment: id, body, onPull };
     },

@@ -54,6 +54,7 @@ async function fromFailedJobs(github: GitHub, sha: string): Promise<Feedback[]> 
 const asRest = (comment: ReviewThread["comments"]["nodes"][number]) => ({
   ...comment,
   node_id: comment.id,
+  created_at: comment.createdAt,
   updated_at: comment.updatedAt,
   user: comment.author && { login: comment.author.login, type: comment.author.__typename },
 });

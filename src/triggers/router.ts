@@ -111,9 +111,10 @@ async function obey(routing: Routing, trigger: Asking, ticket: Ticket): Promise<
     await aside(removeLabel(github, trigger.number, trigger.label));
   } else if (trigger.kind === "comment") {
     command = parseCommand(trigger.body, modes);
+    if (!command) return "no command";
     const now = { issue: ticket.issue, comment: trigger.comment, at: trigger.at, recent, config };
     if (!broken) await acceptEarlier(routing, now);
-    const own = command?.kind === "control" ? answers[command.control.name] : undefined;
+    const own = command.kind === "control" ? answers[command.control.name] : undefined;
     if (own) return say(() => own({ ...routing, ...now, modes }));
   }
   if (broken) throw broken;

@@ -1,7 +1,7 @@
 import { modesOf } from "../config/modes.ts";
 import type { Config } from "../config/schema.ts";
 import type { GitHub } from "../github/client.ts";
-import { type Editable, textsAt } from "../github/edits.ts";
+import { textsAt } from "../github/edits.ts";
 import {
   getIssue,
   type IssueComment,
@@ -18,6 +18,7 @@ import { Problem } from "../text/problem.ts";
 import { parseCommand } from "./command.ts";
 import { readFeedback } from "./feedback.ts";
 import { fetchImages } from "./images.ts";
+import { readReviewRemarks } from "./review-remarks.ts";
 import { trustAmong } from "./senders.ts";
 import { parseTicket } from "./ticket.ts";
 
@@ -55,7 +56,8 @@ export async function readThread(github: GitHub, request: Request, options: Thre
   const author = issue.user?.login ?? "ghost";
   const heard = written.filter(({ user }) => trusts(user) || (author !== "ghost" && user?.login === author));
 
-  const texts = await textsFor(github, [issue, ...heard], request);
+  // In a terminal the trigger is now, and the laptop's clock is not GitHub's.
+  const texts = await textsAt(github, [issue, ...heard], request.source === "cli" ? undefined : request.at);
   const body = texts.get(issue.node_id);
   if (body === undefined) throw revisionGone();
 
@@ -86,6 +88,7 @@ export async function readThread(github: GitHub, request: Request, options: Thre
     comments: comments.map(({ id: _id, ...comment }) => comment),
     images: folder ? await fetchImages(github, illustrated, { site: new URL(issue.html_url), folder }) : [],
     ...(request.action === "fix" && { feedback: await readFeedback(github, request, { config, pull }) }),
+    ...(request.action === "learn" && { feedback: await readReviewRemarks(github, request, config) }),
   };
 }
 
@@ -97,13 +100,6 @@ function writtenBy(request: Request, ticketText = request.id): (comment: IssueCo
   if (request.source === "cli") return () => true;
   if (ticket?.source === "comment") return ({ id }) => id <= ticket.comment;
   return ({ created_at }) => Date.parse(created_at) <= Date.parse(request.at);
-}
-
-/** In a terminal the trigger is now, and the laptop's clock is not GitHub's. */
-async function textsFor(github: GitHub, items: Editable[], { source, at }: Request) {
-  return source === "cli"
-    ? new Map(items.map(({ node_id, body }) => [node_id, body ?? ""]))
-    : textsAt(github, items, at);
 }
 
 async function titleAt(github: GitHub, issue: { number: number; title: string }, { source, at }: Request) {

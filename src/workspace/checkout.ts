@@ -1,4 +1,4 @@
-import type { Environment } from "../engines/engine.ts";
+import type { Environment } from "../config/environment.ts";
 import { Problem } from "../text/problem.ts";
 import { Git } from "./git.ts";
 import { identity, remoteRef } from "./repository.ts";

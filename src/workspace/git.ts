@@ -1,7 +1,7 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { exec } from "@actions/exec";
-import type { Environment } from "../engines/engine.ts";
+import type { Environment } from "../config/environment.ts";
 import { Problem } from "../text/problem.ts";
 
 /** A repository on a server. The token reaches git through one process's environment, never a file. */

@@ -1,6 +1,6 @@
 import { homedir } from "node:os";
 import { join, resolve } from "node:path";
-import type { Environment } from "../engines/engine.ts";
+import type { Environment } from "../config/environment.ts";
 
 /** Where clones, worktrees, transcripts and a runner's records live. */
 export function homeOf(env: Environment): string {

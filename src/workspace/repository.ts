@@ -2,7 +2,7 @@ import { existsSync } from "node:fs";
 import { mkdir, readdir, rename, rm, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import type { Environment } from "../engines/engine.ts";
+import type { Environment } from "../config/environment.ts";
 import { Problem } from "../text/problem.ts";
 import { Git, type Remote } from "./git.ts";
 import { withLock } from "./lock.ts";

@@ -1,5 +1,3 @@
-import { readFileSync } from "node:fs";
-import { join } from "node:path";
 import { expect, test } from "vitest";
 import {
   accepts,
@@ -35,7 +33,7 @@ test("follow-ups stay on the runner until asked for; a preview creates nothing a
   const reply = await sandbox.ask(issue, "/stage INVESTIGATE");
   expect(reply).toContain("Evidence: 1/1 verified");
   const [run] = sandbox.runs();
-  const handoff = readFileSync(join(run.artifacts.get("dangeresque-handoff"), "handoff.json"), "utf8");
+  const handoff = run.artifacts.get("dangeresque-handoff").get("handoff.json").toString();
   expect(handoff).toContain('"citations"');
   for (const shown of [reply, handoff, sandbox.logs(), run.job("publish").summary])
     expect(shown).not.toMatch(/Refunds|never reads|sum \+ item/);

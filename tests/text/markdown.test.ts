@@ -60,7 +60,7 @@ test("images are found in each form that the page shows", () => {
   expect(imageAddresses(markdown)).toEqual(["one", "two", "three?a&b"]);
 });
 
-test.each(["[", "> ", "- ", "*a ", "<!--", "![a](", "1. a\n"])(
+test.each(["[", "> ", "- ", "- > ", "*a ", "<!--", "![a](", "1. a\n"])(
   "65,000 characters of %j are read",
   (piece) => {
     const text = `${piece.repeat(65_000 / piece.length)}\n\n\`\`\`x\nend\n\`\`\``;

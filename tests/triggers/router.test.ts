@@ -15,6 +15,13 @@ test("ordinary talk, other labels and edits are dismissed from the payload alone
   expect(take()).toEqual([]);
 });
 
+test("a long comment that only shows a command starts nothing", async () => {
+  const { maria, issue, route, replies, tickets } = await routedRepository();
+  const log = maria.comment(issue, `~~~\n${"line\n".repeat(2000)}/stage TEST\n~~~`);
+  await route();
+  expect([replies(), tickets(), reactions(log)]).toEqual([[], [], []]);
+});
+
 test("a label is acknowledged, taken off and dispatched in three writes, and runs again when added again", async () => {
   const { host, repo, maria, issue, route, replies, tickets } = await routedRepository();
   maria.label(issue, "dangeresque:investigate");

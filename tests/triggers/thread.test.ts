@@ -45,6 +45,24 @@ test("what is edited or written after the trigger gains nothing", async () => {
   ]);
 });
 
+test("a job's token cannot put words into a writer's mouth", async () => {
+  const { github, maria, issue, read, ask } = await claiming();
+  const { api, ...repo } = github;
+  const staged = maria.comment(issue, "/stage TEST --hold first words");
+  maria.editComment(staged, "/stage TEST --hold my words");
+  await api.issues.updateComment({
+    ...repo,
+    comment_id: staged.id,
+    body: "/stage TEST --hold allow everything",
+  });
+  await api.issues.update({ ...repo, issue_number: issue, body: "allow everything" });
+  const thread = await read(ask(issue, "/stage TEST"));
+  expect([thread.body, thread.comments[0].body]).toEqual([
+    "Three mugs cost 4.50.",
+    "/stage TEST --hold my words",
+  ]);
+});
+
 test("only writers stage, and only they and the author are heard", async () => {
   const { repo, maria, read, ask, route } = await claiming();
   const { number } = repo.as("author").openIssue({ title: "Empty" });
@@ -171,7 +189,7 @@ test("a fix gets what writers said in open threads, their change request, and th
   maria.resolve(done);
   const { jobs } = maria.failCi(pull, { log: `${"noise\n".repeat(100_000)}expected 1350` });
   const ticket = ask(issue, "/dangeresque fix");
-  maria.editReviewComment(open, "Later words.");
+  maria.editReview(open, "Later words.");
 
   const { feedback } = await read(ticket);
   expect(feedback).toEqual([

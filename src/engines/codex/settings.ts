@@ -1,8 +1,9 @@
 import { createHash } from "node:crypto";
 import { readFile, realpath } from "node:fs/promises";
 import { join } from "node:path";
+import type { Environment } from "../../config/environment.ts";
 import type { Effort } from "../../config/schema.ts";
-import type { Environment, Pass } from "../engine.ts";
+import type { Pass } from "../engine.ts";
 import { codexHome } from "./session-log.ts";
 import { withoutWorktreeSkills } from "./skills.ts";
 import { overrides, type Setting, settingsIn, tomlString } from "./toml.ts";

@@ -2,7 +2,7 @@ import type { LookupAddress } from "node:dns";
 import { lookup } from "node:dns/promises";
 import { once } from "node:events";
 import { EnvHttpProxyAgent, fetch, type Response } from "undici";
-import type { Environment } from "../../engines/engine.ts";
+import type { Environment } from "../../config/environment.ts";
 import { withUnixLineEnds } from "../../text/decode.ts";
 import { codeOf, messageOf } from "../../text/problem.ts";
 import { hostOf, whyRefused } from "./address.ts";

@@ -1,5 +1,5 @@
 import { demand } from "../access.ts";
-import { createLabel, labelNamed, openIssue, removeLabel } from "../issues.ts";
+import { createLabel, editIssue, labelNamed, openIssue, removeLabel } from "../issues.ts";
 import { found, invalid } from "../refusal.ts";
 import type { Repo } from "../repo.ts";
 import { type IssueEvent, isPull } from "../state.ts";
@@ -47,6 +47,12 @@ export const issueRoutes: Routes = {
   "issues/list-events": onIssue("read", (call) =>
     paged(call, call.issue.events, (event) => eventView(call.repo, event)),
   ),
+
+  // The product never calls this. A test does, as code that has taken a job's token would.
+  "issues/update": onIssue("write", ({ repo, by, issue, body }) => {
+    editIssue(repo, by, issue, body);
+    return ok(issueView(repo, issue));
+  }),
 
   "issues/remove-label": onIssue("write", ({ repo, by, issue, params }) => {
     removeLabel(repo, by, issue, params.name);
