@@ -1,0 +1,76 @@
+import { readdirSync, readFileSync } from "node:fs";
+import { dirname, join, normalize } from "node:path";
+import { expect, test } from "vitest";
+
+/** A folder may import itself and the rows below its own. docs/architecture.md shows the same table. */
+const layers = [
+  ["action", "cli"],
+  ["app", "setup"],
+  ["triggers"],
+  ["publish"],
+  ["run"],
+  ["knowledge"],
+  ["gates"],
+  ["github", "workspace", "engines"],
+  ["records"],
+  ["config"],
+  ["text", "prompts"],
+];
+const layerOf = (folder) => layers.findIndex((row) => row.includes(folder));
+
+const files = readdirSync("src", { recursive: true })
+  .filter((path) => path.endsWith(".ts"))
+  .map((path) => {
+    const text = readFileSync(join("src", path), "utf8");
+    const imports = [
+      ...text.matchAll(/^(?:import|export) (type )?[^;]*?from "([^"]+)"|\bimport\("([^"]+)"\)/gm),
+    ].map(([, type, fixed, lazy]) => {
+      const name = fixed ?? lazy;
+      return {
+        typeOnly: Boolean(type),
+        name: name.startsWith(".") ? normalize(join(dirname(path), name)) : name,
+        local: name.startsWith("."),
+      };
+    });
+    return { path, folder: path.split("/")[0], text, imports };
+  });
+
+test("imports point one way", () => {
+  expect(files.filter(({ folder }) => layerOf(folder) < 0).map(({ path }) => path)).toEqual([]);
+  const upward = files.flatMap(({ path, folder, imports }) =>
+    imports
+      .filter(
+        ({ local, name }) =>
+          local &&
+          !name.startsWith("..") &&
+          name.split("/")[0] !== folder &&
+          layerOf(name.split("/")[0]) <= layerOf(folder),
+      )
+      .map(({ name }) => `${path} → ${name}`),
+  );
+  expect(upward).toEqual([]);
+});
+
+test.each([
+  ["probot", ["app"]],
+  ["@actions/core", ["action"]],
+  ["@actions/exec", ["workspace"]],
+  ["@octokit/rest", ["github"]],
+])("%s is used by %s alone", (name, folders) => {
+  const users = files.filter(({ imports }) =>
+    imports.some((found) => found.name === name && !found.typeOnly),
+  );
+  expect([...new Set(users.map(({ folder }) => folder))]).toEqual(folders);
+});
+
+test.each([
+  ["reads the environment", /process\.env\b/, ["action", "cli"]],
+  ["calls git", /\bgit\.(?:run|attempt|succeeds)\(/, ["workspace"]],
+  ["calls the API", /\bapi\.(?:\w+\.\w+|paginate|request|graphql)\(/, ["github"]],
+])("only the proper folder %s", (_, pattern, folders) => {
+  expect(
+    files
+      .filter(({ text, folder }) => pattern.test(text) && !folders.includes(folder))
+      .map(({ path }) => path),
+  ).toEqual([]);
+});
