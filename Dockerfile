@@ -16,4 +16,4 @@ COPY --from=build /app/lib lib
 USER node
 EXPOSE 3000
 HEALTHCHECK CMD ["node", "-e", "fetch(`http://127.0.0.1:${process.env.PORT}/healthz`).then((answer) => process.exit(answer.ok ? 0 : 1))"]
-CMD ["node", "bin/dangeresque.js", "serve"]
+CMD ["node", "bin/dangeresque.cjs", "serve"]

@@ -1,6 +1,5 @@
 // Usage: build.js [cli | check]. With no argument it builds the CLI (lib/) and the action (dist/).
 import { existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { isBuiltin } from "node:module";
 import { dirname, relative } from "node:path";
 import { fileURLToPath } from "node:url";
 import { build } from "./bundler.js";
@@ -15,48 +14,34 @@ async function bundle(options) {
     minify: true,
     write: false,
     platform: "node",
-    format: "esm",
     target: "node20",
     mainFields: ["module", "main"],
     loader: { ".md": "text" },
-    outExtension: { ".js": ".mjs" },
     legalComments: "none",
-    // Bundled CommonJS packages call require().
-    banner: { js: 'import{createRequire as _cr}from"node:module";const require=_cr(import.meta.url);' },
     ...options,
   });
   return outputFiles;
 }
 
-const external = ["probot"];
-
-// Split into a chunk of its own, a CommonJS package would export nothing but `default`.
-const namedLazyExports = {
-  name: "named-lazy-exports",
-  setup(plugin) {
-    plugin.onResolve({ filter: /^[^.]/ }, ({ kind, importer, path }) => {
-      const ours = kind === "dynamic-import" && importer.startsWith(`${root}src`);
-      return ours && !isBuiltin(path) && !external.includes(path) ? { path, namespace: "lazy" } : undefined;
-    });
-    plugin.onLoad({ filter: /./, namespace: "lazy" }, async ({ path }) => {
-      const names = Object.keys(await import(path)).filter((name) => /^\w+$/.test(name));
-      return { contents: `export { ${names} } from "${path}";`, resolveDir: root };
-    });
-  },
-};
-
 const action = () =>
   bundle({
     entryPoints: { action: "src/action/main.ts", "guard-hook": "src/action/guard-hook.ts" },
     outdir: "dist",
+    format: "esm",
+    outExtension: { ".js": ".mjs" },
+    // Bundled CommonJS packages call require().
+    banner: { js: 'import{createRequire as _cr}from"node:module";const require=_cr(import.meta.url);' },
   });
 const cli = () =>
   bundle({
-    entryPoints: { cli: "src/cli/main.ts" },
-    outdir: "lib",
-    splitting: true,
-    external,
-    plugins: [namedLazyExports],
+    entryPoints: ["src/cli/main.ts"],
+    outfile: "lib/cli.cjs",
+    format: "cjs",
+    // Only a proxy or a cited page needs it, and it is a third of the code.
+    external: ["undici"],
+    supported: { "dynamic-import": false },
+    banner: { js: '(function(module,require){"use strict";' },
+    footer: { js: "})" },
   });
 
 function write(files) {
@@ -77,8 +62,13 @@ if (target === "check") {
 } else {
   const { HASH_FILE, sourceHash } = await importSource("setup/build-freshness.ts");
   const stamp = { path: root + HASH_FILE, contents: sourceHash(root) };
-  const files = await cli();
+  const [{ path, text }] = await cli();
+  // esbuild escapes strings, but not regular expressions.
+  const contents = text.replace(
+    /[\u0080-\uffff]/g,
+    (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, "0")}`,
+  );
   rmSync(`${root}lib`, { recursive: true, force: true });
-  write([...files, stamp]);
+  write([{ path, contents }, stamp]);
   if (target !== "cli") write(await action());
 }

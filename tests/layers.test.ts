@@ -52,7 +52,6 @@ test("imports point one way", () => {
 });
 
 test.each([
-  ["probot", ["app"]],
   ["@actions/core", ["action"]],
   ["@actions/exec", ["workspace"]],
   ["@octokit/rest", ["github"]],
@@ -65,9 +64,10 @@ test.each([
 
 test.each([
   ["reads the environment", /process\.env\b/, ["action", "cli"]],
+  ["knows Probot", /"probot"/, ["app", "cli"]],
   ["calls git", /\bgit\.(?:run|attempt|succeeds)\(/, ["workspace"]],
   ["calls the API", /\bapi\.(?:\w+\.\w+|paginate|request|graphql)\(/, ["github"]],
-])("only the proper folder %s", (_, pattern, folders) => {
+])("only the proper folders: %s", (_, pattern, folders) => {
   expect(
     files
       .filter(({ text, folder }) => pattern.test(text) && !folders.includes(folder))

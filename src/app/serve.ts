@@ -1,7 +1,7 @@
 import { constants, copyFile } from "node:fs/promises";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { run, type Server } from "probot";
+import type * as Probot from "probot";
 import type { Environment } from "../config/environment.ts";
 import { codeOf, messageOf, Problem } from "../text/problem.ts";
 import { type App, loadApp } from "./app.ts";
@@ -15,18 +15,19 @@ interface Serving {
   env: Environment;
   cwd: string;
   packageRoot: string;
+  loadProbot(): Promise<typeof Probot>;
 }
 
 const badSetting = (message: string, suggestion: string) =>
   new Problem({ type: "config", message, suggestion });
 
 /** Runs the App, or Probot's set-up flow if it has no credentials yet, until SIGINT or SIGTERM. */
-export async function serve({ env, cwd, packageRoot }: Serving): Promise<void> {
+export async function serve({ env, cwd, packageRoot, loadProbot }: Serving): Promise<void> {
   // Otherwise the set-up flow downloads a client and sends the App's webhooks through smee.io, unasked.
   env.NO_SMEE_SETUP ??= "true";
   const stop = new AbortController();
   const stopped = new Promise((resolve) => stop.signal.addEventListener("abort", resolve));
-  const { server, app } = await start(env);
+  const { server, app } = await start(await loadProbot(), env);
   for (const signal of ["SIGINT", "SIGTERM"]) process.once(signal, () => stop.abort());
 
   if (app) void app.keepCatchingUp(redeliverySeconds(env) * 1000, stop.signal);
@@ -35,7 +36,10 @@ export async function serve({ env, cwd, packageRoot }: Serving): Promise<void> {
   await Promise.race([server.stop().then(() => app?.drained()), sleep(DRAIN_MS, undefined, { ref: false })]);
 }
 
-async function start(env: Environment): Promise<{ server: Server; app?: App }> {
+async function start(
+  { run }: typeof Probot,
+  env: Environment,
+): Promise<{ server: Probot.Server; app?: App }> {
   const listeners = process.listeners("SIGINT");
   let app: App | undefined;
   try {

@@ -1,5 +1,6 @@
 import { randomUUID } from "node:crypto";
 import { join, resolve } from "node:path";
+import * as z from "zod";
 import type { Request, RunOptions } from "../records/request.ts";
 import { runRequest } from "../run/pipeline.ts";
 import { openLocalSite } from "../run/site.ts";
@@ -39,6 +40,8 @@ function checkCall(flags: RunFlags): void {
 
 export async function runLocally(cli: Cli, flags: RunFlags, options: RunOptions): Promise<void> {
   checkCall(flags);
+  // A run checks most things once, and zod would first compile each check.
+  z.config({ jitless: true });
   const { env } = cli;
   const [checkout, stale] = await Promise.all([
     findCheckout(cli.cwd, env),
@@ -92,4 +95,5 @@ export async function runLocally(cli: Cli, flags: RunFlags, options: RunOptions)
   cli.exit(last.result === "failure" ? 1 : 0);
   if (flags.pr) await hosted?.publish(runs);
   if (config.notifications) notify(env, `${last.worktree_name}: ${last.result}`);
+  cli.keepCompiledCode();
 }

@@ -1,7 +1,7 @@
 import { commentOnPull, replyInThreads } from "../github/reviews.ts";
 import type { Finding } from "../records/gate-results.ts";
 import type { RunRecord } from "../records/schema.ts";
-import { addedLines } from "../workspace/diff.ts";
+import { diffOf } from "../workspace/diff.ts";
 import { forkPoint } from "../workspace/push-commits.ts";
 import type { Work } from "./branch.ts";
 import { tag } from "./comment.ts";
@@ -25,7 +25,7 @@ export async function postFindings(
   const base = work.tips.get(site.baseBranch);
   if (findings.length === 0 || !base) return;
   // GitHub refuses the whole review if one comment is outside the diff.
-  const added = await addedLines(
+  const { added } = await diffOf(
     site.repository.git,
     await forkPoint(site.repository, base, work.head),
     work.head,

@@ -4,7 +4,7 @@ import { classifyScope, protectedChanges, readDeclaration } from "../gates/scope
 import { weakenedTests } from "../gates/weakened.ts";
 import { globMatcher } from "../text/globs.ts";
 import { readAt } from "../workspace/commit-files.ts";
-import { addedLines, changedFiles } from "../workspace/diff.ts";
+import { diffOf } from "../workspace/diff.ts";
 import type { Attempt } from "./attempt-state.ts";
 import type { Task } from "./phase.ts";
 import type { ProjectPlace } from "./site.ts";
@@ -17,10 +17,7 @@ export async function inspect(
   rules: { guards: Parameters<typeof checkChanges>[0]; allow: string[] },
   { from, to }: { from: string; to: string },
 ) {
-  const [files, added] = await Promise.all([
-    changedFiles(repository.git, from, to),
-    addedLines(repository.git, from, to),
-  ]);
+  const { files, added } = await diffOf(repository.git, from, to);
   const guardHits = checkChanges(rules.guards, files, added);
   if (repository.isCache) {
     // The hand-off is a git bundle, which has no room for LFS objects. A pointer alone would break the branch.

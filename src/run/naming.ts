@@ -13,10 +13,10 @@ export function nameRun<T>(
 ): Promise<T> {
   return repository.exclusively(async () => {
     const active = activeRuns(repository);
-    const branches = publishes ? new Map() : await repository.refs([`refs/heads/${localBranch("")}`]);
-    const isTaken = (name: string) =>
-      branches.has(`refs/heads/${localBranch(name)}`) || active.some((run) => run.name === name);
-    if (wanted && isTaken(wanted)) {
+    const isTaken = async (name: string) =>
+      active.some((run) => run.name === name) ||
+      (!publishes && (await repository.git.commitOf(`refs/heads/${localBranch(name)}`)) !== undefined);
+    if (wanted && (await isTaken(wanted))) {
       throw new Problem({
         type: "usage",
         message: `There is already a run named ${wanted}.`,
@@ -25,7 +25,7 @@ export function nameRun<T>(
     }
     const plain = wanted ?? `${mode.name.toLowerCase()}-${issue}`;
     let name = plain;
-    for (let count = 2; isTaken(name); count++) name = `${plain}-${count}`;
+    for (let count = 2; await isTaken(name); count++) name = `${plain}-${count}`;
 
     // Stems sort by time, so a run that starts within a second of another, or on a slower clock, takes a later one.
     const stems = [...history, ...active.filter((run) => run.issue === issue)].map(({ stem }) =>

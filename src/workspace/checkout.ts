@@ -9,12 +9,14 @@ export interface Checkout {
   git: Git;
   /** The URL of `origin`. */
   remoteUrl?: string;
+  /** The default branch of `origin`, if the clone has noted it. */
+  remoteHead?: string;
 }
 
 export async function findCheckout(cwd: string, env: Environment): Promise<Checkout> {
   const here = new Git(cwd, env);
   const [top, origin] = await Promise.all([
-    here.attempt(["rev-parse", "--show-toplevel"]),
+    here.attempt(["rev-parse", "--show-toplevel", "--revs-only", "--symbolic-full-name", remoteRef("HEAD")]),
     here.attempt(["config", "--get", "remote.origin.url"]),
   ]).catch(() => {
     throw new Problem({
@@ -33,21 +35,22 @@ export async function findCheckout(cwd: string, env: Environment): Promise<Check
       suggestion: "Run dangeresque in a checkout of your project.",
     });
   }
-  const root = top.stdout.toString().replace(/\n$/, "");
-  return { root, git: new Git(root, env), remoteUrl: origin.stdout.toString().trim() || undefined };
+  const [, root = "", head] =
+    /^(.*?)(?:\nrefs\/remotes\/origin\/(\S+))?\n$/s.exec(top.stdout.toString()) ?? [];
+  const remoteUrl = origin.stdout.toString().trim() || undefined;
+  return { root, git: new Git(root, env), remoteUrl, remoteHead: head === "HEAD" ? undefined : head };
 }
 
 /** The remote's default branch, or the current branch where there is no remote or it is empty. */
 export async function defaultBranchOf({
   git,
   remoteUrl,
+  remoteHead,
 }: Checkout): Promise<{ name: string; onRemote: boolean }> {
-  const answer = async (args: string[]) => (await git.attempt(args)).stdout.toString().trim();
-  const current = async () => (await answer(["symbolic-ref", "--quiet", "--short", "HEAD"])) || "HEAD";
+  const current = async () =>
+    (await git.attempt(["symbolic-ref", "--quiet", "--short", "HEAD"])).stdout.toString().trim() || "HEAD";
   if (!remoteUrl) return { name: await current(), onRemote: false };
-
-  const known = await answer(["symbolic-ref", "--quiet", remoteRef("HEAD")]);
-  if (known) return { name: known.slice(remoteRef("").length), onRemote: true };
+  if (remoteHead) return { name: remoteHead, onRemote: true };
   const listed = await git.run(["ls-remote", "--symref", "origin", "HEAD", "refs/heads/*"]);
   const name = /^ref: refs\/heads\/(\S+)\tHEAD$/m.exec(listed)?.[1];
   return { name: name ?? (await current()), onRemote: listed !== "" };

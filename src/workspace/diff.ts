@@ -11,12 +11,18 @@ export interface AddedLine {
 
 // Plumbing, so that no diff setting of the machine changes the output.
 const DIFF = ["diff-tree", "-r", "-M", "--no-ext-diff", "--no-textconv"];
+const LISTING = ["-z", "--raw", "--numstat"];
+// Git would first read the whole index, which two commits' diff has no use for. A missing file reads as empty.
+const env = { GIT_INDEX_FILE: "/nonexistent/index" };
 const STATUS: Record<string, ChangedFile["status"]> = { A: "added", D: "deleted", R: "renamed" };
 const PROMPT_DIFF_BYTES = 200_000;
 
 export async function changedFiles(git: Git, from: string, to: string): Promise<ChangedFile[]> {
-  if (from === to) return [];
-  const fields = (await git.run([...DIFF, "-z", "--raw", "--numstat", from, to])).split("\0");
+  return from === to ? [] : readListing(await git.run([...DIFF, ...LISTING, from, to], { env }));
+}
+
+function readListing(listing: string): ChangedFile[] {
+  const fields = listing.split("\0");
   const files: ChangedFile[] = [];
   let at = 0;
   const next = () => fields[at++] ?? "";
@@ -34,10 +40,14 @@ export async function changedFiles(git: Git, from: string, to: string): Promise<
   });
 }
 
-/** Every line that a change adds, in binary files too: one NUL byte must not hide a secret. */
-export async function addedLines(git: Git, from: string, to: string): Promise<AddedLine[]> {
+/** The changed files, and every line that they add. Binary files' too: one NUL byte must not hide a secret. */
+export async function diffOf(
+  git: Git,
+  from: string,
+  to: string,
+): Promise<{ files: ChangedFile[]; added: AddedLine[] }> {
   const added: AddedLine[] = [];
-  if (from === to) return added;
+  if (from === to) return { files: [], added };
   let path = "";
   let line = 0;
   let inHunk = false;
@@ -48,16 +58,27 @@ export async function addedLines(git: Git, from: string, to: string): Promise<Ad
     else if (!inHunk && text.startsWith("+++ ")) path = unquote(text.slice(4).replace(/\t$/, "")).slice(2);
   }
   const decoder = new StringDecoder();
+  let files: ChangedFile[] | undefined;
   let rest = "";
-  await git.run([...DIFF, "--text", "-U0", from, to], {
+  await git.run([...DIFF, ...LISTING, "--text", "-U0", from, to], {
+    env,
     onOutput(chunk) {
-      const lines = decoder.write(chunk).split("\n");
+      let text = decoder.write(chunk);
+      if (!files) {
+        // An empty field ends the listing, and the patch follows.
+        const searched = Math.max(rest.length - 1, 0);
+        rest += text;
+        const end = rest.indexOf("\0\0", searched);
+        if (end < 0) return;
+        [files, text, rest] = [readListing(rest.slice(0, end)), rest.slice(end + 2), ""];
+      }
+      const lines = text.split("\n");
       lines[0] = rest + lines[0];
       rest = lines.pop() ?? "";
       lines.forEach(take);
     },
   });
-  return added;
+  return { files: files ?? readListing(rest), added };
 }
 
 const ESCAPES: Record<string, string> = { a: "\x07", b: "\b", f: "\f", n: "\n", r: "\r", t: "\t", v: "\v" };
@@ -78,6 +99,7 @@ export async function writePatch(git: Git, range: { from: string; to: string }, 
   let bytes = 0;
   try {
     await git.run([...DIFF, "--patch", range.from, range.to], {
+      env,
       onOutput(chunk) {
         writeSync(file, chunk);
         if (bytes < PROMPT_DIFF_BYTES) start.push(chunk);

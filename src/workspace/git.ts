@@ -3,6 +3,7 @@ import { once } from "node:events";
 import { exec } from "@actions/exec";
 import type { Environment } from "../config/environment.ts";
 import { Problem } from "../text/problem.ts";
+import { ObjectReader } from "./objects.ts";
 
 /** A repository on a server. The token reaches git through one process's environment, never a file. */
 export interface Remote {
@@ -56,6 +57,13 @@ async function feed(
 export class Git {
   readonly cwd: string;
   readonly env: Environment;
+  /** Symbolic links are followed inside a commit, and never out of it. */
+  readonly objects = new ObjectReader(() =>
+    spawn("git", [...fixedSettings, "cat-file", "--batch", "--follow-symlinks"], {
+      cwd: this.cwd,
+      env: this.environmentFor({}),
+    }),
+  );
 
   constructor(cwd: string, env: Environment) {
     this.cwd = cwd;
@@ -100,8 +108,7 @@ export class Git {
 
   /** The commit that a revision names, if there is one. */
   async commitOf(revision: string): Promise<string | undefined> {
-    const { code, stdout } = await this.attempt(["rev-parse", "--quiet", "--verify", `${revision}^{commit}`]);
-    return code === 0 ? stdout.toString().trim() : undefined;
+    return (await this.objects.read(`${revision}^{commit}`))?.id;
   }
 
   isAncestor(ancestor: string, descendant: string): Promise<boolean> {

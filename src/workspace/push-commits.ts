@@ -1,6 +1,6 @@
 import type { ChangedFile } from "../records/gate-results.ts";
 import { Problem } from "../text/problem.ts";
-import { type AddedLine, addedLines, changedFiles } from "./diff.ts";
+import { type AddedLine, diffOf } from "./diff.ts";
 import type { Git } from "./git.ts";
 import type { Repository } from "./repository.ts";
 
@@ -29,8 +29,7 @@ export async function newCommits(
   for (const id of ids) {
     const { parents, message } = await repository.describe(id);
     const before = await startingPoint(git, parents);
-    const [files, added] = await Promise.all([changedFiles(git, before, id), addedLines(git, before, id)]);
-    commits.push({ message, files, added });
+    commits.push({ message, ...(await diffOf(git, before, id)) });
   }
   return commits;
 }

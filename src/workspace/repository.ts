@@ -116,10 +116,12 @@ export class Repository {
   }
 
   async describe(commit: string): Promise<{ tree: string; parents: string[]; message: string }> {
-    const text = await this.git.run(["log", "-1", "--no-show-signature", "--format=%T %P%n%B", commit, "--"]);
-    const [ids = "", ...message] = text.split("\n");
-    const [tree = "", ...parents] = ids.trim().split(" ");
-    return { tree, parents, message: message.join("\n").trim() };
+    const text = (await this.git.objects.read(`${commit}^{commit}`))?.content.toString();
+    if (text === undefined) throw new Error(`There is no commit ${commit}.`);
+    const end = `${text}\n\n`.indexOf("\n\n");
+    // Like git, take only the lines that open the header.
+    const [tree = "", ...parents] = /^tree \w+(?:\nparent \w+)*/.exec(text)?.[0].match(/(?<= )\w+/g) ?? [];
+    return { tree, parents, message: text.slice(end).trim() };
   }
 
   commit(tree: string, parents: string[], message: string): Promise<string> {

@@ -95,10 +95,10 @@ export class Worktree {
   /** Makes the tracked files those of `commit`. */
   async checkout(commit: string): Promise<void> {
     const { remote } = this.repository;
-    await this.git.run(
-      ["-c", "core.sparseCheckout=false", "read-tree", "--reset", "-u", "--no-recurse-submodules", commit],
-      { remote },
-    );
+    // Unlike `read-tree`, this looks at the files on several threads. It needs a sound HEAD.
+    await this.setHead(commit);
+    const options = ["--quiet", "--force", "--detach", "--no-recurse-submodules"];
+    await this.git.run(["-c", "core.sparseCheckout=false", "checkout", ...options, commit, "--"], { remote });
     await this.pointAt(commit);
     if (existsSync(join(this.path, ".gitmodules"))) {
       await this.git.run(["submodule", "--quiet", "update", "--init", "--recursive", "--force"], { remote });
@@ -107,13 +107,18 @@ export class Worktree {
 
   /** Shows `commit` as HEAD, with nothing staged, to the next pass's own git commands. */
   async pointAt(commit: string): Promise<void> {
-    await writeFile(join(this.gitFolder, "HEAD"), `${commit}\n`);
+    await this.setHead(commit);
     const index = join(this.gitFolder, "index");
     await rm(`${index}.lock`, { force: true });
     await copyFile(`${this.path}.index`, index);
     // Git compares files with the index's own age to notice edits made in the same instant.
     const { atime, mtime } = await stat(`${this.path}.index`);
     await utimes(index, atime, mtime);
+  }
+
+  private async setHead(commit: string): Promise<void> {
+    await rm(join(this.gitFolder, "HEAD.lock"), { force: true });
+    await writeFile(join(this.gitFolder, "HEAD"), `${commit}\n`);
   }
 
   /** Removes every untracked file but the kept ones and the reports. */

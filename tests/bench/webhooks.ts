@@ -14,7 +14,7 @@ import { against, median, medians, percentile, SAMPLES, timed } from "./measure.
 const SECRET = "bench-secret";
 const API_MS = 50;
 const agent = new Agent({ keepAlive: true });
-const OURS = [join(packageRoot, "bin/dangeresque.js"), "serve"];
+const OURS = [join(packageRoot, "bin/dangeresque.cjs"), "serve"];
 const EMPTY = [
   "--input-type=module",
   "-e",

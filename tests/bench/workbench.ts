@@ -72,7 +72,7 @@ export function workbench({
 
   function cli(...args) {
     const start = performance.now();
-    const command = ["--require", join(dir, "peak.cjs"), join(packageRoot, "bin/dangeresque.js"), ...args];
+    const command = ["--require", join(dir, "peak.cjs"), join(packageRoot, "bin/dangeresque.cjs"), ...args];
     const { status, stdout, stderr } = spawnSync(process.execPath, command, {
       cwd: root,
       env,

@@ -4,7 +4,7 @@ import { type AddressInfo, createServer } from "node:net";
 import { setTimeout as pause } from "node:timers/promises";
 import { fileURLToPath } from "node:url";
 
-const cli = fileURLToPath(new URL("../../bin/dangeresque.js", import.meta.url));
+const cli = fileURLToPath(new URL("../../bin/dangeresque.cjs", import.meta.url));
 
 async function freePort() {
   const server = createServer().listen(0, "127.0.0.1");

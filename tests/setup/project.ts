@@ -30,7 +30,7 @@ export function execute(command, args, options) {
 }
 
 /** A git checkout on a machine that has no engine, token or login, unless `env` adds one. */
-export async function checkoutWith(files = {}, { bin = join(packageRoot, "bin/dangeresque.js") } = {}) {
+export async function checkoutWith(files = {}, { bin = join(packageRoot, "bin/dangeresque.cjs") } = {}) {
   const folder = folderWith(files);
   const env = await engineEnvironment({
     dir: folderWith().root,

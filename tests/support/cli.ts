@@ -80,7 +80,7 @@ export async function projectForTest(options: ProjectOptions = {}) {
   writeFileSync(fixture, JSON.stringify({ number: 7, ...sampleIssue, comments: [], ...options.issue }));
 
   function start(...args) {
-    const child = spawn(process.execPath, [join(packageRoot, "bin/dangeresque.js"), ...args], {
+    const child = spawn(process.execPath, [join(packageRoot, "bin/dangeresque.cjs"), ...args], {
       cwd: root,
       env,
       stdio: ["ignore", "pipe", "pipe"],
