@@ -5,6 +5,7 @@ import { activeRuns } from "../run/active.ts";
 import { discardIssue, reclaim } from "../run/reclaim.ts";
 import { localBranch } from "../run/record.ts";
 import { readLocalProject } from "../run/site.ts";
+import { plural } from "../text/plural.ts";
 import { Problem } from "../text/problem.ts";
 import { deleteBranch, mergeIntoCurrent } from "../workspace/checkout.ts";
 import { isAlive } from "../workspace/owner.ts";
@@ -117,6 +118,8 @@ export async function clean(cli: Cli, issue: number): Promise<void> {
   }
   await discardIssue(place, issue);
   await rm(place.store.folder(issue), { recursive: true, force: true });
-  cli.print(`Removed the reports, records and transcripts of ${runs.length} runs on issue ${issue}.`);
+  cli.print(
+    `Removed the reports, records and transcripts of ${plural(runs.length, "run")} on issue ${issue}.`,
+  );
   for (const branch of unmerged) cli.print(`Kept ${branch}, which is not merged.`);
 }

@@ -1,8 +1,9 @@
 import type { Annotation, CheckRun } from "../github/checks.ts";
 import type { Finding } from "../records/gate-results.ts";
 import type { RunRecord } from "../records/schema.ts";
+import { plural } from "../text/plural.ts";
 import { clip } from "./escape.ts";
-import { fitting, MAX_BODY, plural, type Section } from "./format.ts";
+import { fitting, MAX_BODY, type Section } from "./format.ts";
 import { cautions } from "./sections/cautions.ts";
 import { findings, verdict, verdictWords } from "./sections/review.ts";
 import { scopeTable } from "./sections/scope.ts";

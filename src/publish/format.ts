@@ -7,8 +7,6 @@ export const MAX_BODY = 60_000;
 /** An optional part of a comment or a pull request. It escapes what it shows. */
 export type Section = (record: RunRecord) => string | undefined;
 
-export const plural = (count: number, noun: string) => `${count} ${noun}${count === 1 ? "" : "s"}`;
-
 /** Someone else's words, on one line of bounded length. */
 export const words = (text: string, most = 400) => inertLine(clip(text, most));
 

@@ -1,12 +1,13 @@
 import { commentOnPull, replyInThreads } from "../github/reviews.ts";
 import type { Finding } from "../records/gate-results.ts";
 import type { RunRecord } from "../records/schema.ts";
+import { plural } from "../text/plural.ts";
 import { diffOf } from "../workspace/diff.ts";
 import { forkPoint } from "../workspace/push-commits.ts";
 import type { Work } from "./branch.ts";
 import { tag } from "./comment.ts";
 import { inertWithin } from "./escape.ts";
-import { bullets, fitting, MAX_BODY, paragraphs, plural, words } from "./format.ts";
+import { bullets, fitting, MAX_BODY, paragraphs, words } from "./format.ts";
 import { answerWords } from "./sections/answers.ts";
 import { findingLine } from "./sections/review.ts";
 import type { Target } from "./target.ts";

@@ -24,6 +24,8 @@ const followUp = z.object({
 const knowledge = z.object({
   /** The title. */
   subject: z.string(),
+  /** What a research concluded from its entries. */
+  verdict: z.string().optional(),
   entries: z.array(entry),
   /** Claims, of this run or of earlier ones, that this run contradicted. */
   discarded: z.array(discard),

@@ -1,3 +1,4 @@
+import { plural } from "../text/plural.ts";
 import { messageOf } from "../text/problem.ts";
 import { measure } from "./measure.ts";
 import type { PhaseResult, Task } from "./phase.ts";
@@ -25,6 +26,6 @@ export async function rebase(task: Task): Promise<PhaseResult> {
   const { length } = attempt.conflicts;
   return {
     ok: length === 0,
-    detail: length > 0 ? `${length} conflicts` : `on ${change.footing.base.slice(0, 7)}`,
+    detail: length > 0 ? plural(length, "conflict") : `on ${change.footing.base.slice(0, 7)}`,
   };
 }

@@ -5,6 +5,7 @@ import { dirname, join } from "node:path";
 import type { SetupCommand } from "../config/schema.ts";
 import { codeSpan } from "../text/fence.ts";
 import { globMatcher } from "../text/globs.ts";
+import { plural } from "../text/plural.ts";
 import { changedFiles } from "../workspace/diff.ts";
 import { anyChangedSince, SetupCache } from "../workspace/setup-cache.ts";
 import { hasFailed, outputOf, runInWorktree } from "./commands.ts";
@@ -44,7 +45,10 @@ export async function setUp(task: Task): Promise<PhaseResult> {
   await writeFile(stamp, "now");
   task.setUpAt = (await stat(stamp)).ctimeMs;
   task.setUpOn = change.head;
-  return { ok: !attempt.stop, detail: `${run.config.setup.length} commands, ${cached} from the cache` };
+  return {
+    ok: !attempt.stop,
+    detail: `${plural(run.config.setup.length, "command")}, ${cached} from the cache`,
+  };
 }
 
 async function succeeds(task: Task, command: SetupCommand): Promise<boolean> {

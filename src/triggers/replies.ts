@@ -3,6 +3,7 @@ import type { LiveComment } from "../github/live-comment.ts";
 import type { WorkflowRun } from "../github/workflow-runs.ts";
 import { inertCell, inertLine } from "../publish/escape.ts";
 import type { Request } from "../records/request.ts";
+import { plural } from "../text/plural.ts";
 import type { ProblemDetails } from "../text/problem.ts";
 import { LABEL_PREFIX, type Mistake } from "./command.ts";
 import { controls } from "./controls.ts";
@@ -42,7 +43,7 @@ export const stopping = (count: number) =>
   reply(
     count === 0
       ? "Nothing is queued or running on this issue."
-      : `Stopping ${count === 1 ? "1 request" : `${count} requests`}. Work so far is kept, and \`/dangeresque retry\` goes on from it.`,
+      : `Stopping ${plural(count, "request")}. Work so far is kept, and \`/dangeresque retry\` goes on from it.`,
   );
 
 export const ciNeedsPerson = (fixes: number) =>

@@ -34,6 +34,15 @@ test.each([
   expect(relatedTo(memories, { title, text })).toEqual(expected.map((index) => memories[index]));
 });
 
+test("an issue is reminded of research whose verdict, and no finding, shares its words", () => {
+  const research = {
+    ...memory("Do we need a decimal library?", "Integer sums are exact"),
+    verdict: "Round each discount.",
+  };
+  const issue = { title: "Round percentage discounts", text: "" };
+  expect(relatedTo([...memories, research], issue)).toEqual([research]);
+});
+
 test("a person can search by part of a word, a typo, a tag or an id", () => {
   for (const text of ["EXPO", "exporr", "data", memories[2].entry.id])
     expect(searchMemory(memories, text)).toEqual([memories[2]]);

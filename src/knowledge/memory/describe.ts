@@ -9,7 +9,15 @@ export interface Recalled extends Memory {
 }
 
 /** An entry in a few lines of bounded length, for a model or a terminal. */
-export function describeMemory({ entry, issue, subject, discarded, stale, reportPath }: Recalled): string {
+export function describeMemory({
+  entry,
+  issue,
+  subject,
+  verdict,
+  discarded,
+  stale,
+  reportPath,
+}: Recalled): string {
   const state = discarded
     ? `DISCARDED on issue #${discarded.issue}: ${singleLine(discarded.reason, 300)}`
     : stale
@@ -20,6 +28,7 @@ export function describeMemory({ entry, issue, subject, discarded, stale, report
     `[${singleLine(entry.id, 20)}] ${entry.kind.replace("_", " ")}: ${singleLine(entry.title)}`,
     entry.detail && singleLine(entry.detail, 300),
     `From issue #${issue}: ${singleLine(subject, 120)}`,
+    verdict && `That research concluded: ${singleLine(verdict, 300)}`,
     `State: ${state} | Last verified: ${singleLine(entry.last_verified.slice(0, 10))} | Confidence: ${describeConfidence(entry.evidence)}`,
     entry.tags.length > 0 && `Tags: ${singleLine(entry.tags.join(", "), 200)}`,
     places.size > 0 && `Sources: ${singleLine([...places].join(", "), 300)}`,

@@ -8,6 +8,7 @@ export interface Memory {
   entry: Entry;
   issue: number;
   subject: string;
+  verdict?: string;
   mode: string;
   reportPath: string;
   /** Set once a later run has contradicted it. */
@@ -22,8 +23,15 @@ export async function readMemory(store: RecordStore): Promise<Memory[]> {
   for await (const run of store.scan()) {
     if ("why" in run || !run.own?.bot.knowledge) continue;
     const { issue_number: issue, mode, started_at: at } = run.own;
-    const { subject, entries, discarded } = run.own.bot.knowledge;
-    const stated = entries.map((entry) => ({ entry, issue, subject, mode, reportPath: run.reportPath }));
+    const { subject, verdict, entries, discarded } = run.own.bot.knowledge;
+    const stated = entries.map((entry) => ({
+      entry,
+      issue,
+      subject,
+      verdict,
+      mode,
+      reportPath: run.reportPath,
+    }));
     runs.push({ at, issue, stated, discarded });
   }
 

@@ -14,9 +14,9 @@ function search(memories: Memory[], terms: string[], { loosely }: { loosely: boo
     processTerm: (term) => term,
   });
   index.addAll(
-    memories.map(({ entry, subject }, id) => ({
+    memories.map(({ entry, subject, verdict = "" }, id) => ({
       id,
-      subject,
+      subject: `${subject} ${verdict}`,
       claim: entry.title,
       detail: loosely ? entry.detail : entry.detail.slice(0, DETAIL_FOR_RECALL),
       tags: entry.tags.join(" "),

@@ -1,5 +1,6 @@
 import type { Finding, Verdict } from "../../records/gate-results.ts";
-import { bullets, folded, paragraphs, place, plural, type Section, words } from "../format.ts";
+import { plural } from "../../text/plural.ts";
+import { bullets, folded, paragraphs, place, type Section, words } from "../format.ts";
 
 export const verdictWords: Record<Verdict, string> = {
   accept: "accept",

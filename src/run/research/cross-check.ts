@@ -3,6 +3,7 @@ import type { Board, Item } from "../../knowledge/board.ts";
 import { placeOf } from "../../knowledge/evidence/checker.ts";
 import { withEvidence } from "../../knowledge/memory/entry.ts";
 import type { Citation } from "../../records/gate-results.ts";
+import { plural } from "../../text/plural.ts";
 import { allFinished } from "../part.ts";
 import { checkEvidence, checkerOf } from "./evidence.ts";
 import { material, type Team } from "./team.ts";
@@ -30,7 +31,7 @@ export async function crossCheck(team: Team, board: Board, alsoKey: string[] = [
     if (seen.length > 0) cases.push({ item, evidence, seen });
     else if (gone) board.discard(item, "Its sources no longer hold the words that it quoted.");
   }
-  if (cases.length > 0) team.tell(`checking ${cases.length} claims against their sources`);
+  if (cases.length > 0) team.tell(`checking the sources of ${plural(cases.length, "claim")}`);
   const batches = Array.from({ length: Math.ceil(cases.length / CLAIMS_IN_A_PASS) }, (_, index) =>
     cases.slice(index * CLAIMS_IN_A_PASS, (index + 1) * CLAIMS_IN_A_PASS),
   );

@@ -7,6 +7,7 @@ import {
   investigationReport,
 } from "../../knowledge/investigation-report.ts";
 import { tidyFollowUps } from "../../knowledge/notes.ts";
+import { plural } from "../../text/plural.ts";
 import { allFinished } from "../part.ts";
 import type { PhaseResult, Task } from "../phase.ts";
 import { saveProvisionally } from "../record.ts";
@@ -23,7 +24,7 @@ export async function investigate(task: Task, agents: number): Promise<PhaseResu
   if (!proposed) return team.giveUp("hypothesis-scout");
 
   const wanted = proposed.hypotheses.slice(0, agents);
-  team.tell(`pursuing ${wanted.length} hypotheses`);
+  team.tell(`pursuing ${plural(wanted.length, "hypothesis", "hypotheses")}`);
   const hypotheses = await allFinished(wanted.map((each) => pursue(team, each)));
   if (!hypotheses.some(({ account }) => account)) return team.giveUp("investigator");
   const followUps = tidyFollowUps(hypotheses.flatMap(({ account }) => account?.followUps ?? []));
@@ -35,7 +36,7 @@ export async function investigate(task: Task, agents: number): Promise<PhaseResu
   await crossExamine(team, investigation);
   writeUp(task, investigation);
   return investigation.examination
-    ? team.finish(`${hypotheses.length} hypotheses`)
+    ? team.finish(plural(hypotheses.length, "hypothesis", "hypotheses"))
     : team.giveUp("cross-examiner");
 }
 

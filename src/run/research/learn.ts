@@ -1,6 +1,7 @@
 import { ruleProposals } from "../../knowledge/answers.ts";
 import { bulleted, joined, line, section, summary } from "../../knowledge/layout.ts";
 import { acceptableRules, RULE_FILES, rejectionsIn } from "../../knowledge/rules.ts";
+import { plural } from "../../text/plural.ts";
 import type { PhaseResult, Task } from "../phase.ts";
 import { material, Team } from "./team.ts";
 
@@ -42,5 +43,5 @@ export async function learn(task: Task): Promise<PhaseResult> {
       bulleted(rules.map(({ audience, rule, because }) => `For the ${audience}: ${rule} — ${line(because)}`)),
     ),
   );
-  return team.finish(`${rules.length} rules`);
+  return team.finish(plural(rules.length, "rule"));
 }

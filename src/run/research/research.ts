@@ -4,6 +4,7 @@ import type { Recalled } from "../../knowledge/memory/describe.ts";
 import { readMemory, whyStale } from "../../knowledge/memory/entries.ts";
 import { tidyFollowUps } from "../../knowledge/notes.ts";
 import { citationsOf, type Research, researchReport } from "../../knowledge/research-report.ts";
+import { plural } from "../../text/plural.ts";
 import type { PhaseResult, Task } from "../phase.ts";
 import { saveProvisionally } from "../record.ts";
 import type { Run } from "../run.ts";
@@ -44,7 +45,9 @@ export async function research(task: Task): Promise<PhaseResult> {
   await keep();
   await conclude(team, state);
   writeUp(task, state);
-  return state.conclusion ? team.finish(`${board.items.length} findings`) : team.giveUp("research-writer");
+  return state.conclusion
+    ? team.finish(plural(board.items.length, "finding"))
+    : team.giveUp("research-writer");
 }
 
 /** The issue's last research, even one that was cut short, and what other issues have to offer. */
@@ -108,6 +111,7 @@ function writeUp(task: Task, state: Research): void {
     ...attempt.details,
     knowledge: {
       subject: run.site.redact(run.thread.title),
+      verdict: state.conclusion?.verdict,
       entries: state.board.items.map(({ entry }) => entry),
       discarded: state.board.discarded.map(({ id, title, reason }) => ({ id, title, reason })),
       follow_ups: tidyFollowUps(state.conclusion?.recommendations ?? []),

@@ -4,6 +4,7 @@ import { describeCitation } from "../../knowledge/evidence/checker.ts";
 import { describeConfidence } from "../../knowledge/evidence/confidence.ts";
 import { newEntry } from "../../knowledge/memory/entry.ts";
 import type { Research } from "../../knowledge/research-report.ts";
+import { plural } from "../../text/plural.ts";
 import { allFinished } from "../part.ts";
 import { material, type Team } from "./team.ts";
 
@@ -66,7 +67,7 @@ export async function researchInRounds(
   let questions = framing.parts;
 
   while (!research.ended && !run.interruption()) {
-    team.tell(`research round ${++research.rounds}: ${questions.length} questions`);
+    team.tell(`research round ${++research.rounds}: ${plural(questions.length, "question")}`);
     const answers = await allFinished(
       ownClaims.map((own, seat) =>
         team.askWithEvidence("researcher", { schema: researchNotes, quotesOf }, [
