@@ -13,7 +13,7 @@ const activeSchema = z.object({
   phase: z.string(),
   /** The leaders of the process groups that it started. */
   groups: z.array(ownerSchema),
-  /** While a worker has uncommitted edits: where they are, and what they stand on. */
+  /** Until a record covers a worker's edits: where they are, and what they stand on. */
   editing: z
     .object({
       worktree: z.string(),

@@ -19,6 +19,8 @@ export interface Task {
   latestBase: string;
   /** The base as it is being fetched, while the worker's edits are committed. */
   fetching?: Promise<string>;
+  /** Whether the worktree may hold edits that no commit has. */
+  hasLooseEdits?: boolean;
   /** The message for the change's commit. */
   message: string;
 }
@@ -32,7 +34,7 @@ export interface PhaseResult {
 export type Author = (task: Task, complaints: Complaint[]) => Promise<PhaseResult>;
 
 // Only the slow phases are worth a save: that is where a process gets killed.
-const SAVED_BEFORE: Phase[] = ["worker", "verify", "review"];
+const SAVED_BEFORE: Phase[] = ["worker", "rebase", "verify", "review"];
 
 /** Runs one phase of the task's attempt, unless the attempt has been stopped. */
 export async function inPhase(task: Task, phase: Phase, action: () => Promise<PhaseResult>): Promise<void> {

@@ -4,13 +4,13 @@ import type { Mode } from "../config/modes.ts";
 import type { Request } from "../records/request.ts";
 import type { Phase } from "../records/schema.ts";
 import type { Thread } from "../records/thread.ts";
-import { describeProblem } from "../text/problem.ts";
 import { keepWorktree, releaseWorktree } from "../workspace/pool.ts";
 import { renderAssignment } from "./assignment.ts";
 import { copyEarlierReports, readBrief } from "./brief.ts";
 import { Budget } from "./budget.ts";
 import { holdContest } from "./candidates/contest.ts";
 import type { RunEvent } from "./events.ts";
+import { stopForFault } from "./fault.ts";
 import { itineraryFor } from "./itinerary.ts";
 import { authorFor, recall } from "./knowledge.ts";
 import { measure } from "./measure.ts";
@@ -46,7 +46,7 @@ export interface RunInput {
 
 /**
  * Carries out a request: one run, or an investigation and then the run that was asked for. The last one decides.
- * It throws only while nothing has been started.
+ * It throws only while nothing has been started, or when the disk is full.
  */
 export async function runRequest(input: RunInput): Promise<FinishedRun[]> {
   const { site, thread } = input;
@@ -86,19 +86,15 @@ async function carryOut(run: Run): Promise<FinishedRun> {
     task = await openTask(run, start);
     await workOn(task, start.unfinished !== undefined);
   } catch (error) {
-    const problem = describeProblem(error);
-    run.attempt.stop = {
-      category: problem.type === "rebase_conflict" ? problem.type : "environment",
-      problem,
-    };
+    run.attempt.stop = stopForFault(error, task);
   }
 
   // Scratch goes first: on a full disk that makes room for the record.
   await rm(run.scratch, { recursive: true, force: true });
   const finished = await saveFinally(run);
   const path = task?.change.worktree.path;
-  if (path && !site.repository.isCache && run.attempt.stop?.category === "cancelled")
-    keepWorktree(path, run.name);
+  const wasStopped = !site.repository.isCache && run.attempt.stop?.category === "cancelled";
+  if (path && (wasStopped || task?.hasLooseEdits)) keepWorktree(path, run.name);
   else if (path) await releaseWorktree(path);
   journal.close();
   return finished;

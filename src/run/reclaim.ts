@@ -3,13 +3,16 @@ import { join } from "node:path";
 import * as z from "zod";
 import { loadGuards } from "../gates/guards/index.ts";
 import type { RunRecord } from "../records/schema.ts";
+import { describeProblem, messageOf } from "../text/problem.ts";
 import { withLock } from "../workspace/lock.ts";
 import { endGroup, isAlive } from "../workspace/owner.ts";
-import { leases, releaseWorktree } from "../workspace/pool.ts";
+import { keepWorktree, leases, releaseWorktree } from "../workspace/pool.ts";
+import { removeTree } from "../workspace/remove.ts";
 import { namesIn, readState, writeState } from "../workspace/state-files.ts";
 import { Worktree } from "../workspace/worktree.ts";
 import { type ActiveRun, activeRuns, belongingsOf } from "./active.ts";
 import { commitMessage } from "./commit-message.ts";
+import { whereEditsAre } from "./fault.ts";
 import { inspect } from "./measure.ts";
 import { isWithheld } from "./outcome.ts";
 import { draftReport, keepWork } from "./record.ts";
@@ -30,7 +33,8 @@ export async function reclaim(site: ProjectPlace): Promise<void> {
       const { marker, scratch } = belongingsOf(repository, run);
       for (const path of [scratch, marker]) await rm(path, { recursive: true, force: true });
     }
-    for (const { path } of abandoned) await releaseWorktree(path);
+    const kept = leases(repository).flatMap(({ path, keptFor }) => (keptFor ? path : []));
+    for (const { path } of abandoned) if (!kept.includes(path)) await releaseWorktree(path);
     await applyRetention(site);
   });
 }
@@ -39,13 +43,26 @@ async function closeRecord(site: ProjectPlace, run: ActiveRun): Promise<void> {
   const stored = (await site.store.list(run.issue)).runs.find(({ stem }) => stem === run.stem);
   const record = stored?.own;
   if (!record || record.lifecycle_events.at(-1)?.event === "run_completed") return;
-  if (run.editing)
-    Object.assign(record.bot, await checkpoint(site, record, run.editing).catch(() => undefined));
+  const died = `The run's process died during the ${run.phase} phase.`;
   record.bot.error = {
     type: "killed",
-    message: `The run's process died during the ${run.phase} phase.`,
+    message: died,
     suggestion: "The work so far is kept. Retry to go on from it.",
   };
+  if (run.editing) {
+    try {
+      Object.assign(record.bot, await checkpoint(site, record, run.editing));
+    } catch (error) {
+      // The next call tries again.
+      if (describeProblem(error).type === "disk_full") throw error;
+      keepWorktree(run.editing.worktree, run.name);
+      record.bot.error = {
+        type: "killed",
+        message: `${died} ${messageOf(error)}`,
+        suggestion: whereEditsAre(run.editing.worktree),
+      };
+    }
+  }
   await keepWork(site, record);
   await site.store.save({
     record,
@@ -93,7 +110,7 @@ async function applyRetention({ repository, project }: ProjectPlace): Promise<vo
     ...within(join(repository.state, "logs")).flatMap(within),
   ]) {
     if (inUse.has(path) || (await stat(path)).mtimeMs > cutoff) continue;
-    await rm(path, { recursive: true, force: true });
+    await removeTree(path);
     const [, issue, stem] = /logs\/issue-(\d+)\/([^/]+)$/.exec(path) ?? [];
     if (stem) expiredRefs.push(`${belongingsOf(repository, { issue: Number(issue), stem }).ref}*`);
   }

@@ -137,6 +137,8 @@ export async function saveProvisionally(run: Run): Promise<void> {
   // A stored report is never rewritten, so until the run ends its draft waits in the scratch folder.
   if (run.attempt.report) writeState(draftReport(run.scratch), run.attempt.report);
   await run.site.store.save({ record });
+  // Only now does a record name the commit that holds the worker's edits.
+  run.journal.mark({ editing: undefined });
 }
 
 export async function saveFinally(run: Run): Promise<FinishedRun> {

@@ -17,6 +17,7 @@ export async function work(task: Task, complaints: Complaint[]): Promise<PhaseRe
   const { run, change, attempt } = task;
   const { worktree, footing } = change;
   const report = join(await worktree.reportFolder(run.thread.number), `${run.stem}.md`);
+  task.hasLooseEdits = run.mode.changesCode;
   if (run.mode.changesCode && !run.part)
     run.journal.mark({ editing: { worktree: worktree.path, kept: worktree.kept, ...footing } });
 
@@ -40,7 +41,7 @@ export async function work(task: Task, complaints: Complaint[]): Promise<PhaseRe
   const texts = await worktree.messagesSince(change.head);
   if (texts.length > 0) task.message = run.site.redact(commitMessage({ texts, issue: run.thread.number }));
   await collect(task);
-  run.journal.mark({ editing: undefined });
+  task.hasLooseEdits = false;
   return { ok: !result.failure, detail: result.failure?.kind ?? statusOf(attempt) ?? "no valid SUMMARY" };
 }
 

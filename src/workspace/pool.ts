@@ -1,6 +1,7 @@
-import { rmSync } from "node:fs";
+import { existsSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import * as z from "zod";
+import { codeOf } from "../text/problem.ts";
 import { isAlive, ownerOf, ownerSchema } from "./owner.ts";
 import type { Repository } from "./repository.ts";
 import { createState, namesIn, readState, writeState } from "./state-files.ts";
@@ -18,17 +19,19 @@ export async function leaseWorktree(repository: Repository, commit: string): Pro
   for (let slot = 1; ; slot++) {
     const path = join(folderOf(repository), String(slot));
     if (!createState(`${path}.lease`, { owner: ownerOf(process.pid) })) continue;
+    const wasUsed = existsSync(path);
     try {
       return await Worktree.fresh(repository, path, commit);
     } catch (error) {
       await releaseWorktree(path);
-      throw error;
+      // Files that a container wrote as root cannot be removed, and must not stop every later run.
+      if (!wasUsed || !["EACCES", "EPERM"].includes(codeOf(error) ?? "")) throw error;
     }
   }
 }
 
 export async function releaseWorktree(path: string): Promise<void> {
-  if (Number(/\d+$/.exec(path)?.[0]) > POOL_SIZE) await Worktree.remove(path);
+  if (Number(/\d+$/.exec(path)?.[0]) > POOL_SIZE) await Worktree.remove(path).catch(() => undefined);
   rmSync(`${path}.lease`, { force: true });
 }
 

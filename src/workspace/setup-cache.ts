@@ -1,12 +1,13 @@
 import { execFile } from "node:child_process";
 import { createHash, randomUUID } from "node:crypto";
 import { existsSync, lstatSync, readdirSync } from "node:fs";
-import { mkdir, rename, rm, utimes } from "node:fs/promises";
+import { mkdir, rename, utimes } from "node:fs/promises";
 import { dirname, join } from "node:path";
 import { setImmediate as yieldToOthers } from "node:timers/promises";
 import { promisify } from "node:util";
 import { globMatcher } from "../text/globs.ts";
 import { Problem } from "../text/problem.ts";
+import { removeTree } from "./remove.ts";
 import type { Repository } from "./repository.ts";
 import type { Worktree } from "./worktree.ts";
 
@@ -69,7 +70,7 @@ export class SetupCache {
     await utimes(this.entry, new Date(), new Date());
     for (const [index, path] of this.paths.entries()) {
       if (!existsSync(join(this.entry, String(index)))) continue;
-      await rm(join(this.root, path), { recursive: true, force: true });
+      await removeTree(join(this.root, path));
       await copy(join(this.entry, String(index)), join(this.root, path));
     }
     return true;
@@ -84,7 +85,7 @@ export class SetupCache {
       }
       await rename(draft, this.entry);
     } finally {
-      await rm(draft, { recursive: true, force: true });
+      await removeTree(draft);
     }
   }
 }

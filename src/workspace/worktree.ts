@@ -2,6 +2,7 @@ import { existsSync } from "node:fs";
 import { copyFile, mkdir, readFile, realpath, rm, stat, utimes, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { Git } from "./git.ts";
+import { removeTree, unprotectFolders } from "./remove.ts";
 import { identity, type Repository } from "./repository.ts";
 import { namesIn } from "./state-files.ts";
 
@@ -75,7 +76,7 @@ export class Worktree {
       path,
       ...(ours ? [gitFolder] : []),
     ];
-    for (const part of parts) await rm(part, { recursive: true, force: true });
+    for (const part of parts) await removeTree(part);
   }
 
   private async recycle(commit: string): Promise<boolean> {
@@ -123,11 +124,9 @@ export class Worktree {
 
   /** Removes every untracked file but the kept ones and the reports. */
   async clean(): Promise<void> {
-    await this.git.run([
-      "clean",
-      "-ffdxq",
-      ...[RUNS_FOLDER, ...this.kept].flatMap((path) => ["-e", asPattern(path)]),
-    ]);
+    const spared = [RUNS_FOLDER, ...this.kept].flatMap((path) => ["-e", asPattern(path)]);
+    const clean = () => this.git.run(["clean", "-ffdxq", ...spared]);
+    await clean().catch(() => unprotectFolders(this.path).then(clean));
   }
 
   /** The untracked files and folders, ignored ones too. */

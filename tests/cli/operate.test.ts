@@ -115,6 +115,23 @@ test("after a SIGKILL, a retry ends the orphan and goes on from its edits, while
   expect((await project.cli("discard", "implement-8", "--force")).code).toBe(0);
 });
 
+test("--interactive gives the worker the terminal, and the gates run when it leaves", async () => {
+  const project = await projectForTest();
+  const { code, stdout } = await project.cli(
+    "run",
+    "--issue-fixture",
+    project.fixture,
+    "--mode",
+    "IMPLEMENT",
+    "--interactive",
+  );
+  expect([code, stdout]).toEqual([0, expect.stringMatching(/PASS: IMPLEMENT.*Verify: 1\/1 passed/s)]);
+  expect(project.model.passes.map(({ role, process }) => [role, process.args.includes("-p")])).toEqual([
+    ["worker", false],
+    ["reviewer", true],
+  ]);
+});
+
 test("a merge that conflicts changes nothing", async () => {
   const project = await projectForTest();
   await project.implement("--no-review");

@@ -12,6 +12,8 @@ import { defaultScript, sampleIssue } from "../sandbox/scripts.ts";
 export * from "../sandbox/model/steps.ts";
 export * from "../sandbox/scripts.ts";
 
+export const bin = join(packageRoot, "bin/dangeresque.cjs");
+
 /** Passes once the sample's bug is fixed, and starts quicker than a test runner. */
 export const quickCheck = { name: "test", cmd: "grep -qF 'item.price * item.quantity' src/cart.js" };
 
@@ -80,7 +82,7 @@ export async function projectForTest(options: ProjectOptions = {}) {
   writeFileSync(fixture, JSON.stringify({ number: 7, ...sampleIssue, comments: [], ...options.issue }));
 
   function start(...args) {
-    const child = spawn(process.execPath, [join(packageRoot, "bin/dangeresque.cjs"), ...args], {
+    const child = spawn(process.execPath, [bin, ...args], {
       cwd: root,
       env,
       stdio: ["ignore", "pipe", "pipe"],
