@@ -7,7 +7,7 @@ export interface ConfigFile {
   text: string;
 }
 
-export const isJson = (file: ConfigFile) => file.path.endsWith(".json");
+export const isJson = (file: ConfigFile) => !/\.ya?ml$/.test(file.path);
 
 /** The settings in a JSON or YAML file, unchecked. A file that is empty or all comments has none. */
 export async function parseSettings(file: ConfigFile): Promise<JsonObject> {
@@ -29,7 +29,8 @@ export function refuseUndecoded(file: ConfigFile): void {
   if (index >= 0) throw syntaxProblem(file, index + 1, "the text is neither UTF-8 nor UTF-16");
 }
 
-function parseJson(file: ConfigFile): unknown {
+/** JSON as people type it, with comments and trailing commas. */
+export function parseJson(file: ConfigFile): unknown {
   const errors: ParseError[] = [];
   const settings: unknown = parse(file.text, errors, { allowTrailingComma: true, allowEmptyContent: true });
   const [error] = errors;

@@ -1,3 +1,5 @@
+import { stripVTControlCharacters } from "node:util";
+
 const CLOSES =
   /\b(?:close[sd]?|fix(?:e[sd])?|resolve[sd]?)(?=[\s:]{0,20}(?:[\w./-]{0,200}#\d|GH-\d|https?:\/\/))/gi;
 const SKIPS_CI = /\[((?:skip|no) (?:ci|actions)|(?:ci|actions) skip)\]|^(skip-checks):/gim;
@@ -5,8 +7,7 @@ const CREDITS = /^(co-authored-by|signed-off-by|on-behalf-of):.*$/gim;
 
 /** A commit message that closes no issue, mentions and credits no one, and does not switch CI off. */
 export function commitMessage({ texts, issue }: { texts: string[]; issue: number }): string {
-  const [subject = "", ...body] = texts
-    .join("\n\n")
+  const [subject = "", ...body] = stripVTControlCharacters(texts.join("\n\n"))
     .replace(/[^\P{C}\n\t]/gu, "")
     .replace(CREDITS, "")
     .trim()

@@ -71,7 +71,7 @@ export async function openTask(
         `The issue's branch conflicts with the base in ${listed(conflicts)}, so it was read without the base's newer commits.`,
       );
     }
-    const title = `${run.mode.name[0]}${run.mode.name.slice(1).toLowerCase()}: ${run.thread.title}`;
+    const title = `${run.mode.name[0]}${run.mode.name.slice(1).toLowerCase()}: ${run.thread.title.trim() || "no title"}`;
     let message = redact(commitMessage({ texts: [title], issue: run.thread.number }));
     if (unfinished) {
       await change.continueFrom(unfinished);

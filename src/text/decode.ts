@@ -1,6 +1,13 @@
+import { isUtf8 } from "node:buffer";
+
 /** Text as editors save it: UTF-8 or UTF-16, with or without a byte order mark, any line ends. */
 export function decodeText(bytes: Uint8Array): string {
   return withUnixLineEnds(new TextDecoder(encodingOf(bytes)).decode(bytes));
+}
+
+/** False for a legacy code page, whose other letters `decodeText` would replace. */
+export function isUnicode(bytes: Uint8Array): boolean {
+  return encodingOf(bytes) !== "utf-8" || isUtf8(bytes);
 }
 
 export function withUnixLineEnds(text: string): string {

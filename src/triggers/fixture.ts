@@ -1,13 +1,17 @@
 import { readFile } from "node:fs/promises";
 import * as z from "zod";
+import { parseJson, refuseUndecoded } from "../config/syntax.ts";
 import type { Thread } from "../records/thread.ts";
-import { decodeText } from "../text/decode.ts";
+import { decodeText, isUnicode } from "../text/decode.ts";
 import { codeOf, messageOf, Problem } from "../text/problem.ts";
 import { type ModeNames, parseCommand } from "./command.ts";
 
 const author = z.object({ login: z.string() }).nullish();
 const fixtureSchema = z.object({
-  number: z.int().positive(),
+  number: z.preprocess(
+    (typed) => (/^#?\d+$/.test(String(typed)) ? Number(String(typed).replace("#", "")) : typed),
+    z.int().positive(),
+  ),
   title: z.string(),
   body: z.string().nullish(),
   url: z.string().nullish(),
@@ -47,13 +51,12 @@ async function load(path: string) {
       message: `The issue fixture ${path} ${why}.`,
       suggestion: `Give a JSON file like ${EXAMPLE}.`,
     });
-  let json: unknown;
-  try {
-    json = JSON.parse(decodeText(await readFile(path)));
-  } catch (error) {
-    if (error instanceof SyntaxError) throw refuse(`is not JSON: ${error.message}`);
+  const bytes = await readFile(path).catch((error) => {
     throw refuse(codeOf(error) === "ENOENT" ? "does not exist" : `cannot be read: ${messageOf(error)}`);
-  }
+  });
+  const file = { path, text: decodeText(bytes) };
+  if (!isUnicode(bytes)) refuseUndecoded(file);
+  const json = parseJson(file);
   const parsed = fixtureSchema.safeParse(json);
   if (parsed.success) return parsed.data;
   const [issue] = parsed.error.issues;

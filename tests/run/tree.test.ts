@@ -128,6 +128,7 @@ test.each([
   ["Resolved https://example.com/o/r/issues/3", "see https://example.com/o/r/issues/3"],
   ["Tidy [skip ci]\n\nCo-authored-by: A <a@example.com>", "Tidy (skip ci)"],
   ["Fix the total for a@example.com", "Fix the total for a@example.com"],
+  ["\x1b[32mPasted from a terminal\x1b[0m", "Pasted from a terminal"],
 ])("the commit message %j becomes %j", (text, inert) => {
   expect(commitMessage({ texts: [text], issue: 7 })).toBe(`${inert}\n\nRefs #7`);
 });

@@ -32,10 +32,19 @@ test("a fixture that PowerShell saved reads like a clean one", async () => {
   });
 });
 
+test("comments, a trailing comma and a quoted number change nothing", async () => {
+  const typed = '{\n// From the tracker\n"number": "#4", "title": "It shows \uFFFD",\n}';
+  expect(await read(typed)).toMatchObject({ number: 4, title: "It shows \uFFFD" });
+});
+
 test.each([
   [undefined, "does not exist"],
-  ["{", "is not JSON"],
-  ['{"number": "4", "title": "a"}', "is wrong at number"],
-])("the fixture %j is refused: it %s", async (content, why) => {
-  await expect(read(content)).rejects.toMatchObject({ type: "usage", message: expect.stringContaining(why) });
+  ['{"number": 4\n"title": "a"}', "line 2: comma expected"],
+  [Buffer.from('{"number": 4,\n"title": "Größe"}', "latin1"), "line 2: the text is neither UTF-8 nor UTF-16"],
+  ['{"number": "four", "title": "a"}', "is wrong at number"],
+])("a faulty fixture is refused (%#)", async (content, why) => {
+  await expect(read(content)).rejects.toMatchObject({
+    type: expect.stringMatching(/usage|config/),
+    message: expect.stringContaining(why),
+  });
 });
