@@ -23,11 +23,21 @@ async function bundle(options) {
   return outputFiles;
 }
 
+// @actions/core loads a whole HTTP client for `getIDToken`, which nothing here calls.
+const withoutOidc = {
+  name: "without-oidc",
+  setup: (plugin) =>
+    plugin.onLoad({ filter: /@actions\/core\/lib\/oidc-utils\.js$/ }, () => ({
+      contents: "export let OidcClient;",
+    })),
+};
+
 const action = () =>
   bundle({
     entryPoints: { action: "src/action/main.ts", "guard-hook": "src/action/guard-hook.ts" },
     outdir: "dist",
     format: "esm",
+    plugins: [withoutOidc],
     outExtension: { ".js": ".mjs" },
     // Bundled CommonJS packages call require().
     banner: { js: 'import{createRequire as _cr}from"node:module";const require=_cr(import.meta.url);' },
