@@ -1,4 +1,5 @@
 import { readFileSync } from "node:fs";
+import { availableParallelism } from "node:os";
 import { defineConfig } from "vitest/config";
 
 const markdownAsText = {
@@ -22,7 +23,8 @@ export default defineConfig({
     globalSetup: ["tests/support/build-first.ts"],
     testTimeout: 180_000,
     hookTimeout: 180_000,
-    maxWorkers: "100%",
+    // One more than there are cores, since scenarios also wait.
+    maxWorkers: availableParallelism() + 1,
     // GitHub's workflow packages import JSON and folders in ways that Node cannot load unaided.
     server: { deps: { inline: [/@actions\/(workflow-parser|expressions|languageservice)/] } },
   },

@@ -16,7 +16,7 @@ export interface SandboxOptions {
   host?: Host;
   /** A real CLI against the scripted model, the fast stand-in (the default), or no engine on the runners. */
   engine?: "claude" | "codex" | "stand-in" | "none";
-  /** Laid over the sample's config, which verifies with `node --test`. */
+  /** Laid over the sample's config, which verifies with its one test file. */
   config?: Record<string, unknown>;
   /** Laid over the sample repository. `null` leaves a file out. */
   files?: Files;
@@ -54,7 +54,7 @@ export async function startSandbox(options: SandboxOptions = {}) {
   const github = await startGitHub();
   const config = {
     engine: engine === "codex" ? "codex" : "claude",
-    verify: { commands: [{ name: "test", cmd: "node --test" }] },
+    verify: { commands: [{ name: "test", cmd: "node test/cart.test.js" }] },
     ...options.config,
   };
   const repo = github.createRepo({

@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { brokenCart, changes, fixedCart } from "../../sandbox/index.ts";
 import type { Story } from "../play.ts";
 
-/** What `node --test` prints about the wrong fix's total, which the worker can only know from the evidence. */
+/** What the test prints about the wrong fix's total, which the worker can only know from the evidence. */
 const evidence = /754 !== 1650/;
 
 export default {

@@ -39,7 +39,8 @@ export function commandFor(step: Step, contexts: Contexts, folders: { workspace:
     if (!(name in action.defaults)) throw new Error(`${step.uses} has no input "${name}".`);
   const inputs = Object.entries({ ...evaluateTexts(action.defaults, contexts), ...given });
   return {
-    argv: [node24, join(folder, action.main)],
+    // A step lives for seconds here, so the optimising compilers would only cost time.
+    argv: [node24, "--no-opt", "--no-maglev", "--liftoff-only", join(folder, action.main)],
     env: Object.fromEntries(
       inputs.map(([name, value]) => [`INPUT_${name.replaceAll(" ", "_").toUpperCase()}`, value]),
     ),
