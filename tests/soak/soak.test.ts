@@ -13,6 +13,7 @@ test("a short, harsh fault run loses nothing, repeats nothing and leaves the bas
 test("the tally notices each kind of breakage", () => {
   const comment = (id: string, state: string) =>
     `Mode: TEST\n<!-- dangeresque request=${id} state=${state} run=1 -->`;
+  const followUp = `\n### Title ${tag(1)}\n## This request ${tag(2)}`;
   const { broken, answered } = tally({
     issues: [
       {
@@ -21,7 +22,7 @@ test("the tally notices each kind of breakage", () => {
         replies: [comment("a", "final"), comment("a", "final"), comment("b", "running")],
       },
     ],
-    prompts: [tag(1), `${tag(1)} ${tag(2)}`, `${tag(1)} ${tag(2)}`],
+    prompts: [`\n### Title ${tag(1)}\n## Remembered ${tag(2)}`, followUp, followUp],
     pushes: ["main", "dangeresque/issue-1"].map((branch) => ({ ref: `refs/heads/${branch}`, by: "bot" })),
   });
   expect(answered).toEqual({ passed: 1, failed: 0 });

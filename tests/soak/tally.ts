@@ -8,7 +8,7 @@ export interface Observed {
   pushes: Pick<Push, "ref" | "by">[];
 }
 
-/** Each request carries one. A worker sees those made up to its own, so the highest says whose pass it is. */
+/** Each request carries one: a comment as its guidance, a label as the title of its new issue. */
 export const tag = (request: number) => `soak-request-${request}`;
 
 /** Judges a batch by what is on GitHub and what the model was asked, not by the product's own records. */
@@ -39,9 +39,10 @@ export function tally({ issues, prompts, pushes }: Observed) {
 
   const ran = new Set<number>();
   for (const prompt of prompts) {
-    const request = Math.max(
-      ...[...prompt.matchAll(/soak-request-(\d+)/g)].map(([, number]) => Number(number)),
-    );
+    const tagUnder = (heading: string) =>
+      /soak-request-(\d+)/.exec(prompt.split(`\n${heading}`)[1] ?? "")?.[1];
+    const request = Number(tagUnder("## This request") ?? tagUnder("### Title"));
+    if (!request) throw new Error(`No request is known to have caused this pass:\n${prompt}`);
     if (ran.has(request)) broken.duplicated.push(`a second engine run for ${tag(request)}`);
     ran.add(request);
   }
