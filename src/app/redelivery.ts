@@ -31,7 +31,7 @@ export function missed(deliveries: Delivery[], unfinished: Set<string>): Deliver
  * The App answers before it routes, so a process that was killed may have answered its last webhooks
  * and done nothing about them. Routing is safe to repeat.
  */
-export function lastAnswered(deliveries: Delivery[]): string[] {
+function lastAnswered(deliveries: Delivery[]): string[] {
   const answered = deliveries.filter(wasAnswered);
   const end = Date.parse(answered[0]?.delivered_at ?? "");
   return answered

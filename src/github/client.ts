@@ -63,7 +63,7 @@ export function createClient({ owner, repo, ...options }: ApiOptions & Omit<GitH
 }
 
 /** `fetch` with a deadline, through the proxy that the environment names, if it names one. */
-export function fetchFor(env: Environment): typeof fetch {
+function fetchFor(env: Environment): typeof fetch {
   const httpProxy = env.http_proxy || env.HTTP_PROXY || "";
   const httpsProxy = env.https_proxy || env.HTTPS_PROXY || httpProxy;
   const noProxy = env.no_proxy || env.NO_PROXY || "";

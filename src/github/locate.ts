@@ -28,7 +28,7 @@ export function locateRemote(remoteUrl: string, env: Environment = {}): Location
   return { host, owner, repo, apiUrl: env.GITHUB_API_URL || apiUrl };
 }
 
-export async function findToken(host: string, env: Environment): Promise<string | undefined> {
+async function findToken(host: string, env: Environment): Promise<string | undefined> {
   const given = (env.GITHUB_TOKEN || env.GH_TOKEN)?.trim();
   if (given) return given;
   const asked = promisify(execFile)("gh", ["auth", "token", "--hostname", host], { env, timeout: 10_000 });

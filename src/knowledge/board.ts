@@ -18,7 +18,7 @@ export interface Item {
   doubt?: string;
 }
 
-export const hasSources = ({ entry }: Item) => countSources(entry.evidence) > 0;
+const hasSources = ({ entry }: Item) => countSources(entry.evidence) > 0;
 
 /** All findings of one research run. */
 export class Board {

@@ -35,7 +35,7 @@ export function citationsOf({ board }: Research): Citation[] {
 }
 
 /** A verdict is as sure as the weakest finding that it rests on. */
-export function verdictConfidence({ board, conclusion }: Research): string {
+function verdictConfidence({ board, conclusion }: Research): string {
   const named = conclusion?.restsOn.map((id) => board.get(id)?.entry.evidence) ?? [];
   return named.map(confidenceIn).sort((a, b) => a.value - b.value)[0]?.name ?? "unsupported";
 }

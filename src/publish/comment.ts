@@ -1,4 +1,3 @@
-import type { Request } from "../records/request.ts";
 import type { RunRecord } from "../records/schema.ts";
 import type { ProblemDetails } from "../text/problem.ts";
 import { inertWithin } from "./escape.ts";
@@ -11,8 +10,6 @@ import { costOf, engineOf, tokensOf } from "./sections/usage.ts";
 
 /** How every comment of the bot starts. */
 export const tag = (name: string) => `**[dangeresque ${name.replace(/[^\w-]/g, "").slice(0, 40)}]**`;
-
-export const requestTag = (request: Pick<Request, "action" | "mode">) => tag(request.mode ?? request.action);
 
 const explained = (label: string, text: string) =>
   text.includes("\n")

@@ -51,6 +51,5 @@ export const knowledgeFields = {
 export type Entry = z.output<typeof entry>;
 export type Discard = z.output<typeof discard>;
 export type FollowUp = z.output<typeof followUp>;
-export type Knowledge = z.output<typeof knowledge>;
 export type ProposedRule = z.output<typeof proposedRule>;
 export type CitationCounts = z.output<typeof citationCounts>;

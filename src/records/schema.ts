@@ -14,7 +14,7 @@ const timing = z.object({
   exit_code: z.number(),
 });
 
-export const passUsage = z.object({
+const passUsage = z.object({
   role: z.string(),
   round: z.int(),
   engine: z.string(),

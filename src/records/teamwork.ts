@@ -12,7 +12,7 @@ const line = (most: number) =>
     .regex(/^[^\p{C}]*$/u, "must be one line of visible text");
 const stepId = z.coerce.string().regex(/^[\w-]{1,40}$/, "use letters, digits and hyphens");
 
-export const stepCheck = z.union(
+const stepCheck = z.union(
   [
     z.strictObject({ run: line(300) }),
     z.strictObject({ exists: line(200) }),

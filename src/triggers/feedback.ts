@@ -8,7 +8,7 @@ import type { Feedback } from "../records/thread.ts";
 import { Problem } from "../text/problem.ts";
 import { trustAmong } from "./senders.ts";
 
-export const MAX_THREADS = 50;
+const MAX_THREADS = 50;
 const MAX_LOGS = 3;
 
 interface Pull {

@@ -36,7 +36,7 @@ export async function identify(github: GitHub, trigger: Asking): Promise<Ticket 
 const distance = (event: IssueEvent, at: string) => Math.abs(Date.parse(event.created_at) - Date.parse(at));
 
 /** The webhook does not say which of the issue's events it reports. It is the nearest in time, then the latest. */
-export function nearestLabelEvent(events: IssueEvent[], { label, sender, at }: Labelling) {
+function nearestLabelEvent(events: IssueEvent[], { label, sender, at }: Labelling) {
   return events
     .filter((event) => event.event === "labeled" && event.label?.name === label)
     .filter((event) => event.actor?.login === sender.login)

@@ -5,7 +5,7 @@ import { type GitHub, statusOf } from "../github/client.ts";
 import type { Attachment } from "../records/thread.ts";
 import { imageAddresses } from "../text/markdown.ts";
 
-export const MAX_IMAGES = 10;
+const MAX_IMAGES = 10;
 /** Those past this many are not even named. */
 const MAX_NAMED = 50;
 
@@ -22,7 +22,7 @@ const signatures = {
   webp: /^52494646.{8}57454250/,
 };
 
-export function imageKind(bytes: Buffer): string | undefined {
+function imageKind(bytes: Buffer): string | undefined {
   const start = bytes.subarray(0, 12).toString("hex");
   return Object.entries(signatures).find(([, signature]) => signature.test(start))?.[0];
 }

@@ -25,7 +25,7 @@ const causes: Partial<Record<Request["source"], string>> = {
 };
 
 export function queued({ action, mode, source }: Request): string {
-  const subject = action === "run" ? (mode ?? "NEXT") : action.toUpperCase();
+  const subject = action === "run" ? (mode ?? "NEXT") : action;
   return `**[dangeresque ${subject}]** Queued.${causes[source] ?? ""} Waiting for a runner.\n\nTo cancel: \`/dangeresque stop\``;
 }
 

@@ -23,7 +23,7 @@ import { trustAmong } from "./senders.ts";
 import { parseTicket } from "./ticket.ts";
 
 /** The body and all staged comments together. Far less would already crowd out the code. */
-export const MAX_ASSIGNMENT_CHARACTERS = 400_000;
+const MAX_ASSIGNMENT_CHARACTERS = 400_000;
 const RECENT_COMMENTS = 3;
 
 interface ThreadOptions {

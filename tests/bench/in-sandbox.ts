@@ -38,25 +38,25 @@ export async function warmRunner(print) {
   }
 }
 
+function kindOf({ operation, method }) {
+  if (/^git\/(fetch|push)/.test(operation)) return "git";
+  if (operation === "graphql") return "GraphQL queries";
+  return method === "GET" || operation.startsWith("apps/") ? "other REST" : "content-creating";
+}
+
 export async function calls(print) {
   const sandbox = await startSandbox({ config: noChecks });
   const issue = sandbox.openIssue();
   for (const comment of ["/stage INVESTIGATE", "/stage IMPLEMENT"]) {
     const from = sandbox.github.requests.length;
     await sandbox.ask(issue, comment);
-    const kinds = { "content-creating": [], "other API": [], git: [] };
-    for (const { operation, method } of sandbox.github.requests.slice(from)) {
-      const creates = method !== "GET" && operation !== "graphql" && !operation.startsWith("apps/");
-      kinds[
-        operation.startsWith("git/fetch") || operation.startsWith("git/push")
-          ? "git"
-          : creates
-            ? "content-creating"
-            : "other API"
-      ].push(operation);
+    const kinds = {};
+    for (const request of sandbox.github.requests.slice(from)) {
+      const kind = `${kindOf(request)}, by ${request.kind === "job" ? "the jobs" : "the App"}`;
+      kinds[kind] = [...(kinds[kind] ?? []), request.operation];
     }
     print(comment);
-    for (const [kind, operations] of Object.entries(kinds)) {
+    for (const [kind, operations] of Object.entries(kinds).sort()) {
       const tally = [...new Set(operations)].map(
         (name) => `${name} ${operations.filter((other) => other === name).length}`,
       );

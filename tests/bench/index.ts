@@ -1,10 +1,12 @@
 import { calls, fleet, warmRunner } from "./in-sandbox.ts";
 import { overhead, panel, setupCache } from "./overhead.ts";
+import { profile } from "./profile.ts";
 import { tenfold } from "./tenfold.ts";
 import { commands, webhooks } from "./webhooks.ts";
 
 export const benchmarks = {
   overhead,
+  profile,
   "warm-runner": warmRunner,
   webhooks,
   commands,

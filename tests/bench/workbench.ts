@@ -30,6 +30,7 @@ export function workbench({
   declared = ["change.txt"],
   issue = {},
   env: more = {},
+  nodeFlags = [],
 }) {
   const dir = realpathSync(mkdtempSync(join(tmpdir(), "dangeresque-bench-")));
   const root = join(dir, "checkout");
@@ -72,7 +73,13 @@ export function workbench({
 
   function cli(...args) {
     const start = performance.now();
-    const command = ["--require", join(dir, "peak.cjs"), join(packageRoot, "bin/dangeresque.cjs"), ...args];
+    const command = [
+      ...(args[0] === "run" ? nodeFlags : []),
+      "--require",
+      join(dir, "peak.cjs"),
+      join(packageRoot, "bin/dangeresque.cjs"),
+      ...args,
+    ];
     const { status, stdout, stderr } = spawnSync(process.execPath, command, {
       cwd: root,
       env,

@@ -4,7 +4,7 @@ const GLOBAL_IPV6 = ipaddr.parseCIDR("2000::/3");
 const INTERNAL_NAME = /^[^.]*$|\.(?:localhost|local|localdomain|internal|intranet|lan|corp|home|arpa)$/;
 
 /** Whether an IP address belongs to the public internet. */
-export function isPublicAddress(text: string): boolean {
+function isPublicAddress(text: string): boolean {
   if (!ipaddr.isValid(text)) return false;
   const address = ipaddr.process(text);
   return address.range() === "unicast" && (address.kind() === "ipv4" || address.match(GLOBAL_IPV6));
@@ -14,7 +14,7 @@ export const hostOf = (url: URL) => url.hostname.replace(/^\[|\]$|\.$/g, "");
 const portOf = (url: URL) => url.port || (url.protocol === "https:" ? "443" : "80");
 
 /** Whether `evidence.allowHosts` names the URL's host, alone or with its port. */
-export function isAllowedHost(url: URL, allowHosts: string[]): boolean {
+function isAllowedHost(url: URL, allowHosts: string[]): boolean {
   return allowHosts.some((written) => {
     const entry = written.trim().replace(/^https?:\/\/|\/$/gi, "");
     const text = `http://${ipaddr.IPv6.isValid(entry) ? `[${entry}]` : entry}`;

@@ -15,7 +15,7 @@ import { workOnStep } from "./step.ts";
 const STEP_REPORT_CHARACTERS = 8000;
 
 /** The steps to start now: those whose needs are met, as many as fit before the next checkpoint. */
-export function nextWave(
+function nextWave(
   plan: Plan,
   { tried, checkpointEvery }: { tried: Set<string>; checkpointEvery: number },
 ): PlanStep[] {

@@ -12,7 +12,7 @@ const MAX_SEAMS = 60;
 type Cell = CoverageRow["happy"];
 
 /** A cell counts as covered only if it names a test that is in the commit. Anything else is a gap. */
-export async function readCoverage(
+async function readCoverage(
   report: string,
   testFile: (path: string) => Promise<string | undefined>,
 ): Promise<CoverageRow[]> {
