@@ -19,4 +19,6 @@ jobs:
       - uses: actions/setup-node@v6
         with:
           node-version: 20
+      - name: Allow user namespaces, which Codex's sandbox needs
+        run: sudo sysctl kernel.apparmor_restrict_unprivileged_userns=0
       - run: .ci/run

@@ -1,6 +1,7 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
+import { codexSandboxStarts } from "../sandbox/model/index.ts";
 import {
   accepts,
   brokenCart,
@@ -20,9 +21,10 @@ const inTurns =
   ({ role }) =>
     turns[role]?.shift();
 
-test.each(["claude", "codex"])(
+test.for(["claude", "codex"])(
   "%s fails verify, gets the evidence, is rejected, and then passes",
-  async (engine) => {
+  async (engine, { skip }) => {
+    skip(engine === "codex" && !codexSandboxStarts());
     const project = await projectForTest({
       engine,
       config: { verify: { commands: [{ name: "test", cmd: "node --test" }] } },

@@ -1,59 +1,64 @@
 import { expect, test } from "vitest";
 import { fixedCart, sandboxForTest } from "../sandbox/for-test.ts";
+import { codexSandboxStarts } from "../sandbox/model/index.ts";
 
-test.each([
+test.for([
   ["claude", "app"],
   ["claude", "workflow"],
   ["codex", "app"],
   ["codex", "workflow"],
-] as const)("from a label to a merged pull request, with %s through the %s", async (engine, host) => {
-  const sandbox = await sandboxForTest({ engine, host });
-  const { repo, maria, model } = sandbox;
-  const base = repo.refs()["refs/heads/main"];
-  const issue = sandbox.openIssue();
+] as const)(
+  "from a label to a merged pull request, with %s through the %s",
+  async ([engine, host], { skip }) => {
+    skip(engine === "codex" && !codexSandboxStarts());
+    const sandbox = await sandboxForTest({ engine, host });
+    const { repo, maria, model } = sandbox;
+    const base = repo.refs()["refs/heads/main"];
+    const issue = sandbox.openIssue();
 
-  maria.label(issue, "dangeresque:investigate");
-  await sandbox.settle();
-  const [investigation, ...others] = sandbox.replies(issue);
-  expect(others).toEqual([]);
-  expect(investigation).toContain("**[dangeresque INVESTIGATE]**");
-  expect(investigation).toContain("never reads");
-  expect(investigation).toMatch(/\[report\]\(http/i);
-  expect(sandbox.runs()[0].job("publish").summary).toContain("Multiplying by it");
-  expect(repo.issue(issue).labels).toEqual([]);
-  expect(repo.pulls).toEqual([]);
+    maria.label(issue, "dangeresque:investigate");
+    await sandbox.settle();
+    const [investigation, ...others] = sandbox.replies(issue);
+    expect(others).toEqual([]);
+    expect(investigation).toContain("**[dangeresque INVESTIGATE]**");
+    expect(investigation).toContain("never reads");
+    expect(investigation).toMatch(/\[report\]\(http/i);
+    expect(sandbox.runs()[0].job("publish").summary).toContain("Multiplying by it");
+    expect(repo.issue(issue).labels).toEqual([]);
+    expect(repo.pulls).toEqual([]);
 
-  const reply = await sandbox.ask(issue, "/stage IMPLEMENT Keep prices in whole cents.");
-  expect(model.passes.map((pass) => `${pass.engine} ${pass.role} ${pass.mode}`)).toEqual([
-    `${engine} worker INVESTIGATE`,
-    `${engine} worker IMPLEMENT`,
-    `${engine} reviewer IMPLEMENT`,
-  ]);
-  const [, worker, reviewer] = model.passes;
-  expect(worker.prompt).toContain("Keep prices in whole cents.");
-  expect(worker.prompt).toMatch(/-INVESTIGATE\.md/);
-  expect(reviewer.prompt).toContain(
-    "+  return items.reduce((sum, item) => sum + item.price * item.quantity, 0);",
-  );
+    const reply = await sandbox.ask(issue, "/stage IMPLEMENT Keep prices in whole cents.");
+    expect(model.passes.map((pass) => `${pass.engine} ${pass.role} ${pass.mode}`)).toEqual([
+      `${engine} worker INVESTIGATE`,
+      `${engine} worker IMPLEMENT`,
+      `${engine} reviewer IMPLEMENT`,
+    ]);
+    const [, worker, reviewer] = model.passes;
+    expect(worker.prompt).toContain("Keep prices in whole cents.");
+    expect(worker.prompt).toMatch(/-INVESTIGATE\.md/);
+    expect(reviewer.prompt).toContain(
+      "+  return items.reduce((sum, item) => sum + item.price * item.quantity, 0);",
+    );
 
-  expect(sandbox.replies(issue)).toHaveLength(2);
-  expect(reply).toContain("Files: 1 changed (src/cart.js)");
-  expect(reply).toContain("Verify: 1/1 passed (test)");
-  expect(repo.pulls).toMatchObject([{ draft: true, head: `dangeresque/issue-${issue}`, base: "main" }]);
-  const [pull] = repo.pulls;
-  expect(reply).toContain(`/pull/${pull.number}`);
-  expect(pull.body).toContain(`Refs #${issue}`);
-  expect(repo.git("diff", "--name-only", base, pull.headSha).trim()).toBe("src/cart.js");
-  const checks = repo.checks.filter((check) => check.sha === pull.headSha);
-  expect(new Set(checks.map((check) => check.conclusion))).toEqual(new Set(["success"]));
-  expect(repo.refs()["refs/heads/main"]).toBe(base);
+    expect(sandbox.replies(issue)).toHaveLength(2);
+    expect(reply).toContain("Files: 1 changed (src/cart.js)");
+    expect(reply).toContain("Verify: 1/1 passed (test)");
+    expect(repo.pulls).toMatchObject([{ draft: true, head: `dangeresque/issue-${issue}`, base: "main" }]);
+    const [pull] = repo.pulls;
+    expect(reply).toContain(`/pull/${pull.number}`);
+    expect(pull.body).toContain(`Refs #${issue}`);
+    expect(repo.git("diff", "--name-only", base, pull.headSha).trim()).toBe("src/cart.js");
+    const checks = repo.checks.filter((check) => check.sha === pull.headSha);
+    expect(new Set(checks.map((check) => check.conclusion))).toEqual(new Set(["success"]));
+    expect(repo.refs()["refs/heads/main"]).toBe(base);
 
-  maria.merge(pull.number);
-  await sandbox.settle();
-  expect(repo.file("main", "src/cart.js")).toBe(fixedCart);
-  expect(Object.keys(repo.refs()).filter((ref) => ref.startsWith("refs/heads/"))).toEqual([
-    "refs/heads/main",
-  ]);
-  expect(sandbox.replies(issue).at(-1)).toContain("/stage VERIFY");
-  expect(sandbox.runs().map((run) => run.conclusion)).not.toContain("failure");
-});
+    maria.merge(pull.number);
+    await sandbox.settle();
+    expect(repo.file("main", "src/cart.js")).toBe(fixedCart);
+    expect(Object.keys(repo.refs()).filter((ref) => ref.startsWith("refs/heads/"))).toEqual([
+      "refs/heads/main",
+    ]);
+    expect(sandbox.replies(issue).at(-1)).toContain("/stage VERIFY");
+    expect(sandbox.runs().map((run) => run.conclusion)).not.toContain("failure");
+  },
+);
