@@ -1,4 +1,4 @@
-import { mkdirSync, rmSync, writeFileSync } from "node:fs";
+import { mkdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import type { Job as JobRecord } from "../github/state.ts";
 import { builtInAction } from "./built-in-actions.ts";
@@ -7,6 +7,7 @@ import { JobLog, readAssignments } from "./job-log.ts";
 import type { Runner } from "./pool.ts";
 import { StepProcess } from "./step-process.ts";
 import { commandFiles, commandFor } from "./steps.ts";
+import { wipe } from "./wipe.ts";
 import type { Job, Step } from "./workflow.ts";
 import type { WorkflowRun } from "./workflow-run.ts";
 
@@ -79,7 +80,7 @@ export class JobRun {
     const { repo, onStep } = this.run.service;
     const workspace = join(runner.disk, "_work", repo.name, repo.name);
     const temp = join(runner.disk, "_work/_temp");
-    rmSync(temp, { recursive: true, force: true });
+    wipe(temp);
     for (const folder of [workspace, temp]) mkdirSync(folder, { recursive: true });
     writeFileSync(join(temp, "event.json"), JSON.stringify(this.run.record.payload));
 

@@ -1,5 +1,6 @@
-import { mkdirSync, mkdtempSync, rmSync } from "node:fs";
+import { mkdirSync, mkdtempSync } from "node:fs";
 import { join } from "node:path";
+import { wipe } from "./wipe.ts";
 
 export interface Runner {
   name: string;
@@ -81,7 +82,7 @@ export class RunnerPool {
     for (const folder of [env.HOME, env.TMPDIR]) mkdirSync(folder);
     return {
       runner: { name: "GitHub Actions", labels: [HOSTED_LABEL], disk, env, online: true, hosted: true },
-      release: () => rmSync(disk, { recursive: true, force: true, maxRetries: 3 }),
+      release: () => wipe(disk),
     };
   }
 }
