@@ -195,7 +195,7 @@ test("the bot's pull request takes commands, reviews and a merge for its issue, 
   maria.merge(pull);
   await route();
   expect(tickets()).toEqual([`1-comment-${comment.id}`, `1-review-${pull}-${review.id}`, `1-merge-${pull}`]);
-  expect(replies().map((text) => /dangeresque (\w+)/.exec(text)[1])).toEqual(["FIX", "FIX", "TIDY"]);
+  expect(replies().map((text) => /dangeresque (\w+)/.exec(text)[1])).toEqual(["fix", "fix", "tidy"]);
   expect(replies(pull)).toEqual([expect.stringContaining("1 queued")]);
 });
 
