@@ -1,10 +1,9 @@
-import { compareUrl } from "../github/branches.ts";
 import { issueBranch, wipBranch } from "../records/branches.ts";
 import { codeSpan, fence } from "../text/fence.ts";
 import type { ProblemDetails } from "../text/problem.ts";
 import { fetchTips, isMarkedUnfinished, markUnfinished } from "../workspace/push.ts";
 import type { Publication } from "./publication.ts";
-import { deleteBranch, pushBranch, type Target } from "./target.ts";
+import { deleteBranch, linkTo, pushBranch, type Target } from "./target.ts";
 
 export interface Work {
   head: string;
@@ -16,11 +15,6 @@ export interface Work {
 }
 
 type Placed = Pick<Publication, "branch" | "wip" | "obstacle">;
-
-const linkTo = ({ repositoryUrl, site }: Target, name: string) => ({
-  name,
-  compareUrl: compareUrl(repositoryUrl, site.baseBranch, name),
-});
 
 /** Moves the issue's branch forward to the work. If a person moved it first, the work goes to wip instead. */
 export async function advanceBranch(target: Target, work: Work): Promise<Placed> {

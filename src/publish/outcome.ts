@@ -18,7 +18,7 @@ const retry = () => `${RETRY} goes on from where it ended.`;
 const explanations: Record<string, Explanation> = {
   cancelled: { cause: "The run was stopped.", next: retry },
   timed_out: { cause: "A pass ran out of time.", next: retry },
-  budget_exceeded: { cause: "The run reached its cost cap.", next: retry },
+  budget_exceeded: { cause: "The run reached its cap on cost or tokens.", next: retry },
   environment: { cause: "The run could not be carried out.", next: () => `Once that is fixed, ${RETRY}.` },
   protected_path: {
     cause: "The change touches a protected path.",

@@ -9,7 +9,7 @@ import { paragraphs } from "./format.ts";
 import type { Publication } from "./publication.ts";
 import { asPublished } from "./pull-request.ts";
 import { describeRules } from "./sections/knowledge.ts";
-import { pushBranch, type Target } from "./target.ts";
+import { linkTo, pushBranch, type Target } from "./target.ts";
 
 const rulesBranch = (issue: number) => `dangeresque/rules/issue-${issue}`;
 
@@ -18,7 +18,7 @@ const rulesBranch = (issue: number) => `dangeresque/rules/issue-${issue}`;
  * is checked again, so nothing on the runner decides which files change. Safe to repeat.
  */
 export async function publishRules(target: Target, proposed: ProposedRule[]): Promise<Partial<Publication>> {
-  const { github, site, issue, repositoryUrl } = target;
+  const { github, site, issue } = target;
   if (proposed.length === 0) return {};
   const name = rulesBranch(issue);
   const [tips, [last]] = await Promise.all([
@@ -43,7 +43,7 @@ export async function publishRules(target: Target, proposed: ProposedRule[]): Pr
     }
   }
 
-  const branch = { name, compareUrl: `${repositoryUrl}/compare/${site.baseBranch}...${name}` };
+  const branch = linkTo(target, name);
   if (last?.open) return { branch, pull: asPublished(last, false) };
   const body = paragraphs(
     `Refs #${issue}`,

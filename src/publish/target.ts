@@ -1,5 +1,6 @@
 import type { ProjectFiles } from "../config/project-files.ts";
 import type { Config } from "../config/schema.ts";
+import { compareUrl } from "../github/branches.ts";
 import type { GitHub } from "../github/client.ts";
 import { Problem } from "../text/problem.ts";
 import { type PushOutcome, pushRef } from "../workspace/push.ts";
@@ -15,6 +16,11 @@ export interface Target {
   repositoryUrl: string;
   runUrl?: string;
 }
+
+export const linkTo = ({ repositoryUrl, site }: Target, name: string) => ({
+  name,
+  compareUrl: compareUrl(repositoryUrl, site.baseBranch, name),
+});
 
 export function serverOf({ site: { repository } }: Target) {
   if (repository.remote) return { git: repository.git, remote: repository.remote };
