@@ -44,6 +44,7 @@ export async function itineraryFor(
   const last = legs.at(-1);
   if (!last) return { request, legs };
   checkOptions(site, request, last);
+  checkTeamOptions(asked, legs);
   if (request.options.recipe) {
     last.recipe = await loadRecipe(request.options.recipe, {
       files: site.project.files,
@@ -129,6 +130,19 @@ function checkOptions({ project: { config } }: Site, { options }: Request, { mod
     throw refuse(
       `There is no metric "${options.metric}".`,
       near ? `Did you mean ${near}?` : "Define it under `metrics` in the config.",
+    );
+  }
+}
+
+/** Only what was typed now counts: a retry may inherit `--agents` from an investigation that has finished. */
+function checkTeamOptions({ options }: Request, legs: Leg[]): void {
+  const runs = (name: string) => legs.some(({ mode }) => mode.name === name);
+  if (options.depth && !runs("RESEARCH"))
+    throw refuse("--depth sets how far research goes.", "Use it with RESEARCH.");
+  if (options.agents && !runs("INVESTIGATE") && !runs("RESEARCH")) {
+    throw refuse(
+      "--agents is for investigations and research.",
+      "Use it with INVESTIGATE or RESEARCH. For competing changes, use --candidates.",
     );
   }
 }

@@ -98,7 +98,7 @@ export const optionRows: OptionRow[] = [
     name: "recipe",
     key: "recipe",
     help: "the recipe to follow",
-    example: "migration",
+    example: "e2e",
     read: (word) => word,
     expects: "a recipe's name",
   },

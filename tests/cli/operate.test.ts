@@ -165,6 +165,8 @@ test("a wrong call exits with 2 and starts no engine", async () => {
     [["--retry"], "nothing to retry"],
     [["--approve"], "no plan to approve"],
     [["--candidates", "2"], "Use it with IMPLEMENT"],
+    [["--depth", "broad"], "Use it with RESEARCH"],
+    [["--mode", "VERIFY", "--agents", "3"], "Use it with INVESTIGATE or RESEARCH"],
     [["--mode", "TEST", "--recipe", "e2"], "Did you mean e2e?"],
   ];
   for (const [args, remedy] of calls) {
