@@ -1,11 +1,11 @@
 import { join } from "node:path";
-import { readRepository } from "../github/branches.ts";
 import {
   findLiveComment,
   type LiveComment,
   type LiveState,
   upsertLiveComment,
 } from "../github/live-comment.ts";
+import { readRepository } from "../github/repository.ts";
 import { openRunnerSite, type Site } from "../run/site.ts";
 import { Problem } from "../text/problem.ts";
 import { claimRequest } from "../triggers/claim.ts";

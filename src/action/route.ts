@@ -1,4 +1,4 @@
-import { defaultBranchOf } from "../github/workflow-runs.ts";
+import { readRepository } from "../github/repository.ts";
 import { readEvent } from "../triggers/event.ts";
 import { routeTrigger } from "../triggers/router.ts";
 import { sweep } from "../triggers/settle.ts";
@@ -10,7 +10,8 @@ export async function route({ github, event, log }: ActionContext): Promise<void
   const isSweep = event.name === "schedule" || event.name === "workflow_dispatch";
   if (!trigger && !isSweep) return log.info("This event needs no action.");
 
-  const routing = { github, defaultBranch: await defaultBranchOf(github), warn: log.warn };
+  const { defaultBranch } = await readRepository(github);
+  const routing = { github, defaultBranch, warn: log.warn };
   if (trigger) return log.info(`#${trigger.number}: ${await routeTrigger(routing, trigger)}`);
   await sweep(routing);
   log.info("Checked that every unfinished comment still has a run.");

@@ -1,15 +1,11 @@
 import { type Command, InvalidArgumentError } from "commander";
 import type { RunOptions } from "../records/request.ts";
-import { Problem } from "../text/problem.ts";
 import { type CommentOptions, optionRows, withValue } from "../triggers/options.ts";
 
 export function issueNumber(word: string): number {
   if (/^#?[1-9]\d{0,8}$/.test(word)) return Number(word.replace("#", ""));
   throw new InvalidArgumentError("Give an issue's number, such as 63.");
 }
-
-export const wrongCall = (message: string, suggestion: string) =>
-  new Problem({ type: "usage", message, suggestion });
 
 /** Gives a command the options that a comment takes, and returns a reader for what was typed. */
 export function addRunOptions(command: Command): () => RunOptions {

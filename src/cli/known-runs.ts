@@ -4,9 +4,9 @@ import type { StoredRun } from "../records/store.ts";
 import { type ActiveRun, activeRuns } from "../run/active.ts";
 import { type Place, placeOf, runnerPlace } from "../run/site.ts";
 import { nearest } from "../text/nearest.ts";
+import { wrongCall } from "../text/problem.ts";
 import { type Checkout, findCheckout } from "../workspace/checkout.ts";
 import { isAlive } from "../workspace/owner.ts";
-import { wrongCall } from "./arguments.ts";
 import type { Cli } from "./context.ts";
 
 export interface Here extends Place {

@@ -1,9 +1,9 @@
 import { postComment } from "../github/issues.ts";
 import { clientForCheckout } from "../github/locate.ts";
 import { readLocalProject } from "../run/site.ts";
+import { wrongCall } from "../text/problem.ts";
 import { formatStaged, parseCommand } from "../triggers/command.ts";
 import { findCheckout } from "../workspace/checkout.ts";
-import { wrongCall } from "./arguments.ts";
 import type { Cli } from "./context.ts";
 
 export async function stageGuidance(

@@ -14,7 +14,7 @@ export interface Pass {
   web?: boolean;
   model?: string;
   effort: Effort;
-  /** A JSON Schema for the answer, which comes back unchecked in `structured`. */
+  /** A JSON Schema in the strict form that both engines take. The answer comes back unchecked in `structured`. */
   outputSchema?: object;
   /** The whole environment, already free of GitHub tokens. */
   env: Environment;

@@ -1,5 +1,6 @@
 import { appendFileSync, mkdirSync } from "node:fs";
 import { dirname } from "node:path";
+import { eachString } from "../text/json.ts";
 
 export const TRANSCRIPT_BYTES = 16 * 1024 * 1024;
 const LONGEST_TEXT = 16 * 1024;
@@ -17,7 +18,7 @@ export function openTranscript(path: string, redact: (text: string) => string) {
       : redact(text);
   const render = (entry: string | object) => {
     if (typeof entry === "string") return shorten(entry);
-    const json = JSON.stringify(entry, (_, value) => (typeof value === "string" ? shorten(value) : value));
+    const json = JSON.stringify(entry, eachString(shorten));
     return json.length > 8 * LONGEST_TEXT ? `${json.slice(0, LONGEST_TEXT)} [cut]` : json;
   };
 

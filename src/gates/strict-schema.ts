@@ -2,7 +2,10 @@ import * as z from "zod";
 
 type Schema = z.core.JSONSchema.JSONSchema;
 
-/** What OpenAI's strict mode takes as it is. Other limits are left to zod, which checks every answer. */
+/**
+ * What OpenAI's strict mode takes as it is. Other limits are left to zod, which checks every answer.
+ * `$schema` is left out too: Claude Code refuses a draft that it does not know.
+ */
 const keptKeywords = ["type", "description", "enum", "minimum", "maximum", "minItems", "maxItems", "$ref"];
 
 /** A JSON Schema that both engines take. Strict mode wants every key required, so optional ones may be null. */

@@ -3,8 +3,7 @@ import type { Environment } from "../config/environment.ts";
 import type { Command } from "../config/schema.ts";
 import { withoutTokens } from "../engines/environment.ts";
 import { supervise } from "../engines/supervise.ts";
-import type { CommandResult } from "../records/gate-results.ts";
-import { passed } from "./report/measured.ts";
+import { type CommandResult, hasFailed } from "../records/gate-results.ts";
 
 interface Surroundings {
   cwd: string;
@@ -31,7 +30,7 @@ export async function runCommands(input: Surroundings & { commands: Command[] })
 }
 
 export function blockingFailure(results: CommandResult[]): CommandResult | undefined {
-  return results.find((result) => result.on_failure === "block" && !passed(result));
+  return results.find((result) => result.on_failure === "block" && hasFailed(result));
 }
 
 async function runCommand(command: Command, around: Surroundings): Promise<CommandResult> {

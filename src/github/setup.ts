@@ -21,16 +21,6 @@ export async function createLabels({ api, owner, repo }: GitHub, labels: Label[]
   return missing.map((label) => label.name);
 }
 
-export async function readRepository({ api, owner, repo }: GitHub) {
-  const { data } = await api.rest.repos.get({ owner, repo });
-  return {
-    name: data.full_name,
-    defaultBranch: data.default_branch,
-    inOrganisation: data.owner.type === "Organization",
-    readOnly: data.permissions?.push === false,
-  };
-}
-
 export async function isOnDefaultBranch({ api, owner, repo }: GitHub, path: string): Promise<boolean> {
   return (await orMissing(api.rest.repos.getContent({ owner, repo, path }))) !== undefined;
 }

@@ -46,7 +46,3 @@ export async function cancelRun({ api, owner, repo }: GitHub, id: number) {
     if (statusOf(error) !== 409) throw error;
   }
 }
-
-export async function defaultBranchOf({ api, owner, repo }: GitHub): Promise<string> {
-  return (await api.repos.get({ owner, repo })).data.default_branch;
-}

@@ -1,13 +1,13 @@
 import type { Annotation, CheckRun } from "../github/checks.ts";
-import type { Finding } from "../records/gate-results.ts";
+import { type Finding, hasFailed } from "../records/gate-results.ts";
 import type { RunRecord } from "../records/schema.ts";
+import { clip } from "../text/clip.ts";
 import { plural } from "../text/plural.ts";
-import { clip } from "./escape.ts";
 import { fitting, MAX_BODY, type Section } from "./format.ts";
 import { cautions } from "./sections/cautions.ts";
 import { findings, verdict, verdictWords } from "./sections/review.ts";
 import { scopeTable } from "./sections/scope.ts";
-import { failedCommands, hasFailed, verification } from "./sections/verification.ts";
+import { failedCommands, verification } from "./sections/verification.ts";
 
 type Outcome = Pick<CheckRun, "conclusion" | "title" | "annotations">;
 

@@ -1,3 +1,4 @@
+import { clip } from "../text/clip.ts";
 import { fence } from "../text/fence.ts";
 
 // Text is rewritten into a small part of Markdown that every renderer reads alike, so safety does not
@@ -54,11 +55,6 @@ export function inertPlain(text: string): string {
     /(?<![a-z\d])@(?=\S)/gi,
     `@${BREAK}`,
   );
-}
-
-/** The start of a text, cut between characters. */
-export function clip(text: string, most: number): string {
-  return text.length <= most ? text : `${text.slice(0, most - 1).replace(/[\ud800-\udbff]$/, "")}…`;
 }
 
 /** As much of a text as fits once it is inert. Cutting afterwards could leave a fence open. */

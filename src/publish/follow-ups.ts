@@ -4,10 +4,11 @@ import { type Proposal, proposalsIn, readChoice } from "../knowledge/follow-ups.
 import { likeness } from "../knowledge/memory/terms.ts";
 import type { Request } from "../records/request.ts";
 import type { StoredRun } from "../records/store.ts";
+import { clip } from "../text/clip.ts";
 import { plural } from "../text/plural.ts";
 import { messageOf } from "../text/problem.ts";
 import { tag } from "./comment.ts";
-import { clip, inertPlain } from "./escape.ts";
+import { inertPlain } from "./escape.ts";
 import { bullets, fitting, MAX_BODY, paragraphs, words } from "./format.ts";
 
 interface Candidate extends Proposal {

@@ -1,5 +1,6 @@
 import type { RunRecord } from "../records/schema.ts";
-import { clip, inertCode, inertLine } from "./escape.ts";
+import { clip } from "../text/clip.ts";
+import { inertCode, inertLine } from "./escape.ts";
 
 /** GitHub's limit is 65,536; the rest is room for markers. */
 export const MAX_BODY = 60_000;

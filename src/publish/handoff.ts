@@ -3,6 +3,7 @@ import { lstat, mkdir, readFile, rename, rm, writeFile } from "node:fs/promises"
 import { basename, join } from "node:path";
 import * as z from "zod";
 import { type RunRecord, recordSchema } from "../records/schema.ts";
+import { eachString } from "../text/json.ts";
 import { codeOf, Problem } from "../text/problem.ts";
 import type { Git } from "../workspace/git.ts";
 import { writeBundle } from "../workspace/handoff-bundle.ts";
@@ -26,9 +27,6 @@ const handoffSchema = z.object({
 
 /** What the work job leaves for the publish job. */
 export type Handoff = z.output<typeof handoffSchema>;
-
-const redacting = (redact: (text: string) => string) => (_key: string, value: unknown) =>
-  typeof value === "string" ? redact(value) : value;
 
 export const manifestIn = (folder: string) => join(folder, MANIFEST.name);
 
@@ -57,7 +55,7 @@ export async function writeHandoff(
   const { head_commit: head, base_commit: base, withheld } = handoff.runs.at(-1)?.record.bot ?? {};
   if (git && head && base && !withheld) await writeBundle(git, join(folder, BUNDLE.name), { head, base });
   const runs = handoff.runs.map(({ record, report }) => ({ record, report: report?.slice(0, MAX_REPORT) }));
-  await writeFile(join(folder, "draft"), JSON.stringify({ ...handoff, runs }, redacting(redact)));
+  await writeFile(join(folder, "draft"), JSON.stringify({ ...handoff, runs }, eachString(redact)));
   await rename(join(folder, "draft"), manifestIn(folder));
 }
 
@@ -100,7 +98,7 @@ export async function readHandoff(
 
 function parseRedacted(text: string, redact: (text: string) => string): unknown {
   try {
-    return JSON.parse(text, redacting(redact));
+    return JSON.parse(text, eachString(redact));
   } catch {
     throw rejected(`${MANIFEST.name} is not JSON.`);
   }

@@ -1,10 +1,11 @@
 import { describePull, listOwnPulls, openPull, type Pull } from "../github/pulls.ts";
 import { issueBranch, issueOfBranch } from "../records/branches.ts";
 import type { RunRecord } from "../records/schema.ts";
+import { clip } from "../text/clip.ts";
 import { changedFiles } from "../workspace/diff.ts";
 import { forkPoint } from "../workspace/push-commits.ts";
 import type { Work } from "./branch.ts";
-import { clip, inertPlain } from "./escape.ts";
+import { inertPlain } from "./escape.ts";
 import type { Publication } from "./publication.ts";
 import { type Overlap, pullBody } from "./pull-body.ts";
 import type { Target } from "./target.ts";

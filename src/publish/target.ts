@@ -1,7 +1,7 @@
 import type { ProjectFiles } from "../config/project-files.ts";
 import type { Config } from "../config/schema.ts";
-import { compareUrl } from "../github/branches.ts";
 import type { GitHub } from "../github/client.ts";
+import { compareUrl } from "../github/repository.ts";
 import { Problem } from "../text/problem.ts";
 import { type PushOutcome, pushRef } from "../workspace/push.ts";
 import type { Repository } from "../workspace/repository.ts";

@@ -102,3 +102,5 @@ export type ReviewerAnswer = z.output<typeof reviewerAnswer>;
 export type WeakenedTest = z.output<typeof weakenedTest>;
 export type Proof = z.output<typeof proof>;
 export type GuardHit = z.output<typeof guardHit>;
+
+export const hasFailed = (result: CommandResult) => result.exit_code !== 0 || result.timed_out;

@@ -14,6 +14,9 @@ export interface Thread {
   feedback?: Feedback[];
 }
 
+/** How many of the comments that are not staged a pass is told. */
+export const RECENT_COMMENTS = 3;
+
 export interface ThreadComment {
   author: string;
   byWriter: boolean;

@@ -16,8 +16,6 @@ export function runInWorktree({ run, change }: Task, commands: Command[]): Promi
   });
 }
 
-export const hasFailed = (result: CommandResult) => result.exit_code !== 0 || result.timed_out;
-
 export function outputOf({ stdout_excerpt, stderr_excerpt }: CommandResult): string {
   return [stdout_excerpt, stderr_excerpt]
     .map((text) => text.trim())

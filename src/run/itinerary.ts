@@ -2,7 +2,7 @@ import type { Mode } from "../config/modes.ts";
 import type { Request } from "../records/request.ts";
 import type { StoredRun } from "../records/store.ts";
 import { nearest } from "../text/nearest.ts";
-import { Problem } from "../text/problem.ts";
+import { wrongCall } from "../text/problem.ts";
 import type { Brief } from "./brief.ts";
 import { learnMode } from "./knowledge.ts";
 import { approve } from "./plan/approval.ts";
@@ -20,13 +20,11 @@ interface Itinerary {
   legs: Leg[];
 }
 
-const refuse = (message: string, suggestion: string) => new Problem({ type: "usage", message, suggestion });
-
 function modeNamed({ project: { modes } }: Site, name: string): Mode {
   const mode = modes.get(name.toUpperCase());
   if (mode) return mode;
   const names = [...modes.keys()];
-  throw refuse(
+  throw wrongCall(
     `There is no mode ${JSON.stringify(name)}.`,
     `Did you mean ${nearest(name, names)}? The modes are ${names.join(", ")}.`,
   );
@@ -52,7 +50,10 @@ export async function itineraryFor(
     });
     const { name, modes } = last.recipe;
     if (modes.length > 0 && !modes.includes(last.mode.name))
-      throw refuse(`The recipe ${name} is not for ${last.mode.name}.`, `Use it with ${modes.join(" or ")}.`);
+      throw wrongCall(
+        `The recipe ${name} is not for ${last.mode.name}.`,
+        `Use it with ${modes.join(" or ")}.`,
+      );
   }
   return { request, legs };
 }
@@ -85,13 +86,16 @@ async function retried(site: Site, asked: Request, history: StoredRun[]): Promis
   const last = history.findLast(({ own }) => own);
   const record = last?.own;
   if (!last || !record) {
-    throw refuse(
+    throw wrongCall(
       "No earlier run of this issue is on record here, so there is nothing to retry.",
       "Start the mode that you want. It goes on from any unfinished work on the wip branch.",
     );
   }
   if (record.bot.trigger.action === "learn")
-    throw refuse("The last run was `learn`, which starts afresh each time.", "Repeat `/dangeresque learn`.");
+    throw wrongCall(
+      "The last run was `learn`, which starts afresh each time.",
+      "Repeat `/dangeresque learn`.",
+    );
   const { trigger, plan, head_commit: head } = record.bot;
   // Once a contest has left work, that work is carried on alone. A model's name does not suit another engine.
   const { candidates, metric, model, ...kept } = trigger.options;
@@ -120,14 +124,17 @@ async function retried(site: Site, asked: Request, history: StoredRun[]): Promis
 
 function checkOptions({ project: { config } }: Site, { options }: Request, { mode, plan }: Leg): void {
   if (options.with?.length && mode.changesCode)
-    throw refuse(`--with cannot be used in ${mode.name}, which pushes its result.`, "Use it with VERIFY.");
+    throw wrongCall(`--with cannot be used in ${mode.name}, which pushes its result.`, "Use it with VERIFY.");
   if (options.candidates && (!mode.changesCode || plan))
-    throw refuse("--candidates is for one change to the code.", "Use it with IMPLEMENT, REFACTOR or TEST.");
+    throw wrongCall(
+      "--candidates is for one change to the code.",
+      "Use it with IMPLEMENT, REFACTOR or TEST.",
+    );
   if (options.metric && !options.candidates)
-    throw refuse("--metric ranks candidates.", "Add --candidates 3.");
+    throw wrongCall("--metric ranks candidates.", "Add --candidates 3.");
   if (options.metric && !Object.hasOwn(config.metrics, options.metric)) {
     const near = nearest(options.metric, Object.keys(config.metrics));
-    throw refuse(
+    throw wrongCall(
       `There is no metric "${options.metric}".`,
       near ? `Did you mean ${near}?` : "Define it under `metrics` in the config.",
     );
@@ -138,9 +145,9 @@ function checkOptions({ project: { config } }: Site, { options }: Request, { mod
 function checkTeamOptions({ options }: Request, legs: Leg[]): void {
   const runs = (name: string) => legs.some(({ mode }) => mode.name === name);
   if (options.depth && !runs("RESEARCH"))
-    throw refuse("--depth sets how far research goes.", "Use it with RESEARCH.");
+    throw wrongCall("--depth sets how far research goes.", "Use it with RESEARCH.");
   if (options.agents && !runs("INVESTIGATE") && !runs("RESEARCH")) {
-    throw refuse(
+    throw wrongCall(
       "--agents is for investigations and research.",
       "Use it with INVESTIGATE or RESEARCH. For competing changes, use --candidates.",
     );

@@ -3,12 +3,13 @@ import { existsSync } from "node:fs";
 import { mkdir, stat, symlink, writeFile } from "node:fs/promises";
 import { dirname, join } from "node:path";
 import type { SetupCommand } from "../config/schema.ts";
+import { hasFailed } from "../records/gate-results.ts";
 import { codeSpan } from "../text/fence.ts";
 import { globMatcher } from "../text/globs.ts";
 import { plural } from "../text/plural.ts";
 import { changedFiles } from "../workspace/diff.ts";
 import { anyChangedSince, SetupCache } from "../workspace/setup-cache.ts";
-import { hasFailed, outputOf, runInWorktree } from "./commands.ts";
+import { outputOf, runInWorktree } from "./commands.ts";
 import type { PhaseResult, Task } from "./phase.ts";
 
 const MANIFESTS = [

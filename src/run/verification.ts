@@ -1,9 +1,9 @@
 import type { VerifyCommand } from "../config/schema.ts";
 import { blockingFailure } from "../gates/verify.ts";
-import type { CommandResult, Proof } from "../records/gate-results.ts";
+import { type CommandResult, hasFailed, type Proof } from "../records/gate-results.ts";
 import { codeSpan } from "../text/fence.ts";
 import { globMatcher } from "../text/globs.ts";
-import { hasFailed, runInWorktree } from "./commands.ts";
+import { runInWorktree } from "./commands.ts";
 import { listed } from "./outcome.ts";
 import type { PhaseResult, Task } from "./phase.ts";
 import type { Run } from "./run.ts";

@@ -7,11 +7,9 @@ import { filesInFolder, type ProjectFiles } from "../config/project-files.ts";
 import { type ConfigFile, isJson, parseSettings, refuseUndecoded } from "../config/syntax.ts";
 import { writeAtomically } from "../records/atomic-write.ts";
 import { isObject } from "../text/json.ts";
-import { Problem } from "../text/problem.ts";
+import { wrongCall } from "../text/problem.ts";
 
 const KEY = "allowedTools";
-const wrongCall = (message: string, suggestion: string) =>
-  new Problem({ type: "usage", message, suggestion });
 
 export function bashRule(typed: string): string {
   const unquoted = typed.trim().replace(/^[“‘](.*)[”’]$/s, "$1");

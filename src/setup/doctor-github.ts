@@ -2,6 +2,7 @@ import * as z from "zod";
 import type { Environment } from "../config/environment.ts";
 import { type GitHub, statusOf } from "../github/client.ts";
 import { clientForCheckout } from "../github/locate.ts";
+import { readRepository } from "../github/repository.ts";
 import * as setup from "../github/setup.ts";
 import { messageOf, Problem } from "../text/problem.ts";
 import { type Check, type Finding, fail, pass, warn } from "./checks.ts";
@@ -9,7 +10,7 @@ import { type Installation, RUN_WORKFLOW, TRIGGER_WORKFLOW } from "./installatio
 
 interface Target {
   github: GitHub;
-  repository: Awaited<ReturnType<typeof setup.readRepository>>;
+  repository: Awaited<ReturnType<typeof readRepository>>;
   installation: Installation;
 }
 
@@ -26,7 +27,7 @@ export async function checkGitHub(
   let target: Target;
   try {
     const github = await clientForCheckout(checkout);
-    target = { github, repository: await setup.readRepository(github), installation };
+    target = { github, repository: await readRepository(github), installation };
   } catch (error) {
     const unchecked = warn("Not checked.", "See the token check.");
     return [

@@ -17,6 +17,9 @@ export class Problem extends Error implements ProblemDetails {
   }
 }
 
+export const wrongCall = (message: string, suggestion: string) =>
+  new Problem({ type: "usage", message, suggestion });
+
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }

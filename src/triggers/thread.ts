@@ -13,7 +13,7 @@ import {
 import { OPENING } from "../github/live-comment.ts";
 import { openPullOf } from "../github/pull-feedback.ts";
 import type { Request } from "../records/request.ts";
-import type { Thread, ThreadComment } from "../records/thread.ts";
+import { RECENT_COMMENTS, type Thread, type ThreadComment } from "../records/thread.ts";
 import { Problem } from "../text/problem.ts";
 import { parseCommand } from "./command.ts";
 import { readFeedback } from "./feedback.ts";
@@ -24,7 +24,6 @@ import { parseTicket } from "./ticket.ts";
 
 /** The body and all staged comments together. Far less would already crowd out the code. */
 const MAX_ASSIGNMENT_CHARACTERS = 400_000;
-const RECENT_COMMENTS = 3;
 
 interface ThreadOptions {
   config: Config;

@@ -1,7 +1,5 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import * as z from "zod";
-import { strictSchema, withoutAddedNulls } from "../../src/engines/codex/strict-schema.ts";
 import { overrides, settingsIn } from "../../src/engines/codex/toml.ts";
 import { withoutTokens } from "../../src/engines/environment.ts";
 import { describeEvent } from "../../src/engines/transcript.ts";
@@ -53,17 +51,6 @@ command = "x"`;
     'model="a"',
     `mcp_servers={"docs.internal"."args"=[ \n  "a#b", ']',\n],"docs.internal"."env"."NOTE"="""\n[not.a.table]\n"""}`,
   ]);
-});
-
-test("optional keys are nullable in the schema for Codex, and absent again in its answer", () => {
-  const schema = z.toJSONSchema(z.object({ default: z.string().nullable(), line: z.number().optional() }));
-
-  expect(strictSchema(schema)).toMatchObject({
-    required: ["default", "line"],
-    additionalProperties: false,
-    properties: { default: expect.anything(), line: { anyOf: [{ type: "number" }, { type: "null" }] } },
-  });
-  expect(withoutAddedNulls({ default: null, line: null }, schema)).toStrictEqual({ default: null });
 });
 
 test("a transcript reads as text, without bookkeeping or terminal escapes", () => {

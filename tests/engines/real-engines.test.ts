@@ -13,6 +13,7 @@ import { describe, expect, test } from "vitest";
 import * as z from "zod";
 import { engines } from "../../src/engines/index.ts";
 import { describeEvent } from "../../src/engines/transcript.ts";
+import { strictSchema } from "../../src/gates/strict-schema.ts";
 import { fakeToken, hookFor } from "../guards/samples.ts";
 import {
   answer,
@@ -29,7 +30,7 @@ import { bench, writeFiles } from "./bench.ts";
 
 const PIXEL =
   "iVBORw0KGgoAAAANSUhEUgAAAAEAAAABCAYAAAAfFcSJAAAADUlEQVR42mP8z8BQDwAEhQGAhKmMIQAAAABJRU5ErkJggg==";
-const verdict = z.toJSONSchema(
+const verdict = strictSchema(
   z.object({
     verdict: z.enum(["accept", "reject"]),
     findings: z.array(z.object({ title: z.string(), line: z.int().optional() })),
@@ -140,7 +141,7 @@ describe.each(["claude", "codex"] as const)("the real %s", (engine) => {
       setUpRunner(dir, env.HOME, cwd);
       plant(dir, cwd);
       const base = witnesses(dir, "base");
-      const findings = [{ title: "Wrong total", ...(engine === "codex" && { line: null }) }];
+      const findings = [{ title: "Wrong total", line: null }];
 
       const pass = await run(
         [
@@ -165,7 +166,7 @@ describe.each(["claude", "codex"] as const)("the real %s", (engine) => {
       );
 
       expect(pass.failure).toBeUndefined();
-      expect(pass.structured).toStrictEqual({ verdict: "reject", findings: [{ title: "Wrong total" }] });
+      expect(pass.structured).toStrictEqual({ verdict: "reject", findings });
       expect(pass.seen?.effort).toBe("low");
       expect(pass.seen?.toolResults[0]).toContain("export const total");
       expect(readdirSync(cwd).filter((name) => name.endsWith(".txt"))).toEqual([]);

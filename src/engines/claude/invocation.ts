@@ -38,7 +38,7 @@ export async function claudeInvocation(pass: Pass): Promise<Invocation> {
     ],
     // Partial messages are the only sign of life during a long answer, and carry its final token count.
     "--include-partial-messages",
-    ...(pass.outputSchema ? ["--json-schema", schemaText(pass.outputSchema)] : []),
+    ...(pass.outputSchema ? ["--json-schema", JSON.stringify(pass.outputSchema)] : []),
     ...(pass.maxCostUsd === undefined
       ? []
       : ["--max-budget-usd", Math.max(pass.maxCostUsd, 1e-6).toFixed(6)]),
@@ -47,11 +47,6 @@ export async function claudeInvocation(pass: Pass): Promise<Invocation> {
   // Without the mark the prompt counts as typed: `@/any/file` in an issue would attach that file unasked.
   const message = { type: "user", message: { role: "user", content }, client_composed: true };
   return { args, env, input: `${JSON.stringify(message)}\n` };
-}
-
-/** Claude Code's validator refuses a schema that names a draft it does not know. */
-function schemaText(schema: object): string {
-  return JSON.stringify({ ...schema, $schema: undefined });
 }
 
 async function imageBlock(path: string) {

@@ -5,7 +5,6 @@ import { noSandbox, notLoggedIn, reportedError } from "../failures.ts";
 import { jsonObject } from "../lines.ts";
 
 import { followSessionLog } from "./session-log.ts";
-import { withoutAddedNulls } from "./strict-schema.ts";
 
 const count = z.number().default(0);
 const tokens = z.object({ input_tokens: count, cached_input_tokens: count, output_tokens: count });
@@ -79,7 +78,7 @@ export function codexReader(pass: Pass, progress: Progress): EventReader {
       } else if (event?.type === "turn.completed") {
         progress.finished = true;
         tally(event.usage);
-        if (pass.outputSchema) progress.structured = answerIn(progress.text, pass.outputSchema);
+        if (pass.outputSchema) progress.structured = answerIn(progress.text);
       } else if (event?.type === "turn.failed") {
         progress.failure ??= reportedError("codex", event.error.message);
       } else if (event?.type === "error" && /\b401 Unauthorized/.test(event.message)) {
@@ -91,7 +90,6 @@ export function codexReader(pass: Pass, progress: Progress): EventReader {
 }
 
 /** Only a message that is the answer and nothing else counts: JSON inside prose may be a quotation. */
-function answerIn(text: string, schema: object): unknown {
-  const answer = jsonObject(text.trim().replace(/^```(?:json)?\n([\s\S]*)\n```$/, "$1"));
-  return answer && withoutAddedNulls(answer, schema);
+function answerIn(text: string): unknown {
+  return jsonObject(text.trim().replace(/^```(?:json)?\n([\s\S]*)\n```$/, "$1"));
 }

@@ -4,7 +4,6 @@ import type { Invocation } from "../driver.ts";
 import type { Pass } from "../engine.ts";
 import { LONGEST_ARGUMENT, promptAsArgument } from "../interactive.ts";
 import { codexSettings } from "./settings.ts";
-import { strictSchema } from "./strict-schema.ts";
 import { tomlString } from "./toml.ts";
 
 export async function codexInvocation(pass: Pass): Promise<Invocation> {
@@ -28,7 +27,7 @@ export async function codexInvocation(pass: Pass): Promise<Invocation> {
   if (pass.access === "read") args.push("--ignore-rules");
   if (pass.outputSchema) {
     const path = join(pass.scratch, "schema.json");
-    await writeFile(path, JSON.stringify(strictSchema(pass.outputSchema)));
+    await writeFile(path, JSON.stringify(pass.outputSchema));
     args.push("--output-schema", path);
   }
   return { args: ["exec", "--json", "--skip-git-repo-check", ...args, "-"], input: prompt, env };

@@ -1,10 +1,11 @@
-import type {
-  ChangedFile,
-  CommandResult,
-  Finding,
-  Proof,
-  ReviewerAnswer,
-  Verdict,
+import {
+  type ChangedFile,
+  type CommandResult,
+  type Finding,
+  hasFailed,
+  type Proof,
+  type ReviewerAnswer,
+  type Verdict,
 } from "../../records/gate-results.ts";
 import { codeSpan, fence } from "../../text/fence.ts";
 import { withoutComments } from "./claims.ts";
@@ -21,10 +22,6 @@ export function oneLine(text: string): string {
   return withoutComments(text.replace(/[\s\p{Cc}]+/gu, " ").trim());
 }
 
-export function passed(result: CommandResult): boolean {
-  return result.exit_code === 0 && !result.timed_out;
-}
-
 export function filesLine(files: ChangedFile[]): string {
   if (files.length === 0) return "Files: 0 changed";
   // A file's name is the worker's text too, and a bar in it would start a field.
@@ -35,12 +32,10 @@ export function filesLine(files: ChangedFile[]): string {
 
 export function verifyLine(results: CommandResult[], skipped: string): string {
   if (results.length === 0) return `Verify: not run (${oneLine(skipped)})`;
-  const good = results.filter(passed).map(({ name }) => name);
-  const bad = results
-    .filter((result) => !passed(result))
-    .map(({ name, timed_out, on_failure }) => {
-      return `${name} ${timed_out ? "timed out" : "failed"}${on_failure === "warn" ? " (warning only)" : ""}`;
-    });
+  const good = results.filter((result) => !hasFailed(result)).map(({ name }) => name);
+  const bad = results.filter(hasFailed).map(({ name, timed_out, on_failure }) => {
+    return `${name} ${timed_out ? "timed out" : "failed"}${on_failure === "warn" ? " (warning only)" : ""}`;
+  });
   const count = `${good.length}/${results.length} passed${good.length > 0 ? ` (${good.join(", ")})` : ""}`;
   return oneLine(`Verify: ${[count, ...bad].join(", ")}`);
 }
@@ -58,11 +53,11 @@ export function describeProof({ name, outcome }: Proof): string {
 
 export function verificationSection(results: CommandResult[], proofs: Proof[], skipped: string): string {
   const commands = results.map((result) => {
-    const mark = passed(result) ? "PASS" : result.on_failure === "warn" ? "WARN" : "FAIL";
+    const mark = !hasFailed(result) ? "PASS" : result.on_failure === "warn" ? "WARN" : "FAIL";
     const ending = result.timed_out ? "timed out" : `exit ${result.exit_code}`;
     const seconds = (result.duration_ms / 1000).toFixed(1);
     const line = `- ${mark} ${oneLine(result.name)}: ${codeSpan(result.cmd)} (${ending}, ${seconds} s)`;
-    const tails = passed(result) ? [] : [result.stdout_excerpt, result.stderr_excerpt];
+    const tails = hasFailed(result) ? [result.stdout_excerpt, result.stderr_excerpt] : [];
     const shown = tails.filter((tail) => tail.trim() !== "").map((tail) => `\n\n${indented(fence(tail))}`);
     return line + shown.join("");
   });

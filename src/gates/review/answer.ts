@@ -18,7 +18,3 @@ export const answerSchema = z.object({
 });
 
 export type Answer = z.output<typeof answerSchema>;
-
-export function clip(text: string, most: number): string {
-  return text.length > most ? `${text.slice(0, most).replace(/[\uD800-\uDBFF]$/, "")}…` : text;
-}

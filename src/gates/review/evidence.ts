@@ -1,15 +1,16 @@
-import type {
-  ChangedFile,
-  CommandResult,
-  GuardHit,
-  Proof,
-  ScopeEntry,
-  ScopeReport,
-  WeakenedTest,
+import {
+  type ChangedFile,
+  type CommandResult,
+  type GuardHit,
+  hasFailed,
+  type Proof,
+  type ScopeEntry,
+  type ScopeReport,
+  type WeakenedTest,
 } from "../../records/gate-results.ts";
+import { clip } from "../../text/clip.ts";
 import { fence } from "../../text/fence.ts";
-import { describeProof, passed } from "../report/measured.ts";
-import { clip } from "./answer.ts";
+import { describeProof } from "../report/measured.ts";
 
 export interface Evidence {
   assignment: string;
@@ -72,7 +73,7 @@ function rows(items: object[], ifNone = "None."): string {
 
 function outcomeOf(result: CommandResult): object {
   const { name, cmd, on_failure, exit_code, timed_out, stdout_excerpt, stderr_excerpt } = result;
-  if (passed(result))
+  if (!hasFailed(result))
     return { name, cmd, passed: true, output: (stdout_excerpt + stderr_excerpt).slice(-1_000) };
   return { name, cmd, passed: false, on_failure, exit_code, timed_out, stdout_excerpt, stderr_excerpt };
 }

@@ -1,6 +1,7 @@
 import { isAbsolute, normalize, relative } from "node:path/posix";
 import type { ChangedFile, Finding } from "../../records/gate-results.ts";
-import { type Answer, clip } from "./answer.ts";
+import { clip } from "../../text/clip.ts";
+import type { Answer } from "./answer.ts";
 
 interface Tree {
   cwd: string;

@@ -1,8 +1,9 @@
 import type { Config } from "../../config/schema.ts";
 import type { PassFailure, RunPass } from "../../engines/engine.ts";
 import type { Finding, ReviewerAnswer, Verdict } from "../../records/gate-results.ts";
+import { clip } from "../../text/clip.ts";
 import { askRole } from "../roles.ts";
-import { answerSchema, clip } from "./answer.ts";
+import { answerSchema } from "./answer.ts";
 import { type Evidence, presentEvidence } from "./evidence.ts";
 import { siftFindings } from "./findings.ts";
 import { type Reviewers, seatPanel } from "./panel.ts";

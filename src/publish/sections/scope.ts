@@ -1,4 +1,5 @@
-import { clip, inertCell } from "../escape.ts";
+import { clip } from "../../text/clip.ts";
+import { inertCell } from "../escape.ts";
 import { code, type Section, table } from "../format.ts";
 
 export const scopeTable: Section = ({ scope_report, scope_declaration, bot }) => {

@@ -1,5 +1,6 @@
 import type { PassUsage } from "../../records/schema.ts";
-import { clip, inertCell } from "../escape.ts";
+import { clip } from "../../text/clip.ts";
+import { inertCell } from "../escape.ts";
 import { dollars, duration, folded, type Section, table, tokens } from "../format.ts";
 
 const sum = (passes: PassUsage[], of: (pass: PassUsage) => number) =>

@@ -1,10 +1,8 @@
-import type { CommandResult } from "../../records/gate-results.ts";
+import { type CommandResult, hasFailed } from "../../records/gate-results.ts";
 import { fence } from "../../text/fence.ts";
 import { code, duration, folded, paragraphs, type Section, table } from "../format.ts";
 
 const OUTPUT_TAIL = 1500;
-
-export const hasFailed = (command: CommandResult) => command.exit_code !== 0 || command.timed_out;
 
 const ending = (command: CommandResult) =>
   command.timed_out ? `timed out after ${duration(command.timeout_ms)}` : `exited with ${command.exit_code}`;

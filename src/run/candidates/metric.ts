@@ -1,6 +1,7 @@
 import type { Config } from "../../config/schema.ts";
+import { hasFailed } from "../../records/gate-results.ts";
 import type { Measurement } from "../../records/teamwork.ts";
-import { hasFailed, runInWorktree } from "../commands.ts";
+import { runInWorktree } from "../commands.ts";
 import type { Task } from "../phase.ts";
 import { refreshSetup } from "../setup.ts";
 

@@ -7,6 +7,7 @@ import common from "../../prompts/research/common.md";
 import { researchRoles } from "../../prompts/research/index.ts";
 import type { Citation } from "../../records/gate-results.ts";
 import { fence } from "../../text/fence.ts";
+import { eachString } from "../../text/json.ts";
 import { ending, stopFor } from "../attempt-state.ts";
 import type { PhaseResult, Task } from "../phase.ts";
 import { checkEvidence, describeFailures } from "./evidence.ts";
@@ -50,9 +51,7 @@ export class Team {
       schema,
     });
     if ("answer" in given) {
-      return JSON.parse(JSON.stringify(given.answer), (_, value) =>
-        typeof value === "string" ? run.site.redact(value) : value,
-      );
+      return JSON.parse(JSON.stringify(given.answer), eachString(run.site.redact));
     }
     this.failure = given.failure ?? this.failure;
     this.silent.add(name);

@@ -1,13 +1,14 @@
 import type { GitHub } from "./client.ts";
 
-export interface RepositoryFacts {
-  defaultBranch: string;
-  isPrivate: boolean;
-}
-
-export async function readRepository({ api, owner, repo }: GitHub): Promise<RepositoryFacts> {
-  const { data } = await api.repos.get({ owner, repo });
-  return { defaultBranch: data.default_branch, isPrivate: data.private };
+export async function readRepository({ api, owner, repo }: GitHub) {
+  const { data } = await api.rest.repos.get({ owner, repo });
+  return {
+    name: data.full_name,
+    defaultBranch: data.default_branch,
+    isPrivate: data.private,
+    inOrganisation: data.owner.type === "Organization",
+    readOnly: data.permissions?.push === false,
+  };
 }
 
 export function compareUrl(repositoryUrl: string, base: string, branch: string): string {
