@@ -73,6 +73,21 @@ test("without a metric a judge ranks them, and a winner whose base has moved mee
   expect(project.git("show", `${record.branch}:src/cart.js`)).toContain("// two");
 });
 
+test("a winner that edits the benchmark while it is reworked for a newer base is not delivered", async () => {
+  const project = await projectForTest({ files: contestFiles, config: { metrics: loopsMetric } });
+  const entries = [{ "src/cart.js": cartWithLoops(1) }, { "src/cart.js": cartWithLoops(2) }];
+  project.script((pass) => {
+    if (pass.role !== "worker") return undefined;
+    if (!candidateOf(pass)) return changes({ ...entries[0], "bench.sh": "echo 0\n" });
+    if (candidateOf(pass) === 1) project.commit({ "src/cart.js": cartWithLoops(5) });
+    return entering(entries)(pass);
+  });
+  const { record } = await project.implement("--candidates", "2", "--metric", "loops", "--no-review");
+
+  expect(record).toMatchObject({ result: "failure", failure_categories: ["no_winner"] });
+  expect(record.bot.error.message).toContain("changed `bench.sh`, which the metric protects");
+});
+
 test.each([
   ["took 12.5ms\n", 12.5],
   ["run 3: 1,234,567 ops", 1_234_567],

@@ -59,7 +59,7 @@ export async function holdContest(task: Task, count: number): Promise<void> {
   const [winner] = run.interruption() ? [] : ranked;
   if (winner) winner.entry.standing = "winner";
   contest.candidates = [...new Set([...ranked, ...candidates].map(({ entry }) => entry))];
-  if (candidates.length > 0) await conclude(task, { winner, candidates });
+  if (candidates.length > 0) await conclude(task, { winner, candidates, metric });
 }
 
 async function enter(
@@ -98,7 +98,7 @@ async function enter(
 
   const { files } = task.attempt;
   const { result, error } = outcomeOf(task.attempt, run.mode);
-  const touched = changedPaths(files).filter(globMatcher(metric?.protect ?? [], { ignoreCase: true }));
+  const touched = protectedBy(metric, task);
   const isOut = result === "failure" || files.length === 0 || error?.type === "worker_blocked";
   const entry: Candidate["entry"] = {
     number: index + 1,
@@ -130,7 +130,7 @@ async function keepAll({ run }: Task, candidates: Candidate[]): Promise<void> {
 
 async function conclude(
   task: Task,
-  { winner, candidates }: { winner?: Candidate; candidates: Candidate[] },
+  { winner, candidates, metric }: { winner?: Candidate; candidates: Candidate[]; metric?: Metric },
 ): Promise<void> {
   const { run, change, attempt } = task;
   const honest = candidates.filter(({ entry }) => entry.standing !== "disqualified");
@@ -143,7 +143,6 @@ async function conclude(
     winner ??
     (allFailed || interruption ? (honest.find(({ entry }) => entry.commit) ?? honest[0]) : undefined);
   if (!chosen) {
-    const metric = attempt.details.contest?.metric;
     const message = metric
       ? `No candidate beat the base on ${codeSpan(metric.name)}.`
       : "No candidate made a change that passed.";
@@ -168,4 +167,21 @@ async function conclude(
   task.message = winner.task.message;
   await change.adopt(winner.task.change.head);
   await attemptUntilDone(task, { skipWorker: true });
+  if (metric && task.attempt !== attempt) checkRework(task, metric);
+}
+
+/** A repair round after the ranking must not do what would have disqualified the winner before it. */
+function checkRework(task: Task, metric: Metric): void {
+  const touched = protectedBy(metric, task);
+  task.run.journal.warn("The winner was reworked for a newer base. Its measurement is from before that.");
+  if (touched.length === 0) return;
+  task.attempt.stop ??= ending(
+    "no_winner",
+    `Reworked for a newer base, the winner changed ${listed(touched)}, which the metric protects.`,
+    "Discard the work, and hold the contest again.",
+  );
+}
+
+function protectedBy(metric: Metric | undefined, { attempt }: Task): string[] {
+  return changedPaths(attempt.files).filter(globMatcher(metric?.protect ?? [], { ignoreCase: true }));
 }
