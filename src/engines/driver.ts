@@ -1,8 +1,8 @@
 import { existsSync } from "node:fs";
-
 import { join } from "node:path";
 import type { Environment } from "../config/environment.ts";
 import type { EngineName } from "../config/schema.ts";
+import { eachString } from "../text/json.ts";
 import { Problem } from "../text/problem.ts";
 import { redactor } from "../text/redact.ts";
 import { check } from "./check.ts";
@@ -70,7 +70,7 @@ async function run(driver: Driver, pass: Pass): Promise<PassResult> {
     exitCode: failure ? exitCode || 1 : 0,
     failure: failure && { ...failure, message: redact(failure.message) },
     text: redact(text),
-    structured: structured === undefined ? undefined : redactStrings(structured, redact),
+    structured: structured && JSON.parse(JSON.stringify(structured, eachString(redact))),
     model,
     usage,
   };
@@ -143,8 +143,4 @@ async function follow(driver: Driver, pass: Pass, progress: Progress, redact: (t
     clearTimeout(linger);
     pass.signal.removeEventListener("abort", abort);
   }
-}
-
-function redactStrings(value: unknown, redact: (text: string) => string): unknown {
-  return JSON.parse(JSON.stringify(value, (_, item) => (typeof item === "string" ? redact(item) : item)));
 }
