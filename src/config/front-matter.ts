@@ -20,7 +20,7 @@ export function readFrontMatter<Schema extends z.ZodType>(
 
   let data: unknown;
   try {
-    data = parse(lines.slice(1, end).join("\n")) ?? {};
+    data = parseLeniently(lines.slice(1, end).join("\n")) ?? {};
   } catch (error) {
     throw refuse(messageOf(error).split("\n")[0] ?? "");
   }
@@ -35,4 +35,14 @@ export function readFrontMatter<Schema extends z.ZodType>(
       .join("\n")
       .trim(),
   };
+}
+
+/** Claude Code's agent files often have a colon in an unquoted description, which YAML forbids. */
+function parseLeniently(yaml: string): unknown {
+  try {
+    return parse(yaml);
+  } catch {
+    const plain = /^description:[ \t]+([^\s"'|>].*(?:\n[ \t].*)*)/m;
+    return parse(yaml.replace(plain, (_, text: string) => `description: ${JSON.stringify(text.trim())}`));
+  }
 }

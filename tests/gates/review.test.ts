@@ -95,6 +95,13 @@ describe("who reviews", () => {
     expect(passes[0]).toMatchObject({ access: "read", web: false, engine: undefined, model: undefined });
   });
 
+  test("an agent file of Claude Code's is read although its description is not strict YAML", async () => {
+    const description = 'Use it for prices. Example: user: "Round this" <example>Context: a cart</example>';
+    const text = `---\nname: money\ndescription: ${description}\ncolor: green\nmodel: opus\n---\nCount cents.`;
+    const roles = await loadRoles(projectWith({ ".dangeresque/roles/money.md": text }));
+    expect(roles.get("money")).toMatchObject({ description, model: "opus", instructions: "Count cents." });
+  });
+
   test("exactly one reviewer answers for scope, even when `correctness` is taken off the panel", async () => {
     const leads = ({ passes }) =>
       passes.filter((pass) => pass.instructions.includes("`opportunistic`")).map((pass) => pass.role);
