@@ -177,6 +177,23 @@ describe.each(["claude", "codex"] as const)("the real %s", (engine) => {
     },
   );
 
+  working.each(["write", "read"])("disallowing web search takes it from a %s pass", async (access) => {
+    const { run } = await bench(engine);
+    const searches = async (disallowed: string[]) => {
+      const tools = { allowed: ["WebSearch"], disallowed, permissionMode: "acceptEdits" };
+      const { seen } = await run([], {
+        access,
+        web: true,
+        tools,
+        model: engine === "codex" ? "gpt-5.5" : undefined,
+      });
+      // Claude Code names some tools in the prompt and loads them on demand.
+      return seen.tools.includes("web_search") || seen.request.includes("WebSearch");
+    };
+
+    expect([await searches([]), await searches(["WebSearch"])]).toEqual([true, false]);
+  });
+
   working(
     "a worker gets the runner's and the base commit's settings, and the guards whatever those say",
     async () => {

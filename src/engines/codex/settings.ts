@@ -23,7 +23,7 @@ export async function codexSettings(pass: Pass): Promise<string[]> {
     FROM_PROJECT.includes(key[0] ?? ""),
   );
   const configured = [...project, ...user].find(({ key }) => key.join() === "model")?.value.slice(1, -1);
-  const web = pass.access === "read" ? pass.web : pass.tools.allowed.includes("WebSearch");
+  const web = (pass.access === "write" || pass.web) && !pass.tools.disallowed.includes("WebSearch");
   return [
     ...overrides(
       pass.access === "write"
