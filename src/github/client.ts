@@ -1,7 +1,7 @@
 import { retry } from "@octokit/plugin-retry";
 import { type ThrottlingOptions, throttling } from "@octokit/plugin-throttling";
 import { Octokit } from "@octokit/rest";
-import type { Environment } from "../config/environment.ts";
+import { type Environment, proxiesIn } from "../config/environment.ts";
 
 /** One repository, and a client that may act on it. */
 export interface GitHub {
@@ -64,19 +64,17 @@ export function createClient({ owner, repo, ...options }: ApiOptions & Omit<GitH
 
 /** `fetch` with a deadline, through the proxy that the environment names, if it names one. */
 function fetchFor(env: Environment): typeof fetch {
-  const httpProxy = env.http_proxy || env.HTTP_PROXY || "";
-  const httpsProxy = env.https_proxy || env.HTTPS_PROXY || httpProxy;
-  const noProxy = env.no_proxy || env.NO_PROXY || "";
+  const proxies = proxiesIn(env);
   let send: Promise<typeof fetch> | undefined;
   const throughProxy = async () => {
     const undici = await import("undici");
-    const dispatcher = new undici.EnvHttpProxyAgent({ httpProxy, httpsProxy, noProxy });
+    const dispatcher = new undici.EnvHttpProxyAgent(proxies);
     // undici's own types differ from Node's copy of them in name only.
     const proxied = undici.fetch as unknown as (url: unknown, init: unknown) => Promise<Response>;
     return (url: unknown, init?: RequestInit) => proxied(url, { ...init, dispatcher });
   };
   return async (url, init) => {
-    if (httpsProxy) send ??= throughProxy();
+    if (proxies.httpsProxy) send ??= throughProxy();
     const signal = init?.signal ?? AbortSignal.timeout(REQUEST_TIMEOUT_MS);
     return ((await send) ?? fetch)(url, { ...init, signal });
   };

@@ -2,7 +2,7 @@ import type { LookupAddress } from "node:dns";
 import { lookup } from "node:dns/promises";
 import { once } from "node:events";
 import { EnvHttpProxyAgent, fetch, type Response } from "undici";
-import type { Environment } from "../../config/environment.ts";
+import { type Environment, proxiesIn } from "../../config/environment.ts";
 import { withUnixLineEnds } from "../../text/decode.ts";
 import { codeOf, messageOf } from "../../text/problem.ts";
 import { hostOf, whyRefused } from "./address.ts";
@@ -74,11 +74,8 @@ async function request(url: URL, { allowHosts, env, signal }: PageRules): Promis
 
 /** Connects only to the addresses that were checked: a second look-up of the name could give others. */
 function agentFor(addresses: LookupAddress[], env: Environment): EnvHttpProxyAgent {
-  const httpProxy = env.http_proxy || env.HTTP_PROXY || "";
   return new EnvHttpProxyAgent({
-    httpProxy,
-    httpsProxy: env.https_proxy || env.HTTPS_PROXY || httpProxy,
-    noProxy: env.no_proxy || env.NO_PROXY || "",
+    ...proxiesIn(env),
     connect: {
       lookup: (_host, { all }, done) =>
         all ? done(null, addresses) : done(null, addresses[0]?.address ?? "", addresses[0]?.family),
