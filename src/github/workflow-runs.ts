@@ -5,8 +5,8 @@ export const RUN_WORKFLOW = "dangeresque.yml";
 /** Whether a workflow file is the run workflow or the trigger workflow. */
 export const isOwnWorkflow = (path: string) => /(^|\/)dangeresque(-trigger)?\.yml(@|$)/.test(path);
 
-/** The run workflow ends its `run-name` with the ticket, in brackets. */
-export const ticketInTitle = (title: string) => /([\w.-]{1,120})\)?$/.exec(title.slice(-130))?.[1];
+/** The run workflow ends its `run-name` with the ticket. */
+export const ticketInTitle = (title: string) => /([\w.-]{1,120})$/.exec(title.slice(-130))?.[1];
 
 export interface WorkflowRun {
   id: number;
