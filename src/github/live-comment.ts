@@ -65,13 +65,31 @@ export function asLiveComment(comment: IssueComment): LiveComment | undefined {
 export const liveCommentsIn = (comments: IssueComment[]) =>
   comments.flatMap((comment) => asLiveComment(comment) ?? []);
 
-async function listFor(github: GitHub, { issue, requestId, since }: Search): Promise<LiveComment[]> {
-  const comments = (await orMissing(listComments(github, issue, since))) ?? [];
-  return liveCommentsIn(comments).filter((live) => live.requestId === requestId);
+/**
+ * The oldest comment of each request. The others are deleted by whoever sees them, because the router that
+ * lost a race may have died before it took its own back.
+ */
+export async function withoutTwins(
+  { api, owner, repo }: GitHub,
+  comments: LiveComment[],
+): Promise<LiveComment[]> {
+  const oldest = new Map<string, LiveComment>();
+  for (const live of comments.toSorted((a, b) => a.id - b.id)) {
+    const key = `${live.issue} ${live.requestId}`;
+    if (!oldest.has(key)) oldest.set(key, live);
+    // If this fails, the next to look tries again.
+    else await api.issues.deleteComment({ owner, repo, comment_id: live.id }).catch(() => undefined);
+  }
+  return [...oldest.values()];
 }
 
-export async function findLiveComment(github: GitHub, search: Search): Promise<LiveComment | undefined> {
-  return (await listFor(github, search))[0];
+export async function findLiveComment(
+  github: GitHub,
+  { issue, requestId, since }: Search,
+): Promise<LiveComment | undefined> {
+  const comments = (await orMissing(listComments(github, issue, since))) ?? [];
+  const own = liveCommentsIn(comments).filter((live) => live.requestId === requestId);
+  return (await withoutTwins(github, own))[0];
 }
 
 function withMarker({ requestId, state, runId, body }: LiveUpdate): string {
@@ -107,8 +125,7 @@ export async function openLiveComment(
       failure = error;
       await sleep(250 * attempt ** 2);
     }
-    const [oldest = own, ...later] = await listFor(github, update);
-    for (const { id } of later) await orMissing(api.issues.deleteComment({ owner, repo, comment_id: id }));
+    const oldest = (await findLiveComment(github, update)) ?? own;
     if (oldest) return { comment: oldest, first: oldest.id === own?.id };
     if (attempt === CREATE_ATTEMPTS) throw failure;
   }

@@ -5,6 +5,7 @@ import {
   type LiveComment,
   liveCommentsIn,
   upsertLiveComment,
+  withoutTwins,
 } from "../github/live-comment.ts";
 import { listRuns, type WorkflowRun } from "../github/workflow-runs.ts";
 import { Problem } from "../text/problem.ts";
@@ -47,7 +48,7 @@ export async function settle(
   ended?: Pick<WorkflowRun, "id" | "conclusion">,
 ): Promise<void> {
   const { github } = routing;
-  for (const { live, runs } of await withRuns(github, comments)) {
+  for (const { live, runs } of await withRuns(github, await withoutTwins(github, comments))) {
     if (runs.some((run) => run.status !== "completed" && run.id !== ended?.id)) continue;
     const run = runs.find(({ id }) => id === live.runId) ?? runs[0];
     const age = Date.now() - Date.parse(live.createdAt);

@@ -1,4 +1,5 @@
 import { expect, test } from "vitest";
+import { findLiveComment } from "../../src/github/live-comment.ts";
 import { routeTrigger } from "../../src/triggers/router.ts";
 import { sweep } from "../../src/triggers/settle.ts";
 import { routedRepository } from "./routed-repository.ts";
@@ -174,6 +175,26 @@ test("a run that ends without a word gets its comment finished, by its webhook o
   await sweep(routing);
   expect(replies()[1]).toMatch(/without reporting an outcome.*\/dangeresque retry.*state=final/s);
 });
+
+test.each(["a job looks for it", "the sweep comes by"])(
+  "a second comment, left by a router that died in a race, goes when %s",
+  async (occasion) => {
+    const { repo, routing, maria, issue, route, replies, tickets, dispatched } = await routedRepository();
+    maria.comment(issue, "/stage TEST");
+    await route();
+    const [first] = replies();
+    const { api, owner, repo: name } = routing.github;
+    await api.issues.createComment({ owner, repo: name, issue_number: issue, body: first });
+    expect(replies()).toHaveLength(2);
+
+    if (occasion.includes("job")) await findLiveComment(routing.github, { issue, requestId: tickets()[0] });
+    else {
+      repo.actions.updateRun(dispatched()[0], { status: "completed", conclusion: "failure" });
+      await sweep(routing);
+    }
+    expect(replies()).toEqual([occasion.includes("job") ? first : expect.stringContaining("state=final")]);
+  },
+);
 
 test("the bot's pull request takes commands, reviews and a merge for its issue, and a fork's takes none", async () => {
   const { repo, maria, issue, route, replies, tickets, openBotPull } = await routedRepository();
