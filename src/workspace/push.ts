@@ -41,7 +41,9 @@ export async function pushRef(
     const said = `${stdout}\n${stderr}`.trim();
     if (code === 0) return { status: "pushed" };
     if (MOVED.test(said)) return { status: "moved" };
-    if (REFUSED.test(said)) return { status: "refused", why: said.slice(-1500) };
+    // A rate limit is a 403 too.
+    if (REFUSED.test(said) && !said.includes("rate limit"))
+      return { status: "refused", why: said.slice(-1500) };
     if (tries === 5) {
       throw new Problem({
         type: "push_failed",

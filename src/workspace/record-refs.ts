@@ -5,7 +5,7 @@ import { basename, dirname, join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { RunRecord } from "../records/schema.ts";
 import { Problem } from "../text/problem.ts";
-import type { Git, Remote } from "./git.ts";
+import { type Git, isPassingFault, type Remote } from "./git.ts";
 import { pushRef, type Server } from "./push.ts";
 import { identity } from "./repository.ts";
 
@@ -95,7 +95,7 @@ async function fetchRecords({ git, remote }: Server, issue?: number): Promise<vo
   for (let tries = 1; ; tries++) {
     const { code, stderr } = await git.attempt([...args, "--", remote.url, `+${refs}:${refs}`], { remote });
     if (code === 0 || stderr.includes("couldn't find remote ref")) return;
-    if (tries === 4 || !/error: (5\d\d|429)|RPC failed|hung up|reset by peer|Empty reply|lock/.test(stderr)) {
+    if (tries === 4 || !isPassingFault(stderr)) {
       throw new Problem({
         type: "records",
         message: `Could not fetch the records: ${stderr.slice(-1000)}`,

@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Environment } from "../config/environment.ts";
 import { Problem } from "../text/problem.ts";
-import { Git, type Remote } from "./git.ts";
+import { Git, isPassingFault, type Remote } from "./git.ts";
 import { withLock } from "./lock.ts";
 
 /** Who commits, so that a machine needs no git identity. */
@@ -17,9 +17,6 @@ export const identity = {
 
 export const remoteRef = (branch: string) => `refs/remotes/origin/${branch}`;
 export const trackBranch = (branch: string) => `+refs/heads/${branch}:${remoteRef(branch)}`;
-
-const PASSING_FAULT =
-  /error: (5\d\d|429)|HTTP (5\d\d|429)|RPC failed|early EOF|hung up|reset by peer|Empty reply|\.lock'/;
 
 /** A runner's clone cache or a person's checkout, with the folder that holds its worktrees and locks. */
 export class Repository {
@@ -75,7 +72,7 @@ export class Repository {
       for (let tries = 1; ; tries++) {
         const { code, stderr } = await this.git.attempt([...args, "--", remote.url, ...refspecs], { remote });
         if (code === 0) return;
-        if (tries === 4 || !PASSING_FAULT.test(stderr)) {
+        if (tries === 4 || !isPassingFault(stderr)) {
           throw new Problem({
             type: "environment",
             message: `Could not fetch from the repository: ${stderr.slice(-1000)}`,

@@ -61,9 +61,12 @@ test("through API faults, a forbidden pull request, a refused draft and re-runs,
   });
   const { repo, github, actions } = sandbox;
   github.faults.fail({ operation: "git/push" });
+  for (const operation of ["git/fetch", "git/push-refs"])
+    github.faults.rateLimit({ operation, kind: "secondary" });
   github.faults.fail({ operation: "checks/create", after: true });
   const issue = sandbox.openIssue();
   const reply = await sandbox.ask(issue, "/stage IMPLEMENT");
+  expect(reply).not.toContain("rate limit");
   expect(reply).toContain(`/compare/main...${BRANCH}`);
   expect(reply).toContain("Allow GitHub Actions to create and approve pull requests");
   expect(repo.file(BRANCH, "src/cart.js")).toBe(fixedCart);
@@ -74,7 +77,7 @@ test("through API faults, a forbidden pull request, a refused draft and re-runs,
   github.faults.rateLimit({ operation: "pulls/list" });
   actions.rerun(sandbox.runs()[0], ["publish"]);
   await sandbox.settle();
-  expect(github.faults.injected).toHaveLength(5);
+  expect(github.faults.injected).toHaveLength(7);
   expect(sandbox.replies(issue)).toEqual([
     expect.stringMatching(/Opened pull request #2.*no draft pull requests/s),
   ]);
