@@ -32,7 +32,7 @@ export async function presentPull(
   const body = pullBody({ ...about, issue, closeIssue, overlaps, runUrl }, existing?.body);
   const notes = overlaps.map(
     ({ pull }) =>
-      `#${pull} changes some of the same files. \`/stage VERIFY --with ${pull}\` verifies both together.`,
+      `Pull request #${pull} changes some of the same files. \`/stage VERIFY --with ${pull}\` verifies both together.`,
   );
   if (existing) {
     if (body !== existing.body) await describePull(github, existing.number, body);
