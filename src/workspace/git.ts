@@ -38,12 +38,6 @@ const fixedSettings = [
   "maintenance.auto=false",
 ].flatMap((setting) => ["-c", setting]);
 
-/** Whether what git said of a failed fetch or push makes another try worthwhile. */
-export const isPassingFault = (said: string) =>
-  /(?:error:|HTTP) (?:5\d\d|429)|rate limit|RPC failed|early EOF|hung up|reset by peer|Empty reply|\.lock'|cannot lock/.test(
-    said,
-  );
-
 type Listeners = Record<"stdout" | "stderr", (chunk: Buffer) => void>;
 
 /** For calls with input. `@actions/exec` lets an EPIPE end this process when git exits before it has read all of it. */

@@ -2,10 +2,10 @@ import { randomUUID } from "node:crypto";
 import { existsSync } from "node:fs";
 import { mkdir, rename, writeFile } from "node:fs/promises";
 import { basename, dirname, join } from "node:path";
-import { setTimeout as sleep } from "node:timers/promises";
 import type { RunRecord } from "../records/schema.ts";
 import { Problem } from "../text/problem.ts";
-import { type Git, isPassingFault, type Remote } from "./git.ts";
+import { fetchRefs } from "./fetch.ts";
+import type { Git, Remote } from "./git.ts";
 import { pushRef, type Server } from "./push.ts";
 import { identity } from "./repository.ts";
 
@@ -91,19 +91,13 @@ export async function pushRecords(
 
 async function fetchRecords({ git, remote }: Server, issue?: number): Promise<void> {
   const refs = `${PREFIX}issue-${issue ?? "*"}`;
-  const args = ["fetch", "--quiet", "--no-tags", "--no-recurse-submodules", "--no-write-fetch-head"];
-  for (let tries = 1; ; tries++) {
-    const { code, stderr } = await git.attempt([...args, "--", remote.url, `+${refs}:${refs}`], { remote });
-    if (code === 0 || stderr.includes("couldn't find remote ref")) return;
-    if (tries === 4 || !isPassingFault(stderr)) {
-      throw new Problem({
-        type: "records",
-        message: `Could not fetch the records: ${stderr.slice(-1000)}`,
-        suggestion: "Check that this machine can reach the server.",
-      });
-    }
-    await sleep(250 * 2 ** tries);
-  }
+  const failure = await fetchRefs(git, { remote, refspecs: [`+${refs}:${refs}`], mayBeMissing: true });
+  if (!failure) return;
+  throw new Problem({
+    type: "records",
+    message: `Could not fetch the records: ${failure.why}`,
+    suggestion: "Check that this machine can reach the server.",
+  });
 }
 
 /** Takes a fixed number of git processes, however many issues there are. */

@@ -1,10 +1,10 @@
 import { existsSync } from "node:fs";
 import { mkdir, readdir, rename, rm, writeFile } from "node:fs/promises";
 import { join } from "node:path";
-import { setTimeout as sleep } from "node:timers/promises";
 import type { Environment } from "../config/environment.ts";
 import { Problem } from "../text/problem.ts";
-import { Git, isPassingFault, type Remote } from "./git.ts";
+import { fetchRefs } from "./fetch.ts";
+import { Git, type Remote } from "./git.ts";
 import { withLock } from "./lock.ts";
 
 /** Who commits, so that a machine needs no git identity. */
@@ -60,29 +60,17 @@ export class Repository {
   async fetch(refspecs: string[]): Promise<void> {
     const { remote } = this;
     if (!remote) return;
-    const args = [
-      "fetch",
-      "--quiet",
-      "--prune",
-      "--no-tags",
-      "--no-recurse-submodules",
-      "--no-write-fetch-head",
-    ];
-    await this.exclusively(async () => {
-      for (let tries = 1; ; tries++) {
-        const { code, stderr } = await this.git.attempt([...args, "--", remote.url, ...refspecs], { remote });
-        if (code === 0) return;
-        if (tries === 4 || !isPassingFault(stderr)) {
-          throw new Problem({
-            type: "environment",
-            message: `Could not fetch from the repository: ${stderr.slice(-1000)}`,
-            suggestion:
-              "Check that the branch exists (`baseBranch`) and that this machine can reach the server.",
-          });
-        }
-        await sleep(250 * 2 ** tries);
-        if (this.isCache && stderr.includes(".lock'")) await this.removeStaleRefLocks();
-      }
+    const beforeRetry = async (said: string) => {
+      if (this.isCache && said.includes(".lock'")) await this.removeStaleRefLocks();
+    };
+    const failure = await this.exclusively(() =>
+      fetchRefs(this.git, { remote, refspecs, prune: true, beforeRetry }),
+    );
+    if (!failure) return;
+    throw new Problem({
+      type: "environment",
+      message: `Could not fetch from the repository: ${failure.why}`,
+      suggestion: "Check that the branch exists (`baseBranch`) and that this machine can reach the server.",
     });
   }
 
