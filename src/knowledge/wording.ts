@@ -1,4 +1,5 @@
 import { createHash } from "node:crypto";
+import { clip } from "../text/clip.ts";
 
 export const digestOf = (text: string) => createHash("sha256").update(text).digest("hex");
 
@@ -13,6 +14,5 @@ export function idOf(sentence: string): string {
 
 /** Text on one line of bounded length. */
 export function singleLine(text: string, most = 400): string {
-  const line = text.replace(/[\s\p{Cc}]+/gu, " ").trim();
-  return line.length > most ? `${line.slice(0, most - 1).replace(/[\uD800-\uDBFF]$/, "")}…` : line;
+  return clip(text.replace(/[\s\p{Cc}]+/gu, " ").trim(), most);
 }
