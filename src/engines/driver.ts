@@ -2,7 +2,7 @@ import { existsSync } from "node:fs";
 import { join } from "node:path";
 import type { Environment } from "../config/environment.ts";
 import type { EngineName } from "../config/schema.ts";
-import { eachString } from "../text/json.ts";
+import { mapStrings } from "../text/json.ts";
 import { Problem } from "../text/problem.ts";
 import { redactor } from "../text/redact.ts";
 import { check } from "./check.ts";
@@ -70,7 +70,7 @@ async function run(driver: Driver, pass: Pass): Promise<PassResult> {
     exitCode: failure ? exitCode || 1 : 0,
     failure: failure && { ...failure, message: redact(failure.message) },
     text: redact(text),
-    structured: structured && JSON.parse(JSON.stringify(structured, eachString(redact))),
+    structured: structured && mapStrings(structured, redact),
     model,
     usage,
   };

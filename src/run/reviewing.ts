@@ -1,7 +1,7 @@
 import { randomUUID } from "node:crypto";
 import { join } from "node:path";
 import { review } from "../gates/review/index.ts";
-import { eachString } from "../text/json.ts";
+import { mapStrings } from "../text/json.ts";
 import { readAt } from "../workspace/commit-files.ts";
 import { writePatch } from "../workspace/diff.ts";
 import type { PhaseResult, Task } from "./phase.ts";
@@ -34,6 +34,6 @@ export async function haveReviewed({ run, change, attempt }: Task): Promise<Phas
     lineCount: async (path) => (await readAt(git, change.head, path))?.replace(/\n$/, "").split("\n").length,
     ...{ diff, files, scope, declaration, verification, proofs, weakened, guardHits },
   });
-  attempt.review = JSON.parse(JSON.stringify(attempt.review), eachString(run.site.redact));
+  attempt.review = mapStrings(attempt.review, run.site.redact);
   return { ok: attempt.review?.verdict === "accept", detail: attempt.review?.verdict ?? "unknown" };
 }

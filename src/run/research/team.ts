@@ -7,7 +7,7 @@ import common from "../../prompts/research/common.md";
 import { researchRoles } from "../../prompts/research/index.ts";
 import type { Citation } from "../../records/gate-results.ts";
 import { fence } from "../../text/fence.ts";
-import { eachString } from "../../text/json.ts";
+import { mapStrings } from "../../text/json.ts";
 import { ending, stopFor } from "../attempt-state.ts";
 import type { PhaseResult, Task } from "../phase.ts";
 import { checkEvidence, describeFailures } from "./evidence.ts";
@@ -50,9 +50,7 @@ export class Team {
       prompt: prompt.filter(Boolean).join("\n\n"),
       schema,
     });
-    if ("answer" in given) {
-      return JSON.parse(JSON.stringify(given.answer), eachString(run.site.redact));
-    }
+    if ("answer" in given) return mapStrings(given.answer, run.site.redact);
     this.failure = given.failure ?? this.failure;
     this.silent.add(name);
     return undefined;
