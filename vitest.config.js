@@ -21,6 +21,7 @@ export default defineConfig({
   test: {
     include: ["tests/**/*.test.ts"],
     globalSetup: ["tests/support/build-first.ts"],
+    reporters: ["default", "./tests/support/name-skipped.ts"],
     testTimeout: 180_000,
     hookTimeout: 180_000,
     // One more than there are cores, since scenarios also wait.

@@ -11,7 +11,7 @@ import { findCheckout } from "../workspace/checkout.ts";
 import type { Cli } from "./context.ts";
 import { describeRun } from "./describe-run.ts";
 import { notify } from "./notify.ts";
-import { showProgress } from "./progress.ts";
+import { showProgress, untilStopped } from "./progress.ts";
 
 export interface RunFlags {
   issue?: number;
@@ -73,8 +73,6 @@ export async function runLocally(cli: Cli, flags: RunFlags, options: RunOptions)
   const thread = hosted?.thread ?? (await readFixture(resolve(cli.cwd, flags.issueFixture ?? ""), modes));
   const request = hosted?.request ?? requestFor(thread.number);
 
-  const stop = new AbortController();
-  for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"]) process.on(signal, () => stop.abort());
   const interactive = flags.interactive ?? (!config.headless && cli.isTerminal);
   const progress = showProgress(cli, { live: cli.isTerminal && !interactive });
   const runs = await runRequest({
@@ -83,7 +81,7 @@ export async function runLocally(cli: Cli, flags: RunFlags, options: RunOptions)
     thread,
     name: flags.name,
     interactive,
-    signal: stop.signal,
+    signal: untilStopped(),
     onEvent: progress.onEvent,
   }).finally(() => {
     progress.close();

@@ -40,3 +40,10 @@ export function showProgress(cli: Cli, { live }: { live: boolean }) {
     },
   };
 }
+
+/** Aborted by Ctrl-C and its like, which then no longer end this process. */
+export function untilStopped(): AbortSignal {
+  const stop = new AbortController();
+  for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"]) process.on(signal, () => stop.abort());
+  return stop.signal;
+}

@@ -277,3 +277,6 @@ export type SetupCommand = z.output<typeof setupCommand>;
 export type Price = z.output<typeof price>;
 export type EngineName = z.output<typeof engineName>;
 export type Effort = z.output<typeof effort>;
+
+/** The engines that a plain run needs. */
+export const enginesOf = ({ engine, reviewEngine = engine }: Config) => [...new Set([engine, reviewEngine])];

@@ -1,38 +1,28 @@
 import type { EngineName } from "../config/schema.ts";
 import type { Pass, PassFailure } from "./engine.ts";
+import { products } from "./products.ts";
 import type { Supervised } from "./supervise.ts";
 
-const ABOUT = {
-  claude: {
-    title: "Claude Code",
-    install: "npm install -g @anthropic-ai/claude-code",
-    login: "Run `claude auth login` as the user who runs dangeresque, or set ANTHROPIC_API_KEY.",
-  },
-  codex: {
-    title: "Codex",
-    install: "npm install -g @openai/codex",
-    login: "Run `codex login` as the user who runs dangeresque, or set CODEX_API_KEY.",
-  },
-};
+const installCommand = (engine: EngineName) => `npm install -g ${products[engine].npm}`;
 
 const said = (detail: string) => (detail.trim() ? `: ${detail.trim().slice(0, 600)}` : ".");
 const span = (ms: number) => (ms < 60_000 ? `${ms / 1000} s` : `${Math.round(ms / 6000) / 10} min`);
 
 export const notInstalled = (engine: EngineName): PassFailure => ({
   kind: "environment",
-  message: `${ABOUT[engine].title} is not installed: there is no \`${engine}\` on the PATH that can be run.`,
-  suggestion: `Install it with \`${ABOUT[engine].install}\`, or choose the other engine.`,
+  message: `${products[engine].title} is not installed: there is no \`${engine}\` on the PATH that can be run.`,
+  suggestion: `Install it with \`${installCommand(engine)}\`, or choose the other engine.`,
 });
 
 export const notLoggedIn = (engine: EngineName, detail = ""): PassFailure => ({
   kind: "environment",
-  message: `${ABOUT[engine].title} is not logged in, or its key was refused${said(detail)}`,
-  suggestion: ABOUT[engine].login,
+  message: `${products[engine].title} is not logged in, or its key was refused${said(detail)}`,
+  suggestion: `Run \`${products[engine].login}\` as the user who runs dangeresque, or set ${products[engine].keys.join(" or ")}. On a hosted runner, that is a repository secret.`,
 });
 
 export const noSandbox = (engine: EngineName, detail: string): PassFailure => ({
   kind: "environment",
-  message: `${ABOUT[engine].title}'s sandbox cannot start${said(detail)}`,
+  message: `${products[engine].title}'s sandbox cannot start${said(detail)}`,
   suggestion: `Install bubblewrap and socat, and allow unprivileged user namespaces on this machine${
     engine === "claude" ? ", or set `sandbox: false`" : ", or use `engine: claude`"
   }.`,
@@ -40,25 +30,25 @@ export const noSandbox = (engine: EngineName, detail: string): PassFailure => ({
 
 export const unguarded = (engine: EngineName): PassFailure => ({
   kind: "environment",
-  message: `${ABOUT[engine].title} made a tool call without running the guards, so it was stopped.`,
-  suggestion: `Allow hooks in its managed settings on this machine, and update it with \`${ABOUT[engine].install}\`.`,
+  message: `${products[engine].title} made a tool call without running the guards, so it was stopped.`,
+  suggestion: `Allow hooks in its managed settings on this machine, and update it with \`${installCommand(engine)}\`.`,
 });
 
 export const overBudget = (engine: EngineName): PassFailure => ({
   kind: "budget_exceeded",
-  message: `${ABOUT[engine].title} was stopped at the cost cap.`,
+  message: `${products[engine].title} was stopped at the cost cap.`,
   suggestion: "Raise `maxCostUsd`, or ask for a smaller change.",
 });
 
 export const unfinished = (engine: EngineName, exitCode: number, detail: string): PassFailure => ({
   kind: "failed",
-  message: `${ABOUT[engine].title} exited with code ${exitCode} before it finished its answer${said(detail)}`,
+  message: `${products[engine].title} exited with code ${exitCode} before it finished its answer${said(detail)}`,
   suggestion: "Read the transcript with `dangeresque logs`, then try again.",
 });
 
 /** Why the supervisor ended a pass, if it did. */
 export function interruption(engine: EngineName, ended: Supervised["ended"], pass: Pass) {
-  const { title } = ABOUT[engine];
+  const { title } = products[engine];
   const failures: Record<Supervised["ended"], PassFailure | undefined> = {
     exit: undefined,
     missing: notInstalled(engine),
@@ -90,7 +80,7 @@ const NETWORK =
 
 /** Sorts an error in the engine's own words by what a person can do about it. Never give it the model's words. */
 export function recognise(engine: EngineName, text: string, status?: number | null): PassFailure | undefined {
-  const { title, install } = ABOUT[engine];
+  const { title } = products[engine];
   if (status === 401 || LOGIN.test(text)) return notLoggedIn(engine, text);
   if (status === 429 || LIMIT.test(text)) {
     return {
@@ -104,7 +94,7 @@ export function recognise(engine: EngineName, text: string, status?: number | nu
     return {
       kind: "environment",
       message: `This version of ${title} lacks an option that dangeresque needs${said(text)}`,
-      suggestion: `Update it with \`${install}\`.`,
+      suggestion: `Update it with \`${installCommand(engine)}\`.`,
     };
   }
   if (NETWORK.test(text)) {
@@ -122,7 +112,7 @@ export function reportedError(engine: EngineName, text: string, status?: number 
   return (
     recognise(engine, text, status) ?? {
       kind: "failed",
-      message: `${ABOUT[engine].title} reported an error${said(text)}`,
+      message: `${products[engine].title} reported an error${said(text)}`,
       suggestion: /model/i.test(text)
         ? "Check the name of the model and that this login may use it, then try again."
         : "Read the transcript with `dangeresque logs`, then try again.",

@@ -33,7 +33,7 @@ export function blockingFailure(results: CommandResult[]): CommandResult | undef
   return results.find((result) => result.on_failure === "block" && hasFailed(result));
 }
 
-async function runCommand(command: Command, around: Surroundings): Promise<CommandResult> {
+export async function runCommand(command: Command, around: Surroundings): Promise<CommandResult> {
   const { name, cmd, on_failure, timeout_ms } = command;
   const [stdout, stderr] = [new Tail(), new Tail()];
   const started = performance.now();

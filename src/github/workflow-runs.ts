@@ -2,8 +2,8 @@ import { type GitHub, orMissing, statusOf } from "./client.ts";
 
 export const RUN_WORKFLOW = "dangeresque.yml";
 
-/** Whether a workflow file is the run workflow or the trigger workflow. */
-export const isOwnWorkflow = (path: string) => /(^|\/)dangeresque(-trigger)?\.yml(@|$)/.test(path);
+/** Whether a workflow file is one that `init` writes. */
+export const isOwnWorkflow = (path: string) => /(^|\/)dangeresque(-trigger|-sweep)?\.yml(@|$)/.test(path);
 
 /** The run workflow ends its `run-name` with the ticket. */
 export const ticketInTitle = (title: string) => /([\w.-]{1,120})$/.exec(title.slice(-130))?.[1];

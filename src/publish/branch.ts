@@ -1,8 +1,13 @@
+import { changedPaths } from "../gates/scope/classify.ts";
 import { issueBranch, wipBranch } from "../records/branches.ts";
 import { codeSpan, fence } from "../text/fence.ts";
 import type { ProblemDetails } from "../text/problem.ts";
+import { changedFiles } from "../workspace/diff.ts";
+import { replayOn, withFolderOf } from "../workspace/newer-base.ts";
 import { fetchTips, isMarkedUnfinished, markUnfinished } from "../workspace/push.ts";
+import { forkPoint } from "../workspace/push-commits.ts";
 import type { Publication } from "./publication.ts";
+import { objectionTo } from "./recheck.ts";
 import { deleteBranch, linkTo, pushBranch, type Target } from "./target.ts";
 
 export interface Work {
@@ -12,18 +17,31 @@ export interface Work {
   tips: Map<string, string>;
   /** The wip branch's tip when the run began. The run went on from it, so it may be replaced. */
   wipSeen?: string;
+  /** What the writers' scope blocks allow. */
+  allow: string[];
 }
 
-type Placed = Pick<Publication, "branch" | "wip" | "obstacle">;
+type Placed = Pick<Publication, "branch" | "wip" | "obstacle" | "replayed">;
+
+const WORKFLOWS = ".github/workflows";
 
 /** Moves the issue's branch forward to the work. If a person moved it first, the work goes to wip instead. */
 export async function advanceBranch(target: Target, work: Work): Promise<Placed> {
   const name = issueBranch(target.issue);
   const tip = work.tips.get(name);
   const isThere = tip !== undefined && (await target.site.repository.git.isAncestor(work.head, tip));
-  const outcome = isThere ? undefined : await pushBranch(target, name, { commit: work.head });
+  if (tip && !isThere && (await isReplayOf(target, tip, work)))
+    return { branch: linkTo(target, name), replayed: tip };
+  let outcome = isThere ? undefined : await pushBranch(target, name, { commit: work.head });
+  let replayed: string | undefined;
   if (outcome?.status === "refused") {
-    return { ...(await keepAsWip(target, work)), obstacle: refusal(name, outcome.why) };
+    const base = await baseWithOtherWorkflows(target, work, outcome.why);
+    if (!base) return { ...(await keepAsWip(target, work)), obstacle: refusal(name, outcome.why) };
+    const replay = tip ? undefined : await replayChecked(target, work, base);
+    replayed = replay?.conflicts ? undefined : replay?.commit;
+    if (replayed) outcome = await pushBranch(target, name, { commit: replayed });
+    if (outcome.status === "refused")
+      return { obstacle: trailing(target, work, Boolean(tip)), ...(await keepAsWip(target, work)) };
   }
   if (outcome?.status === "moved") {
     const obstacle = {
@@ -37,7 +55,7 @@ export async function advanceBranch(target: Target, work: Work): Promise<Placed>
   const wip = work.tips.get(wipBranch(target.issue));
   if (wip && (await isSuperseded(target, work, wip)))
     await deleteBranch(target, wipBranch(target.issue), wip);
-  return { branch: linkTo(target, name) };
+  return { branch: linkTo(target, name), replayed };
 }
 
 /** Puts the work on the wip branch. Commits that a person added there meanwhile stay in its history. */
@@ -49,13 +67,71 @@ export async function keepAsWip(target: Target, work: Work): Promise<Placed> {
     const tip = tips.get(name);
     if (tip && (await holds(target, tip, work.head))) return { wip: linkTo(target, name) };
     const theirs = tip && !(await isSuperseded(target, work, tip)) ? [tip] : [];
-    const commit = await markUnfinished(repository, work.head, theirs);
-    const outcome = await pushBranch(target, name, { commit, replacing: tip ?? "" });
-    if (outcome.status === "pushed") return { wip: linkTo(target, name) };
+    const push = async (commit: string, tree?: string) =>
+      pushBranch(target, name, {
+        commit: await markUnfinished(repository, commit, { kept: theirs, tree }),
+        replacing: tip ?? "",
+      });
+    let outcome = await push(work.head);
+    const base = outcome.status === "refused" && (await baseWithOtherWorkflows(target, work, outcome.why));
+    // The next run drops the commit on top, so that one can carry the base's workflows at no cost.
+    if (base)
+      outcome = await push(
+        work.head,
+        await withFolderOf(repository.git, work.head, WORKFLOWS.split("/"), base),
+      );
+    const replay = base && outcome.status === "refused" ? await replayChecked(target, work, base) : undefined;
+    if (replay) outcome = await push(replay.commit);
+    if (outcome.status === "pushed") return { wip: linkTo(target, name), replayed: replay?.commit };
     if (outcome.status === "refused") return { obstacle: refusal(name, outcome.why) };
     if (tries === 3) return { obstacle: refusal(name, "Other pushes kept coming first.") };
     tips = await fetchTips(repository, baseBranch);
   }
+}
+
+/**
+ * The base's tip, if GitHub refused the work over workflow files that only the base has changed. To GitHub, a branch
+ * that trails the default branch in those files, or that takes them in by a merge, changes them.
+ */
+async function baseWithOtherWorkflows(
+  { site }: Target,
+  work: Work,
+  why: string,
+): Promise<string | undefined> {
+  const base =
+    /workflow/i.test(why) && (await fetchTips(site.repository, site.baseBranch)).get(site.baseBranch);
+  if (!base) return undefined;
+  const own = await changedFiles(
+    site.repository.git,
+    await forkPoint(site.repository, base, work.head),
+    work.head,
+  );
+  return changedPaths(own).some((path) => path.startsWith(`${WORKFLOWS}/`)) ? undefined : base;
+}
+
+/** A merge follows renamed files, so its result is held to the rules again. */
+async function replayChecked(target: Target, { head, allow }: Work, base: string) {
+  const replay = await replayOn(target.site.repository, { work: head, base });
+  const objection = replay && (await objectionTo(target, { head: replay.commit, known: [base], allow }));
+  return objection ? undefined : replay;
+}
+
+/** Whether an earlier try of this publication already put the work on a newer base. */
+async function isReplayOf({ site: { repository } }: Target, tip: string, { head }: Work): Promise<boolean> {
+  const [there, ours] = await Promise.all([repository.describe(tip), repository.describe(head)]);
+  const [base] = there.parents;
+  if (!base || there.message !== ours.message || there.parents.join() === ours.parents.join()) return false;
+  const replay = await replayOn(repository, { work: head, base });
+  return replay !== undefined && (await repository.describe(replay.commit)).tree === there.tree;
+}
+
+function trailing({ site }: Target, { mode }: Work, hasPull: boolean): ProblemDetails {
+  const again = `${codeSpan(`/stage ${mode}`)} puts this work on the latest base and checks it again.`;
+  return {
+    type: "workflows_moved",
+    message: `Workflow files have changed on ${codeSpan(site.baseBranch)}, and GitHub takes a branch that lacks or merges that change for one that edits them, which this token may not do. The run itself changed no workflow.`,
+    suggestion: hasPull ? `Merge the base into the pull request ("Update branch"). Then ${again}` : again,
+  };
 }
 
 async function holds({ site }: Target, tip: string, head: string): Promise<boolean> {

@@ -3,7 +3,7 @@ import { type Finding, hasFailed } from "../records/gate-results.ts";
 import type { RunRecord } from "../records/schema.ts";
 import { clip } from "../text/clip.ts";
 import { plural } from "../text/plural.ts";
-import { fitting, MAX_BODY, type Section } from "./format.ts";
+import { fitting, MAX_BODY, paragraphs, type Section, words } from "./format.ts";
 import { cautions } from "./sections/cautions.ts";
 import { findings, verdict, verdictWords } from "./sections/review.ts";
 import { scopeTable } from "./sections/scope.ts";
@@ -21,14 +21,22 @@ const gates: { name: string; outcome(record: RunRecord): Outcome; sections: Sect
   { name: "review", outcome: reviewOutcome, sections: [verdict, findings] },
 ];
 
-export function checkRunsOf(record: RunRecord): CheckRun[] {
+/** `unseen` says why the commit is not the one that the gates saw. No check passes on such a commit. */
+export function checkRunsOf(
+  record: RunRecord,
+  { runUrl, unseen }: { runUrl?: string; unseen?: string } = {},
+): CheckRun[] {
   return gates.map(({ name, outcome, sections }) => {
-    const result = outcome(record);
+    const result: Outcome = unseen
+      ? { conclusion: "action_required", title: "Not run on this commit", annotations: [] }
+      : outcome(record);
     const summary = fitting(
-      sections.map((section) => section(record)),
+      [unseen && words(unseen), ...sections.map((section) => section(record))],
       MAX_BODY / 4,
     );
-    return { ...result, name: `dangeresque / ${name}`, summary: summary || result.title };
+    // GitHub ignores `details_url` from a workflow's token.
+    const link = runUrl && `[The run and its log](${runUrl})`;
+    return { ...result, name: `dangeresque / ${name}`, summary: paragraphs(summary || result.title, link) };
   });
 }
 

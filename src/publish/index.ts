@@ -47,20 +47,35 @@ export async function publishRuns(input: PublishInput): Promise<Publication> {
   const head = record.bot.withheld ? null : record.bot.head_commit;
   if (head) {
     const tips = await fetchTips(repository, baseBranch);
-    const work: Work = { head, tips, mode: record.mode, wipSeen: input.wipSeen };
+    const work: Work = { head, tips, mode: record.mode, wipSeen: input.wipSeen, allow: input.allow };
     Object.assign(publication, await placeWork(input, record, work));
+    const { replayed } = publication;
+    if (replayed) {
+      publication.notes.push(replayNote(baseBranch));
+      Object.assign(work, { head: replayed, tips: await fetchTips(repository, baseBranch) });
+    }
 
     const gatesRan = record.bot.unfinished_phase === null || record.result !== "failure";
     if (publication.branch || (publication.wip && gatesRan)) {
-      const on = { commit: head, runId: record.run_id, detailsUrl: input.runUrl };
+      const on = { commit: work.head, runId: record.run_id, detailsUrl: input.runUrl };
       await attempt("The check runs were not created", () =>
-        createCheckRuns(input.github, on, checkRunsOf(record)),
+        createCheckRuns(
+          input.github,
+          on,
+          checkRunsOf(record, { runUrl: input.runUrl, unseen: replayed && replayNote(baseBranch) }),
+        ),
       );
     }
     if (!publication.branch) return publication;
 
     const reportUrl = publication.reportUrls.get(record.run_id);
-    const { notes, ...presented } = await presentPull(input, { record, work, title: input.title, reportUrl });
+    const { notes, ...presented } = await presentPull(input, {
+      record,
+      work,
+      title: input.title,
+      reportUrl,
+      caveat: replayed && replayNote(baseBranch),
+    });
     Object.assign(publication, presented).notes.push(...notes);
     const pull = publication.pull?.number;
     if (pull)
@@ -74,6 +89,9 @@ export async function publishRuns(input: PublishInput): Promise<Publication> {
   }
   return publication;
 }
+
+const replayNote = (base: string) =>
+  `Workflow files changed on ${codeSpan(base)} during the run, and GitHub refuses a branch that trails them. The work was put on the newer base. The gates ran on the older one and have not seen this commit, so it has no passing check: let your CI run before you merge.`;
 
 async function storeRecords(input: PublishInput, { reportUrls }: Publication): Promise<void> {
   // A plan is public in its comment anyway, and any runner must be able to go on with it.

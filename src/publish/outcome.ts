@@ -54,13 +54,15 @@ function explain(record: RunRecord): Explanation | undefined {
 }
 
 /** The outcome in a few words, for the comment's first line. */
-export function headline(record: RunRecord, { pull, obstacle }: Publication): string {
+export function headline(record: RunRecord, { pull, obstacle, replayed }: Publication): string {
   const cause = explain(record)?.cause ?? (record.bot.error ? words(record.bot.error.message) : undefined);
   if (record.result === "failure") return `❌ **FAIL.** ${cause ?? words(record.summary)}`;
   if (obstacle?.type === "handoff_rejected") return "❌ **FAIL.** The work was not pushed.";
   const kind = pull?.draft ? "draft pull request" : "pull request";
   const delivered = pull ? ` ${pull.opened ? "Opened" : "Updated"} ${kind} #${pull.number}.` : "";
   if (obstacle) return `⚠️ **Finished, but not delivered.**${delivered}`;
+  if (replayed && record.result === "success")
+    return `⚠️ **Needs your attention.** The base moved after the gates had passed.${delivered}`;
   if (record.result === "success") return `✅ **Done.**${delivered}`;
   return `⚠️ **Needs your attention.** ${cause ?? "The reviewer did not accept or reject the change."}${delivered}`;
 }

@@ -13,6 +13,8 @@ export interface Publication {
   branch?: { name: string; compareUrl: string };
   /** The wip branch, if it holds the work. */
   wip?: { name: string; compareUrl: string };
+  /** Set if the work had to be put on a newer base: the commit that holds it there, which no gate has seen. */
+  replayed?: string;
   pull?: { number: number; url: string; draft: boolean; opened: boolean };
   /** Why the work got less far than the run had earned. */
   obstacle?: ProblemDetails;

@@ -1,6 +1,6 @@
 import type { RunRecord } from "../records/schema.ts";
 import { stepsLeft } from "../records/teamwork.ts";
-import { bullets, code, fitting, MAX_BODY, paragraphs } from "./format.ts";
+import { bullets, code, fitting, MAX_BODY, paragraphs, words } from "./format.ts";
 import { pullSections } from "./sections/index.ts";
 
 const START = "<!-- dangeresque:description -->";
@@ -18,6 +18,8 @@ export interface PullView {
   overlaps: Overlap[];
   runUrl?: string;
   reportUrl?: string;
+  /** Why the gates' results do not hold for the pushed commit. */
+  caveat?: string;
 }
 
 /** The pull request's description. What people wrote above or below the bot's part is kept. */
@@ -34,7 +36,11 @@ export function pullBody(view: PullView, existing = ""): string {
   const top = `${START}\n${view.closeIssue && !hasMoreToDo ? "Closes" : "Refs"} #${view.issue}`;
   const bottom = `<sub>Written by dangeresque about its latest run, commit ${record.bot.head_commit?.slice(0, 7)}${links.join("")}</sub>\n\n${END}`;
   const room = MAX_BODY - [above, top, bottom, below].join("\n\n").length;
-  const parts = [overlapWarning(view.overlaps), ...pullSections.map((section) => section(record))];
+  const parts = [
+    view.caveat && `⚠️ ${words(view.caveat)}`,
+    overlapWarning(view.overlaps),
+    ...pullSections.map((section) => section(record)),
+  ];
   return above + paragraphs(top, fitting(parts, room), bottom) + below;
 }
 

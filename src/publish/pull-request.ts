@@ -20,7 +20,7 @@ export const asPublished = ({ number, url, draft }: Pull, opened: boolean) => ({
 /** Opens the issue's one pull request, or brings its description up to date. */
 export async function presentPull(
   target: Target,
-  about: { record: RunRecord; work: Work; title: string; reportUrl?: string },
+  about: { record: RunRecord; work: Work; title: string; reportUrl?: string; caveat?: string },
 ): Promise<Pick<Publication, "pull" | "obstacle" | "notes">> {
   const { github, site, issue, runUrl } = target;
   const branch = issueBranch(issue);

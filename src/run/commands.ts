@@ -1,19 +1,18 @@
 import type { Command } from "../config/schema.ts";
-import { runCommands } from "../gates/verify.ts";
+import { runCommand } from "../gates/verify.ts";
 import type { CommandResult } from "../records/gate-results.ts";
-import type { Task } from "./phase.ts";
+import type { Worktree } from "../workspace/worktree.ts";
+import type { Site } from "./site.ts";
 
-/** Runs the repository's own commands in the task's worktree. */
-export function runInWorktree({ run, change }: Task, commands: Command[]): Promise<CommandResult[]> {
-  const { env, redact } = run.site;
-  return runCommands({
-    commands,
-    cwd: change.worktree.path,
-    env,
-    redact,
-    signal: run.signal,
-    onSpawn: (pid) => run.journal.watch(pid),
-  });
+/** Starts one of the repository's commands in a worktree. Set-up, verify, plan checks and metrics have no other way. */
+export type Shell = (command: Command) => Promise<CommandResult>;
+
+export function shellIn(
+  worktree: Worktree,
+  { site, signal, onSpawn }: { site: Site; signal: AbortSignal; onSpawn?(pid: number): void },
+): Shell {
+  return (command) =>
+    runCommand(command, { cwd: worktree.path, env: site.env, redact: site.redact, signal, onSpawn });
 }
 
 export function outputOf({ stdout_excerpt, stderr_excerpt }: CommandResult): string {
@@ -22,3 +21,7 @@ export function outputOf({ stdout_excerpt, stderr_excerpt }: CommandResult): str
     .filter(Boolean)
     .join("\n");
 }
+
+/** Such as "exited with 1". */
+export const howItFailed = (result: CommandResult) =>
+  result.timed_out ? `ran past its ${result.timeout_ms} ms` : `exited with ${result.exit_code}`;

@@ -4,7 +4,7 @@ import { Passes } from "./passes.ts";
 import { inPhase, type Task } from "./phase.ts";
 import { attemptUntilDone } from "./repair.ts";
 import type { Run } from "./run.ts";
-import { needsSetup, setUp } from "./setup.ts";
+import { needsSetup, setUp } from "./setting-up.ts";
 import { openTask } from "./start.ts";
 
 type Differences = Partial<Pick<Run, "assignment" | "mode" | "config" | "request" | "brief" | "owns">>;

@@ -1,8 +1,10 @@
 import type { Phase } from "../records/schema.ts";
 import type { Change } from "../workspace/change.ts";
 import { type Attempt, type Complaint, stopFor } from "./attempt-state.ts";
+import type { Shell } from "./commands.ts";
 import { saveProvisionally } from "./record.ts";
 import type { Run } from "./run.ts";
+import type { Setup } from "./setup.ts";
 
 /** A worker's task in a worktree of its own. A plain run has one. */
 export interface Task {
@@ -11,10 +13,8 @@ export interface Task {
   author: Author;
   /** The attempt under way, or the last one. */
   attempt: Attempt;
-  /** When setup last finished, in milliseconds by the file system's clock. */
-  setUpAt: number;
-  /** The commit that setup last ran on. */
-  setUpOn?: string;
+  shell: Shell;
+  setup: Setup;
   /** The newest base that is known, which the change may have failed to move onto. */
   latestBase: string;
   /** The base as it is being fetched, while the worker's edits are committed. */

@@ -26,7 +26,7 @@ import { type FinishedRun, saveFinally } from "./record.ts";
 import { attemptUntilDone } from "./repair.ts";
 import { whyNoReview } from "./reviewing.ts";
 import { beginRun, type Run } from "./run.ts";
-import { needsSetup, setUp } from "./setup.ts";
+import { needsSetup, setUp } from "./setting-up.ts";
 import type { Site } from "./site.ts";
 import { findStartingPoint, openTask } from "./start.ts";
 import { whyNoVerify } from "./verification.ts";

@@ -11,6 +11,7 @@ import { isWithheld, outcomeOf, statusOf } from "./outcome.ts";
 import { CANCELLED, reviewerChoice, workerChoice } from "./passes.ts";
 import type { Run } from "./run.ts";
 import type { Place } from "./site.ts";
+import { whyNoVerify } from "./verification.ts";
 
 export interface FinishedRun {
   record: RunRecord;
@@ -32,16 +33,22 @@ function timing(run: Run, phase: Phase, exitCode: number) {
   };
 }
 
+function whyUnverified(run: Run, { stop, files }: Attempt): string {
+  if (stop?.problem.type === "setup_failed") return "because set-up failed";
+  const isEmpty = run.mode.changesCode && files.length === 0 && !stop;
+  return whyNoVerify(run) ?? (isEmpty ? "nothing was changed" : "the run ended before it");
+}
+
 function describe(run: Run, attempt: Attempt): FinishedRun {
   const { mode, site, journal, thread } = run;
-  const { review, files, verification, verifySkipped, proofs } = attempt;
+  const { review, files, verification, proofs } = attempt;
   const { result, verdict, categories, error } = outcomeOf(attempt, mode);
   const { report, summaryBlock } = finishReport({
     report: attempt.report ?? "",
     mode: mode.name,
     files,
     verification,
-    verifySkipped,
+    verifySkipped: whyUnverified(run, attempt),
     proofs,
     extraLines: attempt.summaryLines,
     review,

@@ -1,109 +1,105 @@
-import { randomUUID } from "node:crypto";
 import { existsSync } from "node:fs";
-import { mkdir, stat, symlink, writeFile } from "node:fs/promises";
+import { mkdir, symlink } from "node:fs/promises";
 import { dirname, join } from "node:path";
 import type { SetupCommand } from "../config/schema.ts";
-import { hasFailed } from "../records/gate-results.ts";
+import { type CommandResult, hasFailed } from "../records/gate-results.ts";
 import { codeSpan } from "../text/fence.ts";
 import { globMatcher } from "../text/globs.ts";
-import { plural } from "../text/plural.ts";
 import { changedFiles } from "../workspace/diff.ts";
-import { anyChangedSince, SetupCache } from "../workspace/setup-cache.ts";
-import { outputOf, runInWorktree } from "./commands.ts";
-import type { PhaseResult, Task } from "./phase.ts";
+import { anyChangedSince, fileSystemTime, SetupCache } from "../workspace/setup-cache.ts";
+import type { Worktree } from "../workspace/worktree.ts";
+import { howItFailed, type Shell } from "./commands.ts";
+import type { Site } from "./site.ts";
 
 const MANIFESTS = [
-  "**/{package.json,package-lock.json,npm-shrinkwrap.json,pnpm-lock.yaml,pyproject.toml,requirements*.txt,go.mod,go.sum,Cargo.toml,Gemfile,composer.json}",
+  "**/{package.json,package-lock.json,npm-shrinkwrap.json,pnpm-lock.yaml,bun.lockb,deno.json,deno.jsonc}",
+  "**/{pyproject.toml,requirements*.txt,go.mod,go.sum,Cargo.toml,Gemfile,*.gemspec,composer.json,*.{cs,fs,vb}proj}",
   "**/*.lock",
 ];
 
-export const needsSetup = ({ run: { config } }: Task) => config.setup.length + config.sharedDirs.length > 0;
+interface Parts {
+  site: Site;
+  worktree: Worktree;
+  shell: Shell;
+  warn(message: string): void;
+}
 
-/** Links the shared folders and runs `setup`. What that leaves in the worktree is kept, and never committed. */
-export async function setUp(task: Task): Promise<PhaseResult> {
-  const { run, change, attempt } = task;
-  const { worktree } = change;
-  await linkSharedFolders(task);
-  let cached = 0;
-  for (const command of run.config.setup) {
-    const cache =
-      command.cache &&
-      (await SetupCache.open(run.site.repository, {
-        worktree,
-        commit: change.head,
-        cmd: command.cmd,
-        ...command.cache,
-      }));
-    if (await cache?.restore()) cached++;
-    else if (await succeeds(task, command)) {
+/** Keeps what the `setup` commands install in a worktree in step with the commit that it holds. */
+export class Setup {
+  private readonly parts: Parts;
+  private last: { commit: string; at: number } | undefined;
+
+  constructor(parts: Parts) {
+    this.parts = parts;
+  }
+
+  /** Links the shared folders and runs `setup`. What that leaves in the worktree is kept, and never committed. */
+  async install(
+    commit: string,
+    { restore = true } = {},
+  ): Promise<{ cached: number; failure?: CommandResult }> {
+    const { site, worktree, shell, warn } = this.parts;
+    await this.linkSharedFolders();
+    let cached = 0;
+    let failure: CommandResult | undefined;
+    for (const command of site.project.config.setup) {
+      const cache = await this.cacheOf(command, commit);
+      if (restore && (await cache?.restore())) {
+        cached++;
+        continue;
+      }
+      const result = await shell(command);
       // Only what the base itself installed is stored: a branch may hold a worker's install scripts.
-      if (change.head === run.site.baseCommit) await cache?.store();
-    } else if (command.on_failure === "block") break;
-  }
-  await worktree.checkout(change.head);
-  worktree.kept = await worktree.untracked();
-  const stamp = join(run.scratch, randomUUID());
-  await writeFile(stamp, "now");
-  task.setUpAt = (await stat(stamp)).ctimeMs;
-  task.setUpOn = change.head;
-  return {
-    ok: !attempt.stop,
-    detail: `${plural(run.config.setup.length, "command")}, ${cached} from the cache`,
-  };
-}
-
-async function succeeds(task: Task, command: SetupCommand): Promise<boolean> {
-  const [result] = await runInWorktree(task, [command]);
-  if (!result || !hasFailed(result)) return result !== undefined;
-  const how = result.timed_out ? `ran past its ${command.timeout_ms} ms` : `exited with ${result.exit_code}`;
-  const message = `The setup command ${codeSpan(command.name)} ${how}.`;
-  if (command.on_failure === "warn") task.run.journal.warn(message);
-  else {
-    const suggestion = "Make it work on this machine, or change `setup` in the config, then retry.";
-    task.attempt.stop = {
-      category: "environment",
-      problem: {
-        type: "setup_failed",
-        message: `${message}\n${outputOf(result).slice(-1500)}`.trim(),
-        suggestion,
-      },
-    };
-  }
-  return false;
-}
-
-async function linkSharedFolders({ run, change }: Task): Promise<void> {
-  for (const folder of run.config.sharedDirs) {
-    const source = join(run.site.sharedRoot, folder);
-    const link = join(change.worktree.path, folder).replace(/\/$/, "");
-    if (!link.startsWith(`${change.worktree.path}/`) || existsSync(link)) {
-      run.journal.warn(
-        `${codeSpan(folder)} in \`sharedDirs\` was not linked: it must be an untracked path inside the repository.`,
-      );
-      continue;
+      if (!hasFailed(result) && restore && commit === site.baseCommit) await cache?.store();
+      if (!hasFailed(result)) continue;
+      if (command.on_failure === "block") {
+        failure = result;
+        break;
+      }
+      warn(`The setup command ${codeSpan(command.name)} ${howItFailed(result)}.`);
     }
-    await Promise.all([mkdir(source, { recursive: true }), mkdir(dirname(link), { recursive: true })]);
-    await symlink(source, link);
+    await worktree.checkout(commit);
+    worktree.kept = await worktree.untracked();
+    this.last = { commit, at: await fileSystemTime(dirname(worktree.path)) };
+    return { cached, failure };
   }
-}
 
-/**
- * Runs setup again on a clean tree if the dependencies that it installed may no longer be those of the checked-out
- * commit: because a manifest changed, or because the worker wrote into what was installed.
- */
-export async function refreshSetup(task: Task): Promise<void> {
-  const { run, change } = task;
-  const { worktree } = change;
-  if (run.config.setup.length === 0 || !task.setUpOn) return;
-  const isManifest = globMatcher([
-    ...MANIFESTS,
-    ...run.config.setup.flatMap(({ cache }) => cache?.key ?? []),
-  ]);
-  const files = await changedFiles(run.site.repository.git, task.setUpOn, change.head);
-  const installed = worktree.kept.map((path) => join(worktree.path, path));
-  if (!files.some(({ path }) => isManifest(path)) && !(await anyChangedSince(installed, task.setUpAt)))
-    return;
-  worktree.kept = [];
-  await worktree.clean();
-  await setUp(task);
+  /**
+   * Installs again on a clean tree if what was installed may no longer be what `commit` needs: because a manifest
+   * changed, or because the worker wrote into it. Returns the command that failed, if one did.
+   */
+  async refresh(commit: string): Promise<CommandResult | undefined> {
+    const { site, worktree } = this.parts;
+    const { setup } = site.project.config;
+    if (setup.length === 0 || !this.last) return undefined;
+    const isManifest = globMatcher([...MANIFESTS, ...setup.flatMap(({ cache }) => cache?.key ?? [])]);
+    const files = await changedFiles(site.repository.git, this.last.commit, commit);
+    const installed = worktree.kept.map((path) => join(worktree.path, path));
+    if (!files.some(({ path }) => isManifest(path)) && !(await anyChangedSince(installed, this.last.at)))
+      return undefined;
+    worktree.kept = [];
+    await worktree.clean();
+    return (await this.install(commit)).failure;
+  }
+
+  private cacheOf({ cmd, cache }: SetupCommand, commit: string) {
+    const { site, worktree } = this.parts;
+    return cache && SetupCache.open(site.repository, { worktree, commit, cmd, ...cache });
+  }
+
+  private async linkSharedFolders(): Promise<void> {
+    const { site, worktree, warn } = this.parts;
+    for (const folder of site.project.config.sharedDirs) {
+      const source = join(site.sharedRoot, folder);
+      const link = join(worktree.path, folder).replace(/\/$/, "");
+      if (!link.startsWith(`${worktree.path}/`) || existsSync(link)) {
+        warn(
+          `${codeSpan(folder)} in \`sharedDirs\` was not linked: it must be an untracked path inside the repository.`,
+        );
+        continue;
+      }
+      await Promise.all([mkdir(source, { recursive: true }), mkdir(dirname(link), { recursive: true })]);
+      await symlink(source, link);
+    }
+  }
 }

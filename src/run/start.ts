@@ -3,11 +3,13 @@ import { Problem } from "../text/problem.ts";
 import { Change } from "../workspace/change.ts";
 import { leaseWorktree, releaseWorktree } from "../workspace/pool.ts";
 import { remoteRef } from "../workspace/repository.ts";
+import { shellIn } from "./commands.ts";
 import { commitMessage } from "./commit-message.ts";
 import { listed } from "./outcome.ts";
 import type { Task } from "./phase.ts";
 import { keepingRef } from "./record.ts";
 import type { Run } from "./run.ts";
+import { Setup } from "./setup.ts";
 import { work } from "./worker.ts";
 
 export interface StartingPoint {
@@ -78,6 +80,8 @@ export async function openTask(
       if (change.head !== change.reference) message = (await repository.describe(change.head)).message;
     }
     for (const pull of run.request.options.with ?? []) await mergePull(run, change, pull);
+    const { site, signal, journal } = run;
+    const shell = shellIn(worktree, { site, signal, onSpawn: (pid) => journal.watch(pid) });
     return {
       run,
       change,
@@ -85,7 +89,8 @@ export async function openTask(
       attempt: run.attempt,
       message,
       latestBase: baseCommit,
-      setUpAt: 0,
+      shell,
+      setup: new Setup({ site, worktree, shell, warn: (text) => journal.warn(text) }),
     };
   } catch (error) {
     await releaseWorktree(worktree.path);

@@ -3,11 +3,10 @@ import { blockingFailure } from "../gates/verify.ts";
 import { type CommandResult, hasFailed, type Proof } from "../records/gate-results.ts";
 import { codeSpan } from "../text/fence.ts";
 import { globMatcher } from "../text/globs.ts";
-import { runInWorktree } from "./commands.ts";
 import { listed } from "./outcome.ts";
 import type { PhaseResult, Task } from "./phase.ts";
 import type { Run } from "./run.ts";
-import { refreshSetup } from "./setup.ts";
+import { refreshSetup } from "./setting-up.ts";
 
 /** Why this run verifies nothing, if it does not. */
 export function whyNoVerify({ config, mode, request }: Run): string | undefined {
@@ -25,7 +24,7 @@ export async function verify(task: Task): Promise<PhaseResult> {
   await refreshSetup(task);
   for (const command of commands) {
     if (attempt.stop || run.interruption() || blockingFailure(attempt.verification)) break;
-    attempt.verification.push(...(await runInWorktree(task, [command])));
+    attempt.verification.push(await task.shell(command));
     const rewritten = await change.worktree.modified();
     if (rewritten.length > 0) {
       run.journal.warn(
@@ -58,10 +57,9 @@ async function runElsewhere(
   if (overlay.length > 0) await worktree.takeFrom(head, overlay);
   await worktree.clean();
   const needed = commands.slice(0, commands.indexOf(last) + 1);
-  return runInWorktree(
-    task,
-    needed.map((command) => ({ ...command, on_failure: "warn" })),
-  );
+  const results: CommandResult[] = [];
+  for (const command of needed) results.push(await task.shell(command));
+  return results;
 }
 
 async function tryOnBase(task: Task, { name }: CommandResult): Promise<void> {

@@ -1,15 +1,9 @@
-import { readFile } from "node:fs/promises";
-import { join } from "node:path";
-import { applyEdits, modify, parse, stripComments } from "jsonc-parser";
-import { isSeq, parseDocument } from "yaml";
 import { CONFIG_PATH, findConfigFiles, loadConfig } from "../config/load.ts";
 import { filesInFolder, type ProjectFiles } from "../config/project-files.ts";
-import { type ConfigFile, isJson, parseSettings, refuseUndecoded } from "../config/syntax.ts";
-import { writeAtomically } from "../records/atomic-write.ts";
+import { parseSettings } from "../config/syntax.ts";
 import { isObject } from "../text/json.ts";
 import { wrongCall } from "../text/problem.ts";
-
-const KEY = "allowedTools";
+import { editConfig } from "./edit-config.ts";
 
 export function bashRule(typed: string): string {
   const unquoted = typed.trim().replace(/^[“‘](.*)[”’]$/s, "$1");
@@ -58,38 +52,11 @@ export async function allowTools(root: string, rules: string[], { dryRun = false
   const file = found ?? { path: CONFIG_PATH, text: "" };
   const added = [...new Set(rules)].filter((rule) => !config.allowedTools.includes(rule));
 
-  if (added.length > 0 && !dryRun) {
-    refuseUndecoded(file);
-    const text = added.reduce((text, rule) => withRule({ path: file.path, text }, rule), file.text);
-    const crlf = found && (await readFile(join(root, file.path))).includes("\r");
-    await writeAtomically(join(root, file.path), crlf ? text.replaceAll("\n", "\r\n") : text);
-  }
+  if (added.length > 0 && !dryRun)
+    await editConfig(
+      root,
+      file,
+      added.map((item) => ({ key: "allowedTools", item })),
+    );
   return { path: file.path, added, overruled: rules.filter((rule) => config.disallowedTools.includes(rule)) };
-}
-
-const withRule = (file: ConfigFile, rule: string) => (isJson(file) ? inJson : inYaml)(file.text, rule);
-
-function inJson(original: string, rule: string): string {
-  const text = stripComments(original).trim() ? original : `${original.trimEnd()}\n{}\n`.trimStart();
-  const settings: unknown = parse(text, [], { allowTrailingComma: true });
-  const indent = /^[ \t]+(?=")/m.exec(text)?.[0] ?? "  ";
-  const formattingOptions = { insertSpaces: !indent.includes("\t"), tabSize: indent.length };
-  // Appending would carry a comment at the end of the last line over to the new entry.
-  const atFront = stripComments(original).trim() !== original.trim();
-  const edits =
-    isObject(settings) && Array.isArray(settings[KEY])
-      ? modify(text, [KEY, atFront ? 0 : -1], rule, { formattingOptions, isArrayInsertion: true })
-      : modify(text, [KEY], [rule], {
-          formattingOptions,
-          getInsertionIndex: (keys) => (atFront ? 0 : keys.length),
-        });
-  return applyEdits(text, edits);
-}
-
-function inYaml(text: string, rule: string): string {
-  const document = parseDocument(text, { merge: true });
-  const list = document.get(KEY);
-  if (isSeq(list)) list.add(rule);
-  else document.set(KEY, document.createNode([...(document.toJS()?.[KEY] ?? []), rule]));
-  return document.toString({ lineWidth: 0, flowCollectionPadding: false });
 }

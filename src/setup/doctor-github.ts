@@ -1,33 +1,40 @@
+import { posix } from "node:path";
+import { parse } from "yaml";
 import * as z from "zod";
 import type { Environment } from "../config/environment.ts";
+import type { Config } from "../config/schema.ts";
+import { products } from "../engines/products.ts";
 import { type GitHub, statusOf } from "../github/client.ts";
 import { clientForCheckout } from "../github/locate.ts";
+import { filesOnGitHub } from "../github/project-files.ts";
 import { readRepository } from "../github/repository.ts";
 import * as setup from "../github/setup.ts";
 import { messageOf, Problem } from "../text/problem.ts";
 import { type Check, type Finding, fail, pass, warn } from "./checks.ts";
-import { type Installation, RUN_WORKFLOW, TRIGGER_WORKFLOW } from "./installation.ts";
+import { ACTION_FOLDER, type Installation, SWEEP_WORKFLOW, workflowsOf } from "./installation.ts";
+import { hostedEngines } from "./workflows.ts";
 
 interface Target {
   github: GitHub;
   repository: Awaited<ReturnType<typeof readRepository>>;
   installation: Installation;
+  config: Config | undefined;
 }
-
-const checks: Record<string, (target: Target) => Promise<Finding>> = {
-  workflow,
-  runner,
-  "pull requests": pullRequests,
-};
 
 export async function checkGitHub(
   checkout: { remoteUrl?: string; env: Environment },
-  installation: Installation,
+  local: Pick<Target, "installation" | "config">,
 ): Promise<Check[]> {
+  const checks = {
+    workflow,
+    runner,
+    ...(local.installation.hosted && { secrets }),
+    "pull requests": pullRequests,
+  };
   let target: Target;
   try {
     const github = await clientForCheckout(checkout);
-    target = { github, repository: await readRepository(github), installation };
+    target = { github, repository: await readRepository(github), ...local };
   } catch (error) {
     const unchecked = warn("Not checked.", "See the token check.");
     return [
@@ -80,17 +87,54 @@ function unanswered(error: unknown): Finding {
 }
 
 async function workflow({ github, repository, installation }: Target): Promise<Finding> {
-  const needed = [
-    RUN_WORKFLOW,
-    ...(installation.app ? [] : [TRIGGER_WORKFLOW]),
-    ...(installation.action ? [] : [".dangeresque/action/dist/guard-hook.mjs"]),
-  ];
+  const { defaultBranch } = repository;
+  const workflows = workflowsOf(installation);
+  const needed = [...workflows, ...(installation.action ? [] : await actionFiles(github))];
   const present = await Promise.all(needed.map((path) => setup.isOnDefaultBranch(github, path)));
   const missing = needed.filter((_, index) => !present[index]);
-  if (missing.length === 0) return pass(`It is on ${repository.defaultBranch}.`);
+  // Requests are served without the sweep.
+  const verdict = (paths: string[]) => (paths.join() === SWEEP_WORKFLOW ? warn : fail);
+  if (missing.length > 0) {
+    return verdict(missing)(
+      `${defaultBranch} lacks ${missing.join(", ")}.`,
+      `Run \`dangeresque init\`, commit what it wrote, and push that to ${defaultBranch}.`,
+    );
+  }
+  const states = await Promise.all(
+    workflows.map((path) => setup.workflowState(github, posix.basename(path))),
+  );
+  const off = workflows.flatMap((path, index) =>
+    states[index] === "active" ? [] : { path, state: states[index] },
+  );
+  if (off.length === 0) return pass(`It is on ${defaultBranch}, and switched on.`);
+  return verdict(off.map(({ path }) => path))(
+    `GitHub has switched off ${off.map(({ path, state }) => `${path} (${state})`).join(", ")}.`,
+    `Enable it in the Actions tab, or run: ${off.map(({ path }) => `gh workflow enable ${posix.basename(path)}`).join("; ")}`,
+  );
+}
+
+/** The copy of the action, with the bundle wherever its release keeps that. */
+async function actionFiles(github: GitHub): Promise<string[]> {
+  const path = `${ACTION_FOLDER}/action.yml`;
+  const definition = parse((await filesOnGitHub(github).read(path)) ?? "");
+  const main = z.object({ runs: z.object({ main: z.string() }) }).safeParse(definition).data?.runs.main;
+  return [main ? posix.join(ACTION_FOLDER, main, "../guard-hook.mjs") : path];
+}
+
+async function secrets({ github, repository, config }: Target): Promise<Finding> {
+  const names = await setup.secretNames(github, repository);
+  const needed = (config ? hostedEngines(config) : []).map((engine) => products[engine].keys);
+  const missing = needed.find((keys) => !keys.some((key) => names.includes(key)));
+  if (!missing)
+    return pass(
+      `The work step gets ${needed
+        .flat()
+        .filter((key) => names.includes(key))
+        .join(", ")}.`,
+    );
   return fail(
-    `${repository.defaultBranch} lacks ${missing.join(", ")}.`,
-    `Commit what \`dangeresque init\` wrote, and push it to ${repository.defaultBranch}.`,
+    `The repository has no secret named ${missing.join(" or ")}.`,
+    `Add it under Settings > Secrets and variables > Actions, or run: gh secret set ${missing[0]}`,
   );
 }
 
@@ -103,8 +147,10 @@ function labelsIn(variable: string): string[] | undefined {
   }
 }
 
-async function runner({ github, repository }: Target): Promise<Finding> {
-  const variable = (await setup.readVariable(github, "DANGERESQUE_RUNNER")) || "self-hosted";
+async function runner({ github, repository, installation }: Target): Promise<Finding> {
+  const variable =
+    (await setup.readVariable(github, "DANGERESQUE_RUNNER", repository)) ||
+    (installation.hosted ? "ubuntu-latest" : "self-hosted");
   const wanted = labelsIn(variable);
   if (!wanted) {
     return fail(
@@ -113,13 +159,14 @@ async function runner({ github, repository }: Target): Promise<Finding> {
     );
   }
   if (wanted.length === 1 && /^(ubuntu|macos)-(latest|slim|\d)/.test(wanted[0] ?? "")) {
-    return warn(
-      `Work runs on GitHub's ${wanted[0]}.`,
-      "Install the engine and give it a key in the workflow's work job.",
-    );
+    const detail = `Work runs on GitHub's ${wanted[0]}.`;
+    return installation.hosted
+      ? pass(detail)
+      : warn(detail, "Run `dangeresque init --hosted`, which installs the engine there and gives it a key.");
   }
 
-  const fitting = (await setup.listRunners(github)).filter(({ labels }) =>
+  const lent = repository.inOrganisation ? await setup.listLentRunners(github, repository) : [];
+  const fitting = [...(await setup.listRunners(github)), ...(lent ?? [])].filter(({ labels }) =>
     wanted.every((label) => labels.some((own) => own.toLowerCase() === label.toLowerCase())),
   );
   const online = fitting.filter((candidate) => candidate.online);
@@ -130,9 +177,9 @@ async function runner({ github, repository }: Target): Promise<Finding> {
   const none = `The repository has no runner labelled ${wanted.join(", ")}.`;
   const remedy =
     "Add one under Settings > Actions > Runners, or set the variable DANGERESQUE_RUNNER to yours.";
-  return repository.inOrganisation
-    ? warn(`${none} Its organisation may have one.`, remedy)
-    : fail(none, remedy);
+  return lent
+    ? fail(none, remedy)
+    : warn(`${none} Its organisation may have one, which only a token with admin:org can see.`, remedy);
 }
 
 async function pullRequests({ github }: Target): Promise<Finding> {

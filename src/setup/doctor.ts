@@ -2,33 +2,37 @@ import { join, relative } from "node:path";
 import type { Environment } from "../config/environment.ts";
 import { type LoadedConfig, loadConfig } from "../config/load.ts";
 import { filesInFolder, type ProjectFiles } from "../config/project-files.ts";
-import type { Config, EngineName } from "../config/schema.ts";
+import { type Config, type EngineName, enginesOf } from "../config/schema.ts";
 import { withoutTokens } from "../engines/environment.ts";
 import { engines } from "../engines/index.ts";
 import { SCHEMA_VERSION } from "../records/schema.ts";
 import { RecordStore } from "../records/store.ts";
 import { checkProject } from "../run/brief.ts";
+import { openLocalSite } from "../run/site.ts";
 import { Problem } from "../text/problem.ts";
 import { type Checkout, findCheckout, gitVersion } from "../workspace/checkout.ts";
 import { RUNS_FOLDER } from "../workspace/worktree.ts";
 import { staleBuildWarning } from "./build-freshness.ts";
 import { type Check, type Finding, fail, pass, warn } from "./checks.ts";
+import { checkCi } from "./doctor-ci.ts";
 import { checkGitHub } from "./doctor-github.ts";
+import { tryCommands, type Watcher } from "./doctor-run.ts";
 import {
   ACTION_FOLDER,
   changeFor,
   type Installation,
   RUN_WORKFLOW,
   readInstallation,
-  shippedFiles,
+  SWEEP_WORKFLOW,
+  TRIGGER_WORKFLOW,
 } from "./installation.ts";
+import { shippedFiles } from "./shipped-files.ts";
 
-/** Looks at this machine, the checkout and the repository on GitHub. It changes nothing and calls no model. */
-export async function examine(here: {
-  cwd: string;
-  env: Environment;
-  packageRoot: string;
-}): Promise<Check[]> {
+/** Looks at this machine, the checkout and the repository on GitHub. It calls no model. `trial` also runs the commands. */
+export async function examine(
+  here: { cwd: string; env: Environment; packageRoot: string },
+  trial?: Watcher,
+): Promise<Check[]> {
   const { cwd, env, packageRoot } = here;
   const checkout = await orProblem(findCheckout(cwd, env));
   const { root, remoteUrl } = checkout instanceof Problem ? { root: cwd, remoteUrl: undefined } : checkout;
@@ -40,13 +44,22 @@ export async function examine(here: {
   const groups = await Promise.all([
     named("build", build(packageRoot)),
     named("schema", schema(root)),
-    named("project", project(files, packageRoot, installation)),
+    named("project", project(files, packageRoot, installation, settings)),
     named("config", config(files, loaded)),
     named("git", git(checkout)),
-    ...enginesOf(settings).map((name) => named("engine", engine(name, env))),
-    checkGitHub({ remoteUrl, env }, installation),
+    ...(settings ? enginesOf(settings) : []).map((name) => named("engine", engine(name, env, installation))),
+    named("ci", checkCi(files)),
+    checkGitHub({ remoteUrl, env }, { installation, config: settings }),
   ]);
-  return groups.flat();
+  if (!trial || !settings || checkout instanceof Problem) return groups.flat();
+  const guardHook = join(packageRoot, "dist", "guard-hook.mjs");
+  const tried = await orProblem(
+    openLocalSite({ checkout, env, guardHook, publishes: false }).then((site) => tryCommands(site, trial)),
+  );
+  return [
+    ...groups.flat(),
+    ...(tried instanceof Problem ? [{ name: "run", ...fail(tried.message, tried.suggestion) }] : tried),
+  ];
 }
 
 function orProblem<Value>(attempt: Promise<Value>): Promise<Value | Problem> {
@@ -94,6 +107,7 @@ async function project(
   files: ProjectFiles,
   packageRoot: string,
   installation: Installation,
+  config: Config | undefined,
 ): Promise<Finding> {
   const init = "Run `dangeresque init`, then commit and push.";
   if ((await files.read(RUN_WORKFLOW)) === undefined) {
@@ -103,14 +117,26 @@ async function project(
       : fail("It is not initialised.", init);
   }
   const behind: string[] = [];
-  for (const file of await shippedFiles(packageRoot, installation)) {
+  for (const file of config ? await shippedFiles(packageRoot, installation, config) : []) {
     if (![".github/", ACTION_FOLDER].some((folder) => file.path.startsWith(folder))) continue;
     const change = changeFor(file, await files.read(file.path), installation.written[file.path]);
     if (change === "created" || change === "updated") behind.push(file.path);
   }
-  return behind.length > 0
-    ? warn(`Missing, or from another release: ${behind.join(", ")}.`, init)
-    : pass("It is initialised.");
+  if (behind.length > 0)
+    return warn(`Missing, or made for another release or config: ${behind.join(", ")}.`, init);
+  if (/^ +schedule:/m.test((await files.read(TRIGGER_WORKFLOW)) ?? "")) {
+    return warn(
+      `${TRIGGER_WORKFLOW} has a schedule, so GitHub may switch it off, and the whole bot with it.`,
+      `Delete its \`schedule\`. ${SWEEP_WORKFLOW} does that job.`,
+    );
+  }
+  if (installation.hosted && config && config.reports !== "repository") {
+    return warn(
+      "A hosted runner keeps nothing, so reports may not reach the next run.",
+      'Set "reports": "repository" in the config.',
+    );
+  }
+  return pass("It is initialised.");
 }
 
 async function config(files: ProjectFiles, loaded: LoadedConfig | Problem): Promise<Finding> {
@@ -130,11 +156,8 @@ async function git(checkout: Checkout | Problem): Promise<Finding> {
     : fail(`${version} is too old.`, "Install git 2.31 or later.");
 }
 
-function enginesOf(config: Config | undefined): EngineName[] {
-  return config ? [...new Set([config.engine, config.reviewEngine ?? config.engine])] : [];
-}
-
-async function engine(name: EngineName, env: Environment): Promise<Finding> {
+async function engine(name: EngineName, env: Environment, { hosted }: Installation): Promise<Finding> {
+  if (hosted) return pass(`The workflow installs ${name}, so this machine needs none.`);
   const { version, failure } = await engines[name].check(withoutTokens(env));
   if (failure) return fail(failure.message, failure.suggestion);
   return pass(`${[name, version].join(" ").trim()} is installed and logged in on this machine.`);

@@ -1,14 +1,19 @@
 import { existsSync } from "node:fs";
 import { appendFile, rm } from "node:fs/promises";
 import { join } from "node:path";
-import { CONFIG_PATH, findConfigFiles } from "../config/load.ts";
+import { CONFIG_PATH, findConfigFiles, loadConfig } from "../config/load.ts";
 import { filesInFolder, type ProjectFiles } from "../config/project-files.ts";
+import type { Config } from "../config/schema.ts";
 import { writeAtomically } from "../records/atomic-write.ts";
-import { Problem } from "../text/problem.ts";
+import { Problem, wrongCall } from "../text/problem.ts";
 import { RUNS_FOLDER } from "../workspace/worktree.ts";
-import { type Commands, discoverCommands } from "./discover.ts";
+import { discoverCommands, type Listing } from "./discover.ts";
+import type { Commands } from "./ecosystems/ecosystem.ts";
+import { editConfig } from "./edit-config.ts";
+import { suitFormatters } from "./formatters.ts";
 import {
   ACTION_FOLDER,
+  type Choices,
   changeFor,
   type FileChange,
   fingerprint,
@@ -17,27 +22,29 @@ import {
   readInstallation,
   readShipped,
   type ShippedFile,
-  shippedFiles,
   TRIGGER_WORKFLOW,
 } from "./installation.ts";
+import { shippedFiles } from "./shipped-files.ts";
 
-/** An option that is left out keeps the last choice. */
-export interface InitOptions {
-  app?: boolean;
+/** A choice that is left out stays as it was last made. */
+export interface InitOptions extends Partial<Omit<Choices, "action">> {
   action?: string | false;
   force?: boolean;
+  /** The files that git knows. Without them, commands are looked for at the root only. */
+  listing?: Listing;
 }
 
-export interface Initialised {
+export interface Initialised extends Choices {
   changes: FileChange[];
-  app: boolean;
+  config: Config;
   /** What went into a new config. */
   discovered?: Commands;
   /** The pointer, when an existing CLAUDE.md lacks it. */
   pointer?: { path: string; text: string };
 }
 
-const asJson = (value: object) => `${JSON.stringify(value, null, 2)}\n`;
+/** The fingerprint of a CLAUDE.md that holds only the first release's pointer, which Prettier rejects. */
+const FIRST_POINTER = "a394102a35a471ff";
 
 export async function initialise(
   root: string,
@@ -46,24 +53,40 @@ export async function initialise(
 ): Promise<Initialised> {
   const files = filesInFolder(root);
   const before = await readInstallation(files);
-  const app = options.app ?? before.app;
-  const action = options.action === false ? undefined : checkedAction(options.action ?? before.action);
+  const choices = choose(options, before);
+  const { asJson, settings } = await suitFormatters(files);
+
+  const [own] = await findConfigFiles(files);
+  const discovered = own ? undefined : await discoverCommands(files, options.listing);
+  const first = discovered && asJson(firstConfig(discovered, choices));
+  const { config } = await loadConfig(first ? { read: async () => first } : files, {});
 
   // A trigger workflow that stays beside the App must stay in step with the bundle.
-  const hasTrigger = existsSync(join(root, TRIGGER_WORKFLOW));
-  const wanted = await shippedFiles(packageRoot, { app: app && !hasTrigger, action });
-
-  const discovered = (await findConfigFiles(files)).length === 0 ? await discoverCommands(files) : undefined;
-  if (discovered) wanted.push({ path: CONFIG_PATH, text: firstConfig(discovered), upgrade: "never" });
+  const app = choices.app && !existsSync(join(root, TRIGGER_WORKFLOW));
+  const schema = asJson(JSON.parse(await readShipped(packageRoot, "config.schema.json")));
+  const wanted: ShippedFile[] = [
+    ...(await shippedFiles(packageRoot, { ...choices, app }, config)),
+    ...settings,
+    { path: ".dangeresque/config.schema.json", text: schema, upgrade: "always" },
+  ];
+  if (first) wanted.push({ path: CONFIG_PATH, text: first, upgrade: "never" });
 
   const pointer = await readShipped(packageRoot, "templates/pointer.md");
   const rules = await existing(files, ["CLAUDE.md", ".claude/CLAUDE.md"]);
-  if (rules.length === 0) wanted.push({ path: "CLAUDE.md", text: pointer, upgrade: "never" });
+  const [rule = { path: "CLAUDE.md", text: "" }] = rules;
+  if (rules.length === 0 || fingerprint(rule.text) === FIRST_POINTER)
+    wanted.push({ path: rule.path, text: pointer, upgrade: "always" });
   const lacksPointer = rules.some(({ text }) => text.includes("<!-- DANGERESQUE-START -->"))
     ? undefined
     : rules[0];
 
   const changes: FileChange[] = [];
+  // A hosted runner's disk goes with the job, so only the repository can carry reports to the next run.
+  if (own && choices.hosted && !config.reports) {
+    await editConfig(root, own, [{ key: "reports", value: "repository" }]);
+    changes.push({ path: own.path, change: "updated" });
+    config.reports = "repository";
+  }
   const written: Installation["written"] = {};
   const install = async (file: ShippedFile) => {
     const change = changeFor(file, await files.read(file.path), before.written[file.path], options.force);
@@ -74,14 +97,39 @@ export async function initialise(
     changes.push({ path: file.path, change });
   };
   for (const file of wanted) await install(file);
-  await install({ path: INSTALLATION_PATH, text: asJson({ app, action, written }), upgrade: "always" });
+  await install({ path: INSTALLATION_PATH, text: asJson({ ...choices, written }), upgrade: "always" });
   changes.push({ path: ".gitignore", change: await ignoreRuns(root) });
 
-  if (action && (await copyIsUnused(root, files))) {
-    await rm(join(root, ACTION_FOLDER), { recursive: true });
-    changes.push({ path: ACTION_FOLDER, change: "removed" });
+  // The first release kept the bundle in dist/, where linters found it.
+  const unused = choices.action ? (await copyIsUnused(files)) && ACTION_FOLDER : `${ACTION_FOLDER}/dist`;
+  if (unused && existsSync(join(root, unused))) {
+    await rm(join(root, unused), { recursive: true });
+    changes.push({ path: unused, change: "removed" });
   }
-  return { changes, app, discovered, pointer: lacksPointer && { path: lacksPointer.path, text: pointer } };
+  return {
+    ...choices,
+    changes,
+    config,
+    discovered,
+    pointer: lacksPointer && { ...lacksPointer, text: pointer },
+  };
+}
+
+function choose(options: InitOptions, before: Choices): Choices {
+  const {
+    app = before.app,
+    hosted = before.hosted,
+    enterprise = before.enterprise,
+    queue = before.queue,
+  } = options;
+  if (hosted && enterprise) {
+    throw wrongCall(
+      "GitHub Enterprise Server has no hosted runners, so --hosted and --enterprise do not go together.",
+      "Take one back with --no-hosted or --no-enterprise.",
+    );
+  }
+  const action = options.action === false ? undefined : checkedAction(options.action ?? before.action);
+  return { app, action, hosted, enterprise, queue };
 }
 
 function checkedAction(action: string | undefined): string | undefined {
@@ -93,8 +141,14 @@ function checkedAction(action: string | undefined): string | undefined {
   });
 }
 
-function firstConfig({ setup, verify }: Commands): string {
-  return asJson({ $schema: "./config.schema.json", engine: "claude", setup, verify: { commands: verify } });
+function firstConfig({ setup, verify }: Commands, { hosted }: Choices) {
+  return {
+    $schema: "./config.schema.json",
+    engine: "claude",
+    ...(hosted && { reports: "repository" }),
+    setup,
+    verify: { commands: verify },
+  };
 }
 
 async function existing(files: ProjectFiles, paths: string[]) {
@@ -102,10 +156,9 @@ async function existing(files: ProjectFiles, paths: string[]) {
   return texts.flatMap(({ path, text }) => (text === undefined ? [] : [{ path, text }]));
 }
 
-async function copyIsUnused(root: string, files: ProjectFiles): Promise<boolean> {
-  if (!existsSync(join(root, ACTION_FOLDER))) return false;
+async function copyIsUnused(files: ProjectFiles): Promise<boolean> {
   const workflows = await existing(files, await files.list(".github/workflows"));
-  return !workflows.some(({ text }) => text.includes(`./${ACTION_FOLDER}`));
+  return !workflows.some(({ text }) => text.includes(`/${ACTION_FOLDER}`));
 }
 
 async function ignoreRuns(root: string): Promise<FileChange["change"]> {

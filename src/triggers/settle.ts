@@ -66,7 +66,7 @@ export async function settle(
   }
 }
 
-/** Settles the whole repository. For the trigger workflow, which is not told when a run ends. */
+/** Settles the whole repository. Without the App, nothing is told when a run ends. */
 export async function sweep(routing: Routing): Promise<void> {
   const since = shortlyBefore(new Date().toISOString(), SWEEP_MINUTES);
   await settle(routing, liveCommentsIn(await listRepositoryComments(routing.github, since)));

@@ -5,3 +5,12 @@ export async function ignoredPaths(git: Git, paths: string[]): Promise<string[]>
   const { stdout } = await git.attempt(["check-ignore", "--stdin", "-z"], { input: paths.join("\0") });
   return stdout.toString().split("\0").filter(Boolean);
 }
+
+/** The files that a commit of everything would hold, and those of them that are committed without the right to run. */
+export async function listFiles(git: Git): Promise<{ paths: string[]; notExecutable: Set<string> }> {
+  const list = async (...options: string[]) =>
+    (await git.run(["ls-files", "-z", ...options])).split("\0").filter(Boolean);
+  const [paths, staged] = await Promise.all([list("-co", "--exclude-standard"), list("--stage")]);
+  const plain = staged.filter((entry) => entry.startsWith("100644"));
+  return { paths, notExecutable: new Set(plain.map((entry) => entry.slice(entry.indexOf("\t") + 1))) };
+}

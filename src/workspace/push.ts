@@ -14,6 +14,9 @@ export type PushOutcome = { status: "pushed" | "moved" } | { status: "refused"; 
 
 const MOVED = /\((?:fetch first|non-fast-forward|stale info)\)|but expected|reference already exists/;
 const REFUSED = /\[remote rejected\]|error: 40[134]|Authentication failed|could not read Username|denied/;
+/** GitHub words its own passing faults as refusals too, and a rate limit is a 403. */
+const PASSING =
+  /rate limit|Unable to determine if workflow|Internal Server Error|commit_refs|\[remote rejected\].*\((?:failure|failed)\)/i;
 
 /**
  * Points a ref of the server at a commit, or deletes it when the commit is "". Only a fast-forward is
@@ -41,14 +44,12 @@ export async function pushRef(
     const said = `${stdout}\n${stderr}`.trim();
     if (code === 0) return { status: "pushed" };
     if (MOVED.test(said)) return { status: "moved" };
-    // A rate limit is a 403 too.
-    if (REFUSED.test(said) && !said.includes("rate limit"))
-      return { status: "refused", why: said.slice(-1500) };
+    if (REFUSED.test(said) && !PASSING.test(said)) return { status: "refused", why: said.slice(-1500) };
     if (tries === 5) {
       throw new Problem({
         type: "push_failed",
         message: `Could not push ${update.ref}: ${said.slice(-1000)}`,
-        suggestion: "Check that this machine can reach the server.",
+        suggestion: "Check that this machine can reach the server, or wait until GitHub has recovered.",
       });
     }
     await sleep(250 * 2 ** tries);
@@ -63,8 +64,12 @@ export async function fetchTips(repository: Repository, base: string): Promise<M
 }
 
 /** An empty commit on top of `work`, so that CI skips it while `work` itself stays as the gates saw it. */
-export async function markUnfinished(repository: Repository, work: string, kept: string[]): Promise<string> {
-  return repository.commit((await repository.describe(work)).tree, [work, ...kept], WIP_MARKER);
+export async function markUnfinished(
+  repository: Repository,
+  work: string,
+  { kept, tree }: { kept: string[]; tree?: string },
+): Promise<string> {
+  return repository.commit(tree ?? (await repository.describe(work)).tree, [work, ...kept], WIP_MARKER);
 }
 
 /** Whether a wip branch holds only what the bot put there. */

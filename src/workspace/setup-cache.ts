@@ -1,7 +1,7 @@
 import { execFile } from "node:child_process";
 import { createHash, randomUUID } from "node:crypto";
 import { existsSync, lstatSync, readdirSync } from "node:fs";
-import { mkdir, rename, utimes } from "node:fs/promises";
+import { mkdir, rename, rm, stat, utimes, writeFile } from "node:fs/promises";
 import { dirname, join } from "node:path";
 import { setImmediate as yieldToOthers } from "node:timers/promises";
 import { promisify } from "node:util";
@@ -88,6 +88,13 @@ export class SetupCache {
       await removeTree(draft);
     }
   }
+}
+
+/** Now, by the clock that stamps the files in `folder`. */
+export async function fileSystemTime(folder: string): Promise<number> {
+  const stamp = join(folder, `${randomUUID()}.stamp`);
+  await writeFile(stamp, "");
+  return (await stat(stamp).finally(() => rm(stamp))).ctimeMs;
 }
 
 /** Whether anything under `paths` was written or removed after `time`. Links are not followed. */

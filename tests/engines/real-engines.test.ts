@@ -5,6 +5,7 @@ import {
   mkdirSync,
   readdirSync,
   readFileSync,
+  rmSync,
   symlinkSync,
   writeFileSync,
 } from "node:fs";
@@ -20,6 +21,7 @@ import {
   apiError,
   codexSandboxStarts,
   hang,
+  onPath,
   read,
   shell,
   tool,
@@ -330,15 +332,16 @@ describe("the real Claude Code", () => {
   });
 });
 
-test.runIf(existsSync("/usr/bin/bwrap") || !codexSandboxStarts())(
+test.runIf(onPath("bwrap") || !codexSandboxStarts())(
   "the real Codex, whose sandbox cannot start, fails instead of exiting 0 with nothing done",
   async () => {
     const { env, run } = await bench("codex");
     const refusing = `#!/bin/sh
-case "$1" in --help|--version) exec /usr/bin/bwrap "$1";; esac
+case "$1" in --help|--version) exec ${onPath("bwrap")} "$1";; esac
 echo "bwrap: No permissions to create new namespace" >&2; exit 1`;
-    if (codexSandboxStarts())
-      writeFileSync(join(env.PATH.split(":")[0] ?? "", "bwrap"), refusing, { mode: 0o755 });
+    const bwrap = join(env.PATH.split(":")[0] ?? "", "bwrap");
+    rmSync(bwrap, { force: true });
+    if (codexSandboxStarts()) writeFileSync(bwrap, refusing, { mode: 0o755 });
     const failure = { kind: "environment", message: expect.stringContaining("sandbox cannot start: bwrap:") };
 
     expect(await run([shell("ls")])).toMatchObject({ failure });

@@ -6,6 +6,7 @@ import { expect, test, vi } from "vitest";
 import { configSchema } from "../../src/config/schema.ts";
 import { inspect } from "../../src/run/measure.ts";
 import { Git } from "../../src/workspace/git.ts";
+import { onPath } from "../sandbox/model/index.ts";
 import {
   bin,
   changes,
@@ -129,21 +130,18 @@ test.runIf(!isRoot || mayMount)(
   },
 );
 
-test.runIf(spawnSync("git", ["lfs", "version"]).status === 0)(
-  "a file in LFS is checked out whole, and stays as it is",
-  async () => {
-    const project = await projectForTest({
-      config: { verify: { commands: [{ name: "whole", cmd: "grep -x weights model.bin" }] } },
-    });
-    project.git("lfs", "install", "--skip-repo");
-    project.git("lfs", "track", "*.bin");
-    project.commit({ "model.bin": "weights\n" });
-    expect(project.git("show", "HEAD:model.bin")).toContain("oid sha256:");
+test.runIf(onPath("git-lfs"))("a file in LFS is checked out whole, and stays as it is", async () => {
+  const project = await projectForTest({
+    config: { verify: { commands: [{ name: "whole", cmd: "grep -x weights model.bin" }] } },
+  });
+  project.git("lfs", "install", "--skip-repo");
+  project.git("lfs", "track", "*.bin");
+  project.commit({ "model.bin": "weights\n" });
+  expect(project.git("show", "HEAD:model.bin")).toContain("oid sha256:");
 
-    const { record } = await project.implement();
-    expect([record.result, project.changed(record)]).toEqual(["success", ["src/cart.js"]]);
-  },
-);
+  const { record } = await project.implement();
+  expect([record.result, project.changed(record)]).toEqual(["success", ["src/cart.js"]]);
+});
 
 test("a runner withholds a change to a file in LFS, whose object it could not hand over", async () => {
   const { root, env, base, commit } = await projectForTest();

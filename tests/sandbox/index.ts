@@ -6,6 +6,7 @@ import { AppProcess } from "./app-process.ts";
 import { type Host, repositoryFiles } from "./files.ts";
 import { type Files, type RepoOptions, startGitHub } from "./github/index.ts";
 import { engineEnvironment, type Script, standInEngine, startModel } from "./model/index.ts";
+import { hostedImage } from "./runner/hosted-image.ts";
 import { Actions, type Runner } from "./runner/index.ts";
 import { defaultScript, sampleIssue } from "./scripts.ts";
 
@@ -28,6 +29,8 @@ export interface SandboxOptions {
   replicas?: number;
   /** Passed to the stand-in's `createRepo`. */
   repo?: RepoOptions;
+  /** The choices of `init`, such as `hosted`. */
+  init?: Record<string, unknown>;
   /** Repository variables. */
   vars?: Record<string, string>;
   runnerEnv?: Record<string, string>;
@@ -59,7 +62,7 @@ export async function startSandbox(options: SandboxOptions = {}) {
   };
   const repo = github.createRepo({
     people: { maria: "admin", reader: "read" },
-    files: repositoryFiles(host, config, options.files ?? {}),
+    files: await repositoryFiles({ app: host === "app", ...options.init }, config, options.files ?? {}),
     ...options.repo,
     settings: { appInstalled: host !== "workflow", ...options.repo?.settings },
   });
@@ -84,7 +87,10 @@ export async function startSandbox(options: SandboxOptions = {}) {
     github,
     repo,
     runners,
-    hosted: { folder: folder("hosted"), path: bare.PATH },
+    hosted: {
+      folder: folder("hosted"),
+      ...(options.init?.hosted ? hostedImage(folder("image"), bare) : { path: bare.PATH }),
+    },
     vars: options.vars,
     env: { NODE_COMPILE_CACHE: folder("compile-cache") },
   });

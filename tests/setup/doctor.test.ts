@@ -1,7 +1,9 @@
 import { mkdirSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
+import { filesInFolder } from "../../src/config/project-files.ts";
 import { HASH_FILE, sourceHash, staleBuildWarning } from "../../src/setup/build-freshness.ts";
+import { checkCi } from "../../src/setup/doctor-ci.ts";
 import { oldRecord } from "../records/samples.ts";
 import { startGitHub } from "../sandbox/github/index.ts";
 import { engineEnvironment, startModel } from "../sandbox/model/index.ts";
@@ -29,6 +31,63 @@ async function onGitHub(options) {
   return { repo, project, model };
 }
 
+function push(project, repo) {
+  project.git("add", "-A");
+  const paths = project.git("ls-files").trim().split("\n");
+  repo.writeCommit({
+    ref: "refs/heads/main",
+    author: "maria",
+    message: "Set up dangeresque",
+    files: Object.fromEntries(paths.map((path) => [path, project.read(path)])),
+  });
+}
+
+test("doctor understands a hosted set-up, and workflows that GitHub has switched off", async () => {
+  const { repo, project } = await onGitHub({ private: false });
+  project.env.ANTHROPIC_API_KEY = "";
+  expect((await project.dangeresque("init", "--hosted")).stdout).toContain(
+    "This repository is public, so anyone",
+  );
+  push(project, repo);
+  const first = await examine(project);
+  expect([first.unwell, first.said.secrets]).toEqual([
+    { secrets: "fail" },
+    expect.stringContaining("ANTHROPIC_API_KEY"),
+  ]);
+
+  repo.secrets.CLAUDE_CODE_OAUTH_TOKEN = "dummy";
+  expect((await examine(project)).unwell).toEqual({});
+  repo.actions.fallIdle();
+  expect((await examine(project)).unwell).toEqual({ workflow: "warn" });
+  repo.disabledWorkflows.set(".github/workflows/dangeresque-trigger.yml", "disabled_manually");
+  expect((await examine(project)).unwell).toEqual({ workflow: "fail" });
+});
+
+test("doctor counts an organisation's runners, if their group is open to the repository", async () => {
+  const { repo, project } = await onGitHub();
+  const runner = { name: "shared-box", labels: ["self-hosted"], online: true, group: "closed" };
+  repo.organisation.runners.push(runner);
+  expect((await examine(project)).unwell.runner).toBe("warn");
+  repo.organisation.admins.push("maria");
+  expect((await examine(project)).unwell.runner).toBe("fail");
+  runner.group = "open";
+  expect((await examine(project)).said.runner).toBe("Online with self-hosted: shared-box.");
+});
+
+test.each([
+  ["warn", ["on: push"]],
+  ["warn", ["on:\r\n  push:\r\n    branches: [main]"]],
+  ["warn", ["on: [push]", "on: pull_request"]],
+  ["pass", ["on: [push, pull_request]"]],
+  ["pass", ["on: {push: {branches: [main]}}", "on: pull_request"]],
+  ["pass", ["on: {push: {tags: ['v*']}}", "on: [broken"]],
+])("CI that never starts for the bot: %s for %j", async (status, texts) => {
+  const { root } = folderWith(
+    Object.fromEntries(texts.map((text, index) => [`.github/workflows/${index}.yml`, text])),
+  );
+  expect((await checkCi(filesInFolder(root))).status).toBe(status);
+});
+
 test("doctor leads a maintainer from nothing to a repository that is ready", async () => {
   const { repo, project, model } = await onGitHub({ settings: { actionsMayOpenPulls: false } });
   expect(await examine(project)).toMatchObject({
@@ -45,14 +104,7 @@ test("doctor leads a maintainer from nothing to a repository that is ready", asy
       ["investigate", "implement", "verify", "docs"].map((mode) => `dangeresque:${mode}`),
     ),
   );
-  project.git("add", "-A");
-  const paths = project.git("ls-files").trim().split("\n");
-  repo.writeCommit({
-    ref: "refs/heads/main",
-    author: "maria",
-    message: "Set up dangeresque",
-    files: Object.fromEntries(paths.map((path) => [path, project.read(path)])),
-  });
+  push(project, repo);
   repo.settings.actionsMayOpenPulls = true;
   repo.variables.DANGERESQUE_RUNNER = '["self-hosted", "GPU"]';
   const gpu = { name: "gpu-box", labels: ["self-hosted", "gpu"], online: false };
@@ -65,7 +117,7 @@ test("doctor leads a maintainer from nothing to a repository that is ready", asy
   expect(model.passes).toEqual([]);
 
   project.env.GITHUB_TOKEN = repo.as("sam").token;
-  project.write(".dangeresque/action/dist/action.mjs", "// an older release");
+  project.write(".dangeresque/action/node_modules/dangeresque/action.mjs", "// an older release");
   project.write(".dangeresque/config.json", { efort: "low" });
   project.write(".dangeresque/runs/issue-7/old.json", oldRecord());
   expect(await examine(project)).toMatchObject({

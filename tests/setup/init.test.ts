@@ -1,13 +1,17 @@
-import { cpSync, existsSync, readFileSync, rmSync } from "node:fs";
+import { cpSync, existsSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { parse } from "yaml";
+import { configSchema } from "../../src/config/schema.ts";
 import { initialise } from "../../src/setup/init.ts";
+import { fingerprint } from "../../src/setup/installation.ts";
+import { renderWorkflow } from "../../src/setup/workflows.ts";
 import { checkoutWith, folderWith, packageRoot } from "./project.ts";
 
 const RUN = ".github/workflows/dangeresque.yml";
 const TRIGGER = ".github/workflows/dangeresque-trigger.yml";
-const shipped = (path) => readFileSync(join(packageRoot, path), "utf8");
+const SWEEP = ".github/workflows/dangeresque-sweep.yml";
+const shipped = (path) => renderWorkflow(path, { packageRoot, choices: {}, config: configSchema.parse({}) });
 
 test("init writes all that a first run needs, git takes it, and a second init changes nothing", async () => {
   const { dangeresque, git, read } = await checkoutWith({
@@ -20,10 +24,10 @@ test("init writes all that a first run needs, git takes it, and a second init ch
 
   git("add", "-A");
   git("commit", "-m", "Set up dangeresque");
-  for (const path of [RUN, TRIGGER]) expect(read(path)).toBe(shipped(path));
-  expect(git("ls-files", ".dangeresque/action/dist").trim().split("\n")).toEqual([
-    ".dangeresque/action/dist/action.mjs",
-    ".dangeresque/action/dist/guard-hook.mjs",
+  for (const path of [RUN, TRIGGER, SWEEP]) expect(read(path)).toBe(await shipped(path));
+  expect(git("ls-files", ".dangeresque/action/node_modules/dangeresque").trim().split("\n")).toEqual([
+    ".dangeresque/action/node_modules/dangeresque/action.mjs",
+    ".dangeresque/action/node_modules/dangeresque/guard-hook.mjs",
   ]);
   expect(JSON.parse(read(".dangeresque/config.json")).verify.commands).toMatchObject([
     { name: "test", cmd: "npm test" },
@@ -58,7 +62,7 @@ test("init leaves a maintainer's own files alone, and says what git ignores", as
 
 test("an upgrade replaces what init wrote, but keeps an edited workflow until it is forced", async () => {
   const release = folderWith();
-  for (const path of [".github", "dist", "templates", "action.yml", "config.schema.json"]) {
+  for (const path of ["dist", "templates", "action.yml", "config.schema.json"]) {
     cpSync(join(packageRoot, path), join(release.root, path), { recursive: true });
   }
   const project = folderWith();
@@ -70,7 +74,8 @@ test("an upgrade replaces what init wrote, but keeps an edited workflow until it
   const edited = project.read(RUN).replace("ubuntu-latest", "our-runner");
   project.write(RUN, edited);
   project.write(TRIGGER, project.read(TRIGGER).replaceAll("\n", "\r\n"));
-  for (const path of [RUN, TRIGGER, "action.yml"]) release.write(path, `${release.read(path)}# newer\n`);
+  const templates = [RUN, TRIGGER].map((path) => `${path.replace(".github", "templates")}.mustache`);
+  for (const path of [...templates, "action.yml"]) release.write(path, `${release.read(path)}# newer\n`);
 
   expect(await init()).toMatchObject({
     [RUN]: "edited",
@@ -80,7 +85,7 @@ test("an upgrade replaces what init wrote, but keeps an edited workflow until it
   expect(await init()).toMatchObject({ [RUN]: "edited", [TRIGGER]: "unchanged" });
   expect(project.read(RUN)).toBe(edited);
   await init({ force: true });
-  expect(project.read(RUN)).toBe(release.read(RUN));
+  expect(project.read(RUN)).toBe(`${await shipped(RUN)}# newer\n`);
 
   rmSync(join(release.root, "dist"), { recursive: true });
   await expect(init()).rejects.toThrow("lacks dist/");
@@ -95,15 +100,20 @@ test("--app and --action are remembered until they are taken back", async () => 
 
   await dangeresque("init", "--no-app", "--no-action");
   expect([read(RUN), read(TRIGGER), has(".dangeresque/action")]).toEqual([
-    shipped(RUN),
-    shipped(TRIGGER),
+    await shipped(RUN),
+    await shipped(TRIGGER),
     true,
   ]);
 
   await dangeresque("init", "--action", "example/dangeresque@v2");
   expect(has(".dangeresque/action")).toBe(false);
   for (const path of [RUN, TRIGGER]) {
-    const expected = parse(shipped(path).replaceAll("./.dangeresque/action", "example/dangeresque@v2"));
+    const expected = parse(
+      (await shipped(path)).replaceAll(
+        "./.dangeresque-checkout/.dangeresque/action",
+        "example/dangeresque@v2",
+      ),
+    );
     for (const job of Object.values(expected.jobs)) {
       job.steps = job.steps.filter((step) => !step.uses?.startsWith("actions/checkout@"));
     }
@@ -129,4 +139,45 @@ test("a wrong call or config writes nothing", async () => {
     code: 2,
     stderr: expect.stringContaining("not in a git repository"),
   });
+});
+
+test("init over the first release's installation moves the bundle and the schedule", async () => {
+  const trigger = "on:\n  schedule:\n    - cron: 23 */6 * * *\n";
+  const edited = "jobs:\n  work:\n    steps:\n      - uses: ./.dangeresque/action\n";
+  const { dangeresque, read, root } = await checkoutWith({
+    [RUN]: edited,
+    [TRIGGER]: trigger,
+    ".dangeresque/action/dist/action.mjs": "// the first release",
+    ".dangeresque/installation.json": {
+      app: false,
+      written: { [RUN]: "0", [TRIGGER]: fingerprint(trigger) },
+    },
+  });
+  expect((await dangeresque("init")).stdout).toContain("removed  .dangeresque/action/dist");
+  const { main } = parse(read(".dangeresque/action/action.yml")).runs;
+  expect([main, "dist"].map((path) => existsSync(join(root, ".dangeresque/action", path)))).toEqual([
+    true,
+    false,
+  ]);
+  expect([TRIGGER, SWEEP].map((path) => "schedule" in parse(read(path)).on)).toEqual([false, true]);
+  expect(read(RUN)).toBe(edited);
+});
+
+test("--hosted, --no-queue and --enterprise say what they cost, and are remembered", async () => {
+  const { dangeresque, read } = await checkoutWith({ ".dangeresque/config.yml": "engine: codex # ours\n" });
+  const { stdout } = await dangeresque("init", "--hosted", "--no-queue");
+  expect(stdout).toMatch(
+    /public, anyone can then read.*a third cancels.*doctor --run.*secret CODEX_API_KEY/s,
+  );
+  expect(read(".dangeresque/config.yml")).toBe("engine: codex # ours\nreports: repository\n");
+  expect((await dangeresque("init")).stdout).toContain("Every file is up to date.");
+  expect(await dangeresque("init", "--enterprise")).toMatchObject({
+    code: 2,
+    stderr: expect.stringContaining("--no-hosted"),
+  });
+  expect((await dangeresque("init", "--enterprise", "--no-hosted")).stdout).toContain(
+    "DANGERESQUE_PUBLISH_RUNNER",
+  );
+  await dangeresque("init", "--no-enterprise", "--queue");
+  expect(read(RUN)).toBe(await shipped(RUN));
 });

@@ -75,7 +75,9 @@ test.each(Object.keys(installs))(
     expect(await project.dangeresque("init")).toMatchObject({ code: 0, stderr: "" });
     project.git("add", "-A");
     project.git("commit", "-m", "Set up dangeresque");
-    expect(project.read(".dangeresque/action/dist/action.mjs").length).toBeGreaterThan(100_000);
+    expect(project.read(".dangeresque/action/node_modules/dangeresque/action.mjs").length).toBeGreaterThan(
+      100_000,
+    );
 
     const model = await startModel(() => [
       report("<!-- SUMMARY -->\nMode: INVESTIGATE | Status: investigating\n<!-- /SUMMARY -->\n"),

@@ -1,6 +1,7 @@
 import { mkdtemp, rm } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import { enginesOf } from "../../config/schema.ts";
 import { readScopeBlock } from "../../gates/scope/index.ts";
 import { finalComment } from "../../publish/comment.ts";
 import { code } from "../../publish/format.ts";
@@ -15,6 +16,7 @@ import { readBundle } from "../../workspace/handoff-bundle.ts";
 import { pullRecords } from "../../workspace/record-refs.ts";
 import { remoteRef } from "../../workspace/repository.ts";
 import { liveProgress } from "../live-progress.ts";
+import { refuseMissingSecret } from "../missing-secret.ts";
 import { salvage } from "../salvage.ts";
 import type { ClaimedJob, Ending, Handler } from "./handler.ts";
 
@@ -33,11 +35,13 @@ export const run: Handler = {
     if (earlier) return earlier;
     if (job.live && job.live.state !== "queued") throw startedElsewhere();
 
+    const { config } = site.project;
+    refuseMissingSecret(enginesOf({ ...config, engine: request.options.engine ?? config.engine }), job.env);
     const wipSeen = await site.repository.git.commitOf(remoteRef(wipBranch(issue)));
     const imageFolder = await mkdtemp(join(job.env.RUNNER_TEMP ?? tmpdir(), "dangeresque-images-"));
     const progress = liveProgress(job);
     try {
-      const thread = await readThread(job.github, request, { config: site.project.config, imageFolder });
+      const thread = await readThread(job.github, request, { config, imageFolder });
       return {
         runs: await runRequest({ site, request, thread, signal, onEvent: progress.onEvent }),
         wipSeen,

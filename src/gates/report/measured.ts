@@ -31,7 +31,8 @@ export function filesLine(files: ChangedFile[]): string {
 }
 
 export function verifyLine(results: CommandResult[], skipped: string): string {
-  if (results.length === 0) return `Verify: not run (${oneLine(skipped)})`;
+  if (results.length === 0)
+    return `Verify: not run${skipped.startsWith("because ") ? `, ${skipped}` : ` (${oneLine(skipped)})`}`;
   const good = results.filter((result) => !hasFailed(result)).map(({ name }) => name);
   const bad = results.filter(hasFailed).map(({ name, timed_out, on_failure }) => {
     return `${name} ${timed_out ? "timed out" : "failed"}${on_failure === "warn" ? " (warning only)" : ""}`;
@@ -61,7 +62,8 @@ export function verificationSection(results: CommandResult[], proofs: Proof[], s
     const shown = tails.filter((tail) => tail.trim() !== "").map((tail) => `\n\n${indented(fence(tail))}`);
     return line + shown.join("");
   });
-  if (results.length === 0) commands.push(`Not run: ${oneLine(skipped)}.`);
+  if (results.length === 0)
+    commands.push(`Not run${skipped.startsWith("because ") ? "," : ":"} ${oneLine(skipped)}.`);
   return ["## Verification", "", ...commands, ...proofs.map((proof) => `- ${describeProof(proof)}`)].join(
     "\n",
   );

@@ -1,9 +1,8 @@
 import type { Config } from "../../config/schema.ts";
 import { hasFailed } from "../../records/gate-results.ts";
 import type { Measurement } from "../../records/teamwork.ts";
-import { runInWorktree } from "../commands.ts";
 import type { Task } from "../phase.ts";
-import { refreshSetup } from "../setup.ts";
+import { refreshSetup } from "../setting-up.ts";
 
 export type Metric = Config["metrics"][string] & { name: string };
 
@@ -39,9 +38,9 @@ export async function measureMetric(
   await refreshSetup(task);
   const values: number[] = [];
   while (values.length < runs) {
-    const [result] = await runInWorktree(task, [{ name, cmd, timeout_ms, on_failure: "block" }]);
-    if (!result || hasFailed(result))
-      return result?.timed_out ? "the metric ran out of time" : `the metric exited with ${result?.exit_code}`;
+    const result = await task.shell({ name, cmd, timeout_ms, on_failure: "block" });
+    if (hasFailed(result))
+      return result.timed_out ? "the metric ran out of time" : `the metric exited with ${result.exit_code}`;
     const value = lastNumber(result.stdout_excerpt) ?? lastNumber(result.stderr_excerpt);
     if (value === undefined) return "the metric printed no number";
     values.push(value);

@@ -1,4 +1,5 @@
 import { crc32 } from "node:zlib";
+import { parse } from "yaml";
 import { normalPermissions } from "./access.ts";
 import { pullsAt } from "./pull-views.ts";
 import { found, Refusal } from "./refusal.ts";
@@ -25,9 +26,20 @@ export class Actions {
     return found(paths.find(named));
   }
 
+  /** Sixty days without activity: a public repository's scheduled workflows are switched off, whole. */
+  fallIdle(): void {
+    const { repo } = this;
+    for (const path of repo.files(repo.defaultBranch, ".github/workflows")) {
+      if (!repo.private && parse(repo.file(repo.defaultBranch, path) ?? "").on.schedule)
+        repo.disabledWorkflows.set(path, "disabled_inactivity");
+    }
+  }
+
   dispatch(by: Credential, idOrFile: string, ref: string, given: Record<string, unknown>): WorkflowRun {
     const { repo } = this;
     const path = this.workflowPath(idOrFile);
+    if (repo.disabledWorkflows.has(path))
+      throw new Refusal(422, "Cannot trigger a 'workflow_dispatch' on a disabled workflow");
     const branch = ref.replace(/^refs\/heads\//, "");
     const sha = repo.tip(branch);
     if (!sha) throw new Refusal(422, `No ref found for: ${ref}`);

@@ -9,8 +9,10 @@ import type { Repo } from "./repo.ts";
 import type { Incoming, Reply } from "./routes/route.ts";
 
 // A workflow file may be pushed without the permission only if some branch already has it, byte for byte.
+// For a branch that is new or rewritten, that goes for every file in which it differs from the default branch.
 const UPDATE_HOOK = `#!/bin/sh
 ref=$1 before=$2 after=$3
+[ -n "$FAULT" ] && echo "$FAULT" && exit 1
 case " $PROTECTED_REFS " in *" $ref "*)
   echo "error: GH006: Protected branch update failed for $ref."; exit 1
 esac
@@ -20,7 +22,16 @@ refuse() {
   echo "refusing to allow a GitHub App to create or update workflow \\\`$1\\\` without \\\`workflows\\\` permission"
   exit 1
 }
-touched=$(git log --format= --name-only --no-renames -c "$after" --not --branches -- .github/workflows | sort -u)
+if [ -z "$MAY_MERGE_WORKFLOWS" ]; then
+  merged=$(git log --format= --name-only --merges -m --first-parent "$after" --not --branches -- .github/workflows | head -1)
+  [ -n "$merged" ] && refuse "$merged"
+fi
+touched=$(git log --format= --name-only --no-renames -c "$after" --not --branches -- .github/workflows)
+case $ref in refs/heads/*)
+  git merge-base --is-ancestor "$before" "$after" 2>/dev/null ||
+    touched="$touched
+$(git diff --name-only --no-renames --diff-filter=d HEAD "$after" -- .github/workflows)"
+esac
 [ -z "$touched" ] && exit 0
 echo "$touched" | while IFS= read -r path; do
   [ -z "$path" ] && continue
@@ -59,6 +70,8 @@ export async function serveGit(repo: Repo | undefined, service: string, request:
       CONTENT_TYPE: headers["content-type"] ?? "",
       HTTP_CONTENT_ENCODING: headers["content-encoding"] ?? "",
       MAY_PUSH_WORKFLOWS: may(repo, by, "workflows:write") ? "1" : "",
+      MAY_MERGE_WORKFLOWS: repo.settings.mayMergeWorkflows ? "1" : "",
+      FAULT: (service === "git-receive-pack" && repo.pushFaults.shift()) || "",
       PROTECTED_REFS: repo.settings.protectedBranches.map((branch) => `refs/heads/${branch}`).join(" "),
       PUSH_LOG: pushLog,
     },

@@ -46,6 +46,16 @@ export class Repo extends GitStore {
   readonly runs: WorkflowRun[] = [];
   readonly runners: Runner[] = [];
   readonly variables: Record<string, string> = {};
+  readonly secrets: Record<string, string> = {};
+  /** What the organisation has, and who may see it. A runner's `group` is open to this repository or not. */
+  readonly organisation = {
+    admins: [] as string[],
+    runners: [] as (Runner & { group: "open" | "closed" })[],
+  };
+  /** The state of each workflow that is switched off, by its path. */
+  readonly disabledWorkflows = new Map<string, string>();
+  /** What the next pushes are rejected with, as in a fault of GitHub's. */
+  readonly pushFaults: string[] = [];
   /** Every change of a ref since the first commit, however it was made. */
   readonly pushes: Push[] = [];
   readonly actions = new Actions(this);
@@ -69,6 +79,7 @@ export class Repo extends GitStore {
       actionsMayOpenPulls: true,
       returnsRunDetails: true,
       protectedBranches: [],
+      mayMergeWorkflows: true,
       ...options.settings,
     };
     const files = options.from ? { ...filesIn(options.from), ...options.files } : options.files;

@@ -140,6 +140,8 @@ export type Settings = {
   returnsRunDetails: boolean;
   /** Branches that refuse every push by a token. */
   protectedBranches: string[];
+  /** Whether a token may push a merge that takes in changed workflows. Reports differ. */
+  mayMergeWorkflows: boolean;
 };
 
 export type LoggedRequest = {

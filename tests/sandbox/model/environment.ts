@@ -13,6 +13,16 @@ const ENGINES: EngineName[] = ["claude", "codex"];
 const TOOLS = fileURLToPath(new URL("../../node_modules/.bin/", import.meta.url));
 const STAND_IN = fileURLToPath(new URL("stand-in.cjs", import.meta.url));
 
+/** Programs that a test's machine has if this one does, wherever they are installed. */
+const EXTRAS = ["git", "git-lfs", "bwrap", "socat"];
+
+/** Where a program is on this machine. A test that needs one asks this, and is skipped without it. */
+export const onPath = (name: string) =>
+  (process.env.PATH ?? "")
+    .split(":")
+    .map((folder) => join(folder, name))
+    .find((path) => existsSync(path));
+
 interface Place {
   /** A new folder is made in it for each environment. */
   dir: string;
@@ -93,6 +103,10 @@ function bareMachine({ dir, without = [] }: Place) {
     return mirror;
   });
   const bin = folder("bin");
+  for (const name of EXTRAS) {
+    const path = !without.includes(name) && onPath(name);
+    if (path && !existsSync(join("/usr/bin", name))) symlinkSync(path, join(bin, name));
+  }
   const env = {
     PATH: [bin, ...system].join(":"),
     HOME: folder("home"),

@@ -2,6 +2,7 @@ export {
   codexSandboxStarts,
   type EngineEnvironment,
   engineEnvironment,
+  onPath,
   standInEngine,
 } from "./environment.ts";
 export { type Model, startModel } from "./server.ts";

@@ -1,6 +1,7 @@
 import { execFile } from "node:child_process";
 import {
   appendFileSync,
+  cpSync,
   existsSync,
   mkdirSync,
   readdirSync,
@@ -98,6 +99,14 @@ function downloadArtifact({ inputs, workspace, artifacts }: Call) {
     }
 }
 
+const cacheEntry = ({ repo, inputs }: Call) => join(repo.gitDir, "actions-cache", inputs.key);
+
+function restoreCache(call: Call) {
+  const hit = existsSync(cacheEntry(call));
+  if (hit) cpSync(cacheEntry(call), call.inputs.path, { recursive: true });
+  return { "cache-hit": hit ? "true" : "", "cache-primary-key": call.inputs.key };
+}
+
 const actions: Record<string, { inputs: string[]; run(call: Call): unknown }> = {
   "actions/checkout": {
     inputs: [
@@ -109,6 +118,11 @@ const actions: Record<string, { inputs: string[]; run(call: Call): unknown }> = 
       "fetch-depth",
     ],
     run: checkout,
+  },
+  "actions/cache/restore": { inputs: ["path", "key"], run: restoreCache },
+  "actions/cache/save": {
+    inputs: ["path", "key"],
+    run: (call) => cpSync(call.inputs.path, cacheEntry(call), { recursive: true }),
   },
   "actions/upload-artifact": {
     inputs: ["name", "path", "retention-days", "if-no-files-found", "overwrite", "include-hidden-files"],

@@ -2,7 +2,7 @@ import type { GitHubStandIn, Repo, RepoEvent } from "../github/index.ts";
 import type { WorkflowRun as RunRecord } from "../github/state.ts";
 import { ConcurrencyGroups } from "./concurrency.ts";
 import type { JobRun } from "./job-run.ts";
-import { type Runner, RunnerPool } from "./pool.ts";
+import { type HostedImage, type Runner, RunnerPool } from "./pool.ts";
 import { listensTo, readWorkflow, type Step, type Workflow } from "./workflow.ts";
 import { type Service, WorkflowRun } from "./workflow-run.ts";
 
@@ -12,8 +12,7 @@ export interface ActionsOptions {
   github: GitHubStandIn;
   repo: Repo;
   runners: Runner[];
-  /** Where hosted runners get their disks, and the PATH they have. */
-  hosted: { folder: string; path: string };
+  hosted: HostedImage;
   vars?: Record<string, string>;
   env?: Record<string, string>;
 }
@@ -124,6 +123,7 @@ export class Actions {
     for (const workflow of await this.#workflowsAt(sha)) {
       if (name === "workflow_dispatch" || !listensTo(workflow, event)) continue;
       const { path } = workflow;
+      if (this.#service.repo.disabledWorkflows.has(path)) continue;
       await this.#start(
         this.#service.repo.actions.createRun({
           path,

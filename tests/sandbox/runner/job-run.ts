@@ -86,7 +86,7 @@ export class JobRun {
 
     const { token, revoke } = repo.actions.mintToken(this.job.permissions);
     this.token = token;
-    this.log.mask(token);
+    for (const secret of [token, ...Object.values(repo.secrets)]) this.log.mask(secret);
     const github = {
       ...(outer.github as object),
       job: this.id,
@@ -97,6 +97,7 @@ export class JobRun {
     const machine = {
       name: runner.name,
       os: "Linux",
+      arch: "X64",
       temp,
       environment: runner.hosted ? "github-hosted" : "self-hosted",
     };
@@ -104,7 +105,7 @@ export class JobRun {
       ...outer,
       github,
       runner: machine,
-      secrets: { GITHUB_TOKEN: token },
+      secrets: { ...repo.secrets, GITHUB_TOKEN: token },
       steps: {},
       env: {},
     };
@@ -178,12 +179,12 @@ export class JobRun {
           repo: service.repo,
           permissions: this.job.permissions,
         };
-        await builtIn.run({
+        const outputs = await builtIn.run({
           ...call,
           inputs: evaluateTexts(step.with, contexts),
           note: (line) => this.log.note(line),
         });
-        return { outcome: "success", outputs: {} };
+        return { outcome: "success", outputs: outputs ?? {} };
       }
       const command = commandFor(step, contexts, { workspace, step: files.folder });
       const options = { cwd: workspace, env: { ...env, ...command.env } };

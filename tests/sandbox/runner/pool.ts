@@ -18,6 +18,14 @@ export interface Lease {
   release(): void;
 }
 
+export interface HostedImage {
+  /** Where hosted runners get their disks. */
+  folder: string;
+  path: string;
+  env?: Record<string, string>;
+  fillHome?(home: string): void;
+}
+
 const HOSTED_LABEL = "ubuntu-latest";
 
 /** Self-hosted runners take one job at a time and keep their disks. A hosted one is new for every job. */
@@ -27,7 +35,7 @@ export class RunnerPool {
 
   constructor(
     readonly runners: Runner[],
-    private readonly hosted: { folder: string; path: string },
+    private readonly hosted: HostedImage,
   ) {}
 
   /** Resolves with nothing if the job is cancelled or expires before a runner comes. */
@@ -78,8 +86,14 @@ export class RunnerPool {
 
   #newHostedRunner(): Lease {
     const disk = mkdtempSync(join(this.hosted.folder, "hosted-"));
-    const env = { PATH: this.hosted.path, HOME: join(disk, "home"), TMPDIR: join(disk, "tmp") };
+    const env = {
+      ...this.hosted.env,
+      PATH: this.hosted.path,
+      HOME: join(disk, "home"),
+      TMPDIR: join(disk, "tmp"),
+    };
     for (const folder of [env.HOME, env.TMPDIR]) mkdirSync(folder);
+    this.hosted.fillHome?.(env.HOME);
     return {
       runner: { name: "GitHub Actions", labels: [HOSTED_LABEL], disk, env, online: true, hosted: true },
       release: () => wipe(disk),

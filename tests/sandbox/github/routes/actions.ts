@@ -1,9 +1,19 @@
 import { randomUUID } from "node:crypto";
-import { runView } from "../actions.ts";
-import { found } from "../refusal.ts";
+import { runView, workflowId } from "../actions.ts";
+import { found, Refusal } from "../refusal.ts";
 import type { Repo } from "../repo.ts";
 import type { Job, Runner, WorkflowRun } from "../state.ts";
-import { admits, inRepo, noContent, ok, paged, type RepoCall, type Routes } from "./route.ts";
+import {
+  admits,
+  type Call,
+  inRepo,
+  noContent,
+  ok,
+  paged,
+  type Reply,
+  type RepoCall,
+  type Routes,
+} from "./route.ts";
 
 const runOf = ({ repo, params }: RepoCall) => found(repo.runs.find(({ id }) => `${id}` === params.run_id));
 
@@ -49,7 +59,57 @@ function listRuns(call: RepoCall, path?: string) {
   return paged(call, runs.reverse(), (run) => runView(call.repo, run), "workflow_runs");
 }
 
+const GROUPS = { open: 1, closed: 2 };
+
+function inOrganisation(answer: (call: Call, repo: Repo) => Reply) {
+  return (call: Call) => {
+    const repo = found(call.world.repos.find(({ owner }) => owner === call.params.org));
+    if (!repo.organisation.admins.includes(call.by.user.login))
+      throw new Refusal(
+        403,
+        "You must be an org admin or have the runners and runner groups fine-grained permission.",
+      );
+    return answer(call, repo);
+  };
+}
+
 export const actionRoutes: Routes = {
+  "actions/get-workflow": inRepo("actions:read", ({ repo, params }) => {
+    const path = repo.actions.workflowPath(params.workflow_id);
+    return ok({ id: workflowId(path), path, state: repo.disabledWorkflows.get(path) ?? "active" });
+  }),
+
+  "actions/list-repo-secrets": inRepo("administration:read", (call) =>
+    paged(call, Object.keys(call.repo.secrets), (name) => ({ name }), "secrets"),
+  ),
+  "actions/list-repo-organization-secrets": inRepo("administration:read", (call) =>
+    paged(call, [], String, "secrets"),
+  ),
+  "actions/list-repo-organization-variables": inRepo("actions_variables:read", (call) =>
+    paged(call, [], String, "variables"),
+  ),
+
+  "actions/list-self-hosted-runners-for-org": inOrganisation((call, { organisation }) =>
+    paged(
+      call,
+      organisation.runners,
+      (runner) => ({ ...runnerView(runner), runner_group_id: GROUPS[runner.group] }),
+      "runners",
+    ),
+  ),
+
+  "actions/list-self-hosted-runner-groups-for-org": inOrganisation((call) => {
+    const groups = Object.entries(GROUPS).filter(
+      ([name]) => name === "open" || !call.query.visible_to_repository,
+    );
+    return paged(
+      call,
+      groups,
+      ([name, id]) => ({ id, name, allows_public_repositories: false }),
+      "runner_groups",
+    );
+  }),
+
   "actions/create-workflow-dispatch": inRepo("actions:write", ({ repo, by, params, body }) => {
     const run = repo.actions.dispatch(by, params.workflow_id, body.ref, body.inputs ?? {});
     if (!body.return_run_details || !repo.settings.returnsRunDetails) return noContent;

@@ -1,0 +1,50 @@
+import type { Config } from "../config/schema.ts";
+import { ACTION_FOLDER, type Choices, readShipped, type ShippedFile, workflowsOf } from "./installation.ts";
+import { renderWorkflow } from "./workflows.ts";
+
+/** Linters, formatters, compilers and test runners all pass over a folder of this name, whatever their settings. */
+const BUNDLE_FOLDER = "node_modules/dangeresque";
+export const SKILL_FOLDER = ".claude/skills/dangeresque-create-issue";
+
+/** Every file that `init` takes from the package, as it should stand in a repository. */
+export async function shippedFiles(
+  packageRoot: string,
+  choices: Choices,
+  config: Config,
+): Promise<ShippedFile[]> {
+  const copy = async (from: string, path: string, upgrade: ShippedFile["upgrade"]) => ({
+    path,
+    text: await readShipped(packageRoot, from),
+    upgrade,
+  });
+  const workflow = async (path: string): Promise<ShippedFile> => ({
+    path,
+    text: await renderWorkflow(path, { packageRoot, choices, config }),
+    upgrade: "unless edited",
+  });
+  const files = await Promise.all([
+    ...workflowsOf(choices).map(workflow),
+    copy("templates/primer.md", ".dangeresque/DANGERESQUE.md", "always"),
+    copy("templates/skill.md", `${SKILL_FOLDER}/SKILL.md`, "unless edited"),
+    ...["worker-prompt", "review-prompt", "AFK_WORKER_RULES"].map((name) =>
+      copy(`templates/${name}.local.md`, `.dangeresque/${name}.local.md`, "never"),
+    ),
+  ]);
+  return choices.action ? files : [...files, ...(await actionFiles(packageRoot))];
+}
+
+async function actionFiles(packageRoot: string): Promise<ShippedFile[]> {
+  const definition = await readShipped(packageRoot, "action.yml");
+  const texts = {
+    "action.yml": `# prettier-ignore\n---\n${definition.replace("main: dist/", `main: ${BUNDLE_FOLDER}/`)}`,
+    [`${BUNDLE_FOLDER}/action.mjs`]: await readShipped(packageRoot, "dist/action.mjs"),
+    [`${BUNDLE_FOLDER}/guard-hook.mjs`]: await readShipped(packageRoot, "dist/guard-hook.mjs"),
+    ".gitignore": "# The bundle is committed, although your own node_modules is not.\n!*\n",
+    ".gitattributes": "node_modules/** linguist-generated -diff -text\n",
+  };
+  return Object.entries(texts).map(([path, text]) => ({
+    path: `${ACTION_FOLDER}/${path}`,
+    text,
+    upgrade: "always",
+  }));
+}
