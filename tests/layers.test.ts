@@ -1,3 +1,4 @@
+import { spawnSync } from "node:child_process";
 import { readdirSync, readFileSync } from "node:fs";
 import { dirname, join, normalize } from "node:path";
 import { expect, test } from "vitest";
@@ -6,10 +7,13 @@ import { expect, test } from "vitest";
 const layers = [
   ["action", "cli"],
   ["app", "setup"],
+  ["thread"],
   ["triggers"],
-  ["publish"],
+  ["publish", "request"],
+  ["strategies"],
   ["run"],
   ["knowledge"],
+  ["project"],
   ["gates"],
   ["github", "workspace", "engines"],
   ["records"],
@@ -66,6 +70,7 @@ test.each([
   ["reads the environment", /process\.env\b/, ["action", "cli"]],
   ["knows Probot", /"probot"/, ["app", "cli"]],
   ["calls git", /\bgit\.(?:run|attempt|succeeds)\(/, ["workspace"]],
+  ["starts a repository's command", /\brunCommand\(/, ["project"]],
   ["calls the API", /\bapi\.(?:\w+\.\w+|paginate|request|graphql)\(/, ["github"]],
 ])("only the proper folders: %s", (_, pattern, folders) => {
   expect(
@@ -73,4 +78,11 @@ test.each([
       .filter(({ text, folder }) => pattern.test(text) && !folders.includes(folder))
       .map(({ path }) => path),
   ).toEqual([]);
+});
+
+test("no files import each other, not even for types", () => {
+  const lint = spawnSync("node_modules/.bin/biome", ["lint", "--only=suspicious/noImportCycles", "src"], {
+    encoding: "utf8",
+  });
+  expect(lint.status, lint.stderr).toBe(0);
 });

@@ -6,8 +6,8 @@ import {
   upsertLiveComment,
 } from "../github/live-comment.ts";
 import { readRepository } from "../github/repository.ts";
-import { openRunnerSite, type Site } from "../run/site.ts";
-import { Problem } from "../text/problem.ts";
+import { openOnRunner, type Project } from "../project/open.ts";
+import { wrongCall } from "../text/problem.ts";
 import { claimRequest } from "../triggers/claim.ts";
 import type { ActionContext } from "./context.ts";
 
@@ -27,7 +27,7 @@ export interface Job extends ActionContext {
   say(state: LiveState, body: string, options?: { repeatable?: boolean }): Promise<void>;
 }
 
-export interface JobSite extends Site {
+export interface JobProject extends Project {
   reports: "repository" | "runner";
 }
 
@@ -36,11 +36,10 @@ export async function openJob(context: ActionContext): Promise<Job | undefined> 
   const { github, input, log, runId } = context;
   const [issue, ticket, handoffFolder] = [Number(input("issue")), input("request"), input("handoff")];
   if (!/^[1-9]\d{0,14}$/.test(input("issue")) || !/^[\w.-]{1,120}$/.test(ticket) || !handoffFolder) {
-    throw new Problem({
-      type: "usage",
-      message: "The inputs `issue`, `request` and `handoff` do not name a request.",
-      suggestion: "Start runs with a label or a comment on the issue, not by hand.",
-    });
+    throw wrongCall(
+      "The inputs `issue`, `request` and `handoff` do not name a request.",
+      "Start runs with a label or a comment on the issue, not by hand.",
+    );
   }
   const live = await findLiveComment(github, { issue, requestId: ticket });
   let commentId = live?.id;
@@ -60,14 +59,14 @@ export async function openJob(context: ActionContext): Promise<Job | undefined> 
   return { ...context, issue, ticket, handoffFolder, live, say };
 }
 
-export async function openSite(job: Job, home: string): Promise<JobSite> {
+export async function openProject(job: Job, home: string): Promise<JobProject> {
   const { defaultBranch, isPrivate } = await readRepository(job.github);
   const { slug, remote, env } = job;
   const guardHook = join(job.bundleFolder, "guard-hook.mjs");
-  const site = await openRunnerSite({ home, slug, remote, defaultBranch, env, guardHook });
-  return { ...site, reports: site.project.config.reports ?? (isPrivate ? "repository" : "runner") };
+  const project = await openOnRunner({ home, slug, remote, defaultBranch, env, guardHook });
+  return { ...project, reports: project.config.reports ?? (isPrivate ? "repository" : "runner") };
 }
 
-export function claim({ github, ticket, issue, runId }: Job, { project }: Site) {
+export function claim({ github, ticket, issue, runId }: Job, project: Project) {
   return claimRequest(github, ticket, { config: project.config, issue, runId });
 }

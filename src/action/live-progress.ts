@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { advance, type Progress, progressComment } from "../publish/progress.ts";
-import type { RunEvent } from "../run/events.ts";
+import type { RunEvent } from "../run/log.ts";
 import { messageOf } from "../text/problem.ts";
 import type { Job } from "./job.ts";
 

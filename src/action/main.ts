@@ -3,7 +3,7 @@ import { dirname } from "node:path";
 import { fileURLToPath } from "node:url";
 import * as core from "@actions/core";
 import { createClient } from "../github/client.ts";
-import { describeProblem, Problem } from "../text/problem.ts";
+import { describeProblem, wrongCall } from "../text/problem.ts";
 import { redactor } from "../text/redact.ts";
 import type { ActionContext } from "./context.ts";
 import { inertLog, jobLog } from "./log.ts";
@@ -20,11 +20,10 @@ const redact = redactor({ ...env, GITHUB_TOKEN: token });
 function readContext(): ActionContext {
   const [owner, repo] = env.GITHUB_REPOSITORY?.split("/") ?? [];
   if (!owner || !repo || !token) {
-    throw new Problem({
-      type: "usage",
-      message: "GITHUB_REPOSITORY or the `token` input is empty.",
-      suggestion: "Run this action from a workflow. In a terminal, use `dangeresque run`.",
-    });
+    throw wrongCall(
+      "GITHUB_REPOSITORY or the `token` input is empty.",
+      "Run this action from a workflow. In a terminal, use `dangeresque run`.",
+    );
   }
   const server = env.GITHUB_SERVER_URL ?? "https://github.com";
   const repositoryUrl = `${server}/${owner}/${repo}`;
@@ -55,11 +54,10 @@ try {
   const name = core.getInput("phase").toLowerCase();
   const phase = Object.hasOwn(phases, name) ? phases[name] : undefined;
   if (!phase) {
-    throw new Problem({
-      type: "usage",
-      message: `There is no phase ${JSON.stringify(name)}.`,
-      suggestion: `Set \`phase\` to one of ${Object.keys(phases).join(", ")}.`,
-    });
+    throw wrongCall(
+      `There is no phase ${JSON.stringify(name)}.`,
+      `Set \`phase\` to one of ${Object.keys(phases).join(", ")}.`,
+    );
   }
   await phase(readContext());
 } catch (error) {

@@ -1,7 +1,7 @@
 import type { Environment } from "../config/environment.ts";
 import type { EngineName } from "../config/schema.ts";
 import { products } from "../engines/products.ts";
-import { Problem } from "../text/problem.ts";
+import { unfitMachine } from "../text/problem.ts";
 
 const OTHER_LOGINS = /^(?:ANTHROPIC_AUTH_TOKEN|CLAUDE_CODE_USE_\w+)$/;
 
@@ -12,10 +12,9 @@ export function refuseMissingSecret(engines: EngineName[], env: Environment): vo
   for (const engine of engines) {
     const { title, keys } = products[engine];
     if (!keys.every((key) => env[key]?.trim() === "") || (engine === "claude" && hasOtherLogin)) continue;
-    throw new Problem({
-      type: "environment",
-      message: `${title} has no key, because this repository has no secret named ${keys.map((key) => `\`${key}\``).join(" or ")}.`,
-      suggestion: `Add it under Settings > Secrets and variables > Actions, or run \`gh secret set ${keys[0]}\`.`,
-    });
+    throw unfitMachine(
+      `${title} has no key, because this repository has no secret named ${keys.map((key) => `\`${key}\``).join(" or ")}.`,
+      `Add it under Settings > Secrets and variables > Actions, or run \`gh secret set ${keys[0]}\`.`,
+    );
   }
 }

@@ -5,7 +5,7 @@ import { failureComment, tag } from "../publish/comment.ts";
 import { readHandoff } from "../publish/handoff.ts";
 import { describeProblem, messageOf, Problem, type ProblemDetails } from "../text/problem.ts";
 import type { ActionContext } from "./context.ts";
-import { claim, type Job, openJob, openSite } from "./job.ts";
+import { claim, type Job, openJob, openProject } from "./job.ts";
 import type { Ending } from "./requests/handler.ts";
 import { handlerOf } from "./requests/index.ts";
 import { publishUnclaimed } from "./requests/run.ts";
@@ -43,10 +43,10 @@ async function conclude(job: Job, home: string): Promise<Ending | undefined> {
     return problem && job.live && { comment: failureComment(headingOf(job), problem, job.runUrl) };
   }
   // A clone of its own: the work job's could have been written to, if the two share a machine.
-  const site = await openSite(job, home);
-  const claimed = await claim(job, site);
-  if ("skip" in claimed) return publishUnclaimed({ ...job, site }, handoff, claimed.skip);
-  return handlerOf(claimed.request).publish?.({ ...job, site, request: claimed.request }, handoff);
+  const project = await openProject(job, home);
+  const claimed = await claim(job, project);
+  if ("skip" in claimed) return publishUnclaimed({ ...job, project }, handoff, claimed.skip);
+  return handlerOf(claimed.request).publish?.({ ...job, project, request: claimed.request }, handoff);
 }
 
 function withoutHandoff({ input, live }: Job): ProblemDetails {

@@ -1,15 +1,15 @@
+import type { Project } from "../project/open.ts";
 import { reclaim } from "../run/reclaim.ts";
-import type { Site } from "../run/site.ts";
 import type { Job } from "./job.ts";
 import type { WorkResult } from "./requests/handler.ts";
 
 /** The runs that this machine already made for the request, with a killed one brought to a checkpoint. */
-export async function salvage({ issue, ticket }: Job, site: Site): Promise<WorkResult | undefined> {
-  await reclaim(site);
+export async function salvage({ issue, ticket }: Job, project: Project): Promise<WorkResult | undefined> {
+  await reclaim(project);
   const runs: NonNullable<WorkResult["runs"]> = [];
-  for (const run of (await site.store.list(issue)).runs) {
+  for (const run of (await project.store.list(issue)).runs) {
     if (run.own?.bot.trigger.id === ticket)
-      runs.push({ record: run.own, report: await site.store.report(run) });
+      runs.push({ record: run.own, report: await project.store.report(run) });
   }
   return runs.length > 0 ? { runs } : undefined;
 }

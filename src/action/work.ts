@@ -4,7 +4,7 @@ import { type Handoff, manifestIn, withoutOutput, writeHandoff } from "../publis
 import { describeProblem } from "../text/problem.ts";
 import { homeOf } from "../workspace/home.ts";
 import type { ActionContext } from "./context.ts";
-import { claim, type Job, type JobSite, openJob, openSite } from "./job.ts";
+import { claim, type Job, type JobProject, openJob, openProject } from "./job.ts";
 import type { WorkResult } from "./requests/handler.ts";
 import { handlerOf } from "./requests/index.ts";
 import { salvage } from "./salvage.ts";
@@ -17,11 +17,11 @@ export async function work(context: ActionContext): Promise<void> {
   if (!job) return;
   await rm(job.handoffFolder, { recursive: true, force: true });
 
-  let site: JobSite | undefined;
+  let project: JobProject | undefined;
   try {
-    site = await openSite(job, homeOf(job.env));
-    const result = await (salvaging ? salvage(job, site) : carryOut(job, site));
-    if (result) await handOff(job, result, site);
+    project = await openProject(job, homeOf(job.env));
+    const result = await (salvaging ? salvage(job, project) : carryOut(job, project));
+    if (result) await handOff(job, result, project);
   } catch (error) {
     const problem = describeProblem(error);
     job.log.warn(`${problem.message} ${problem.suggestion}`);
@@ -29,19 +29,19 @@ export async function work(context: ActionContext): Promise<void> {
   }
 }
 
-async function carryOut(job: Job, site: JobSite): Promise<WorkResult | undefined> {
-  const claimed = await claim(job, site);
+async function carryOut(job: Job, project: JobProject): Promise<WorkResult | undefined> {
+  const claimed = await claim(job, project);
   if ("request" in claimed)
-    return handlerOf(claimed.request).work({ ...job, site, request: claimed.request });
+    return handlerOf(claimed.request).work({ ...job, project, request: claimed.request });
   job.log.info(`Nothing to do: ${claimed.skip}`);
   return undefined;
 }
 
-async function handOff(job: Job, result: WorkResult, site?: JobSite): Promise<void> {
+async function handOff(job: Job, result: WorkResult, project?: JobProject): Promise<void> {
   const runs = (result.runs ?? []).map((run) =>
-    site?.reports === "repository" ? run : { record: withoutOutput(run.record) },
+    project?.reports === "repository" ? run : { record: withoutOutput(run.record) },
   );
   const { issue, ticket } = job;
   const handoff: Handoff = { ...result, version: 1, issue, ticket, runner: job.env.RUNNER_NAME ?? "", runs };
-  await writeHandoff(job.handoffFolder, { handoff, git: site?.repository.git, redact: job.redact });
+  await writeHandoff(job.handoffFolder, { handoff, git: project?.repository.git, redact: job.redact });
 }

@@ -26,3 +26,10 @@ export function addRunOptions(command: Command): () => RunOptions {
   }
   return () => options;
 }
+
+export function runName(word: string): string {
+  if (/^[A-Za-z0-9][\w-]{0,59}$/.test(word) && !/^(issue-\d+|wip)$/.test(word)) return word;
+  throw new InvalidArgumentError(
+    "Use letters, digits, - and _, as in fix-rounding. `issue-N` and `wip` are taken.",
+  );
+}

@@ -1,41 +1,41 @@
 import { existsSync } from "node:fs";
+import { runnerStorage, type Storage, storageOf } from "../project/open.ts";
 import { issueOfBranch } from "../records/branches.ts";
 import type { StoredRun } from "../records/store.ts";
-import { type ActiveRun, activeRuns } from "../run/active.ts";
-import { type Place, placeOf, runnerPlace } from "../run/site.ts";
 import { nearest } from "../text/nearest.ts";
 import { wrongCall } from "../text/problem.ts";
+import { type ActiveRun, activeRuns } from "../workspace/active-runs.ts";
 import { type Checkout, findCheckout } from "../workspace/checkout.ts";
 import { isAlive } from "../workspace/owner.ts";
 import type { Cli } from "./context.ts";
 
-export interface Here extends Place {
+export interface Here extends Storage {
   checkout: Checkout;
 }
 
 export async function here(cli: Cli): Promise<Here> {
   const checkout = await findCheckout(cli.cwd, cli.env);
-  return { checkout, ...placeOf(checkout, cli.env) };
+  return { checkout, ...storageOf(checkout, cli.env) };
 }
 
-/** The runner's place, if this machine is also a runner of the repository. */
-export async function runnerHere({ checkout: { remoteUrl } }: Here, cli: Cli): Promise<Place | undefined> {
+/** The runner's storage, if this machine is also a runner of the repository. */
+export async function runnerHere({ checkout: { remoteUrl } }: Here, cli: Cli): Promise<Storage | undefined> {
   const location = remoteUrl && (await import("../github/locate.ts")).locateRemote(remoteUrl);
-  const place = location && runnerPlace(`${location.host}/${location.owner}/${location.repo}`, cli.env);
-  return place && existsSync(place.repository.state) ? place : undefined;
+  const storage = location && runnerStorage(`${location.host}/${location.owner}/${location.repo}`, cli.env);
+  return storage && existsSync(storage.repository.state) ? storage : undefined;
 }
 
 /** Also reads the longer forms that branches and the command-line tool's records have. */
 export const shortName = (name: string) => name.replace(/^(worktree-)?dangeresque[-/]/, "").toLowerCase();
 
-export function running({ repository }: Place, name?: string): ActiveRun[] {
+export function running({ repository }: Storage, name?: string): ActiveRun[] {
   return activeRuns(repository).filter(
     (run) => isAlive(run.owner) && (!name || shortName(run.name) === shortName(name)),
   );
 }
 
 /** The latest run of that name. One made here comes before one made on a runner. */
-export async function lastRunNamed({ store }: Place, name: string): Promise<StoredRun> {
+export async function lastRunNamed({ store }: Storage, name: string): Promise<StoredRun> {
   const rank = ({ record, stem }: StoredRun) => `${issueOfBranch(record.branch) ? 0 : 1}${stem}`;
   let last: StoredRun | undefined;
   const names = new Set<string>();

@@ -1,8 +1,8 @@
 import { Command, CommanderError } from "commander";
 import manifest from "../../package.json" with { type: "json" };
 import { codeOf, describeProblem } from "../text/problem.ts";
-import { commands } from "./commands/index.ts";
 import type { Cli } from "./context.ts";
+import { addCommands } from "./program.ts";
 
 /** Reports and logs are a model's text, which must not be able to steer the terminal. */
 const printable = (text: string) => `${text.replace(/[^\P{Cc}\n\t]/gu, "")}\n`;
@@ -35,7 +35,7 @@ export async function main(
     .version(manifest.version)
     .showHelpAfterError("Add --help to see how it is used.")
     .exitOverride();
-  for (const command of commands) command.register(program, cli);
+  addCommands(program, cli);
   await program.parseAsync().catch((error) => explain(cli, error));
 }
 

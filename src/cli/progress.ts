@@ -1,4 +1,4 @@
-import type { RunEvent } from "../run/events.ts";
+import type { RunEvent } from "../run/log.ts";
 import type { Cli } from "./context.ts";
 
 /** Phase progress on standard error: a line that ticks when `live`, else a line at each start and end. */

@@ -1,7 +1,7 @@
 import { stat } from "node:fs/promises";
 import { join, resolve } from "node:path";
 import { RecordStore } from "../records/store.ts";
-import { Problem } from "../text/problem.ts";
+import { wrongCall } from "../text/problem.ts";
 import { findCheckout } from "../workspace/checkout.ts";
 import { RUNS_FOLDER } from "../workspace/worktree.ts";
 import type { Cli } from "./context.ts";
@@ -12,9 +12,5 @@ export async function storeFor(cli: Cli, dir: string | undefined): Promise<Recor
   if ((await stat(folder).catch(() => undefined))?.isDirectory()) return new RecordStore(folder);
   if (dir === undefined)
     return new RecordStore(join((await findCheckout(cli.cwd, cli.env)).root, RUNS_FOLDER));
-  throw new Problem({
-    type: "usage",
-    message: `There is no folder ${folder}.`,
-    suggestion: "Give --dir the folder that holds the issue-N folders.",
-  });
+  throw wrongCall(`There is no folder ${folder}.`, "Give --dir the folder that holds the issue-N folders.");
 }

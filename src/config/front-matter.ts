@@ -1,6 +1,6 @@
 import { parse } from "yaml";
 import type * as z from "zod";
-import { messageOf, Problem } from "../text/problem.ts";
+import { messageOf, wrongConfig } from "../text/problem.ts";
 
 /** Splits a Markdown file, such as a guard, a role or a recipe, into checked front matter and its body. */
 export function readFrontMatter<Schema extends z.ZodType>(
@@ -9,11 +9,7 @@ export function readFrontMatter<Schema extends z.ZodType>(
   example: string,
 ): { fields: z.output<Schema>; body: string } {
   const refuse = (why: string) =>
-    new Problem({
-      type: "config",
-      message: `${file.path}: ${why}`,
-      suggestion: `Start the file like this:\n${example}`,
-    });
+    wrongConfig(`${file.path}: ${why}`, `Start the file like this:\n${example}`);
   const lines = file.text.trimStart().split("\n");
   const end = lines.findIndex((line, index) => index > 0 && line.trimEnd() === "---");
   if (lines[0]?.trimEnd() !== "---" || end < 0) throw refuse("it has no front matter between two --- lines.");

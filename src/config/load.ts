@@ -1,4 +1,4 @@
-import { Problem } from "../text/problem.ts";
+import { wrongConfig } from "../text/problem.ts";
 import { checkSettings } from "./check.ts";
 import { fromCliTool } from "./cli-tool.ts";
 import type { Environment } from "./environment.ts";
@@ -54,9 +54,8 @@ function engineFrom(variable: string | undefined): EngineName | undefined {
   if (!variable?.trim()) return undefined;
   const named = engineName.safeParse(variable.trim().toLowerCase());
   if (named.success) return named.data;
-  throw new Problem({
-    type: "config",
-    message: `DANGERESQUE_ENGINE must be one of ${engineName.options.join(", ")}, not "${variable}".`,
-    suggestion: "For example: DANGERESQUE_ENGINE=codex. Unset it to use the config's engine.",
-  });
+  throw wrongConfig(
+    `DANGERESQUE_ENGINE must be one of ${engineName.options.join(", ")}, not "${variable}".`,
+    "For example: DANGERESQUE_ENGINE=codex. Unset it to use the config's engine.",
+  );
 }

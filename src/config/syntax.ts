@@ -1,6 +1,6 @@
 import { type ParseError, parse, printParseErrorCode, visit } from "jsonc-parser";
 import { isObject, type JsonObject } from "../text/json.ts";
-import { messageOf, Problem } from "../text/problem.ts";
+import { messageOf, type Problem, wrongConfig } from "../text/problem.ts";
 
 export interface ConfigFile {
   path: string;
@@ -15,11 +15,10 @@ export async function parseSettings(file: ConfigFile): Promise<JsonObject> {
   // A comment in a legacy code page does no harm; a command or a path in one would silently be another.
   if (file.text.includes(UNDECODED) && JSON.stringify(settings).includes(UNDECODED)) refuseUndecoded(file);
   if (isObject(settings)) return settings;
-  throw new Problem({
-    type: "config",
-    message: `${file.path} must hold keys and their values, not ${Array.isArray(settings) ? "a list" : "a single value"}.`,
-    suggestion: `For example: ${isJson(file) ? '{"engine": "claude"}' : "engine: claude"}`,
-  });
+  throw wrongConfig(
+    `${file.path} must hold keys and their values, not ${Array.isArray(settings) ? "a list" : "a single value"}.`,
+    `For example: ${isJson(file) ? '{"engine": "claude"}' : "engine: claude"}`,
+  );
 }
 
 const UNDECODED = "\ufffd";
@@ -68,21 +67,19 @@ async function parseYaml(file: ConfigFile): Promise<unknown> {
   try {
     return document.toJS();
   } catch (error) {
-    throw new Problem({
-      type: "config",
-      message: `${file.path}: ${messageOf(error)}`,
-      suggestion: 'Put quotes round a value that starts with *, such as "**/*.lock".',
-    });
+    throw wrongConfig(
+      `${file.path}: ${messageOf(error)}`,
+      'Put quotes round a value that starts with *, such as "**/*.lock".',
+    );
   }
 }
 
 function syntaxProblem(file: ConfigFile, line: number, why: string): Problem {
   const text = (file.text.split("\n")[line - 1] ?? "").slice(0, 200);
-  return new Problem({
-    type: "config",
-    message: `${file.path}, line ${line}: ${why}.${text.trim() ? `\n  ${text.trim()}` : ""}`,
-    suggestion: hintFor(file, text),
-  });
+  return wrongConfig(
+    `${file.path}, line ${line}: ${why}.${text.trim() ? `\n  ${text.trim()}` : ""}`,
+    hintFor(file, text),
+  );
 }
 
 function hintFor(file: ConfigFile, line: string): string {

@@ -2,12 +2,20 @@ import { mkdtemp, rm } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import type { Environment } from "../config/environment.ts";
-import type { Ask, Driver } from "./driver.ts";
-import type { Engine } from "./engine.ts";
+import type { EngineName } from "../config/schema.ts";
+import type { Engine, PassFailure } from "./engine.ts";
 import { notInstalled } from "./failures.ts";
 import { supervise } from "./supervise.ts";
 
-export async function check(driver: Driver, env: Environment): ReturnType<Engine["check"]> {
+export type Ask = (args: string[]) => Promise<{ exitCode: number; output: string }>;
+
+export interface Checkable {
+  name: EngineName;
+  /** Why the installed CLI could not do a pass, found without calling a model. */
+  unfitness(env: Environment, ask: Ask): Promise<PassFailure | undefined>;
+}
+
+export async function check(driver: Checkable, env: Environment): ReturnType<Engine["check"]> {
   // Engines read settings from the folder they start in.
   const cwd = await mkdtemp(join(tmpdir(), "dangeresque-check-"));
   const ask: Ask = async (args) => {

@@ -1,10 +1,10 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import type { Environment } from "../config/environment.ts";
-import type { EngineName } from "../config/schema.ts";
 import { mapStrings } from "../text/json.ts";
 import { Problem } from "../text/problem.ts";
 import { redactor } from "../text/redact.ts";
+import type { Checkable } from "./check.ts";
 import { check } from "./check.ts";
 import type { Engine, Pass, PassFailure, PassResult, Usage } from "./engine.ts";
 import { interruption, recognise, unfinished, unguarded } from "./failures.ts";
@@ -14,13 +14,10 @@ import { supervise } from "./supervise.ts";
 import { openTranscript } from "./transcript-file.ts";
 
 /** What differs between engines. */
-export interface Driver {
-  name: EngineName;
+export interface Driver extends Checkable {
   /** May throw a `Problem` when the pass cannot be set up. */
   invocation(pass: Pass): Promise<Invocation>;
   reader(pass: Pass, progress: Progress): EventReader;
-  /** Why the installed CLI could not do a pass, found without calling a model. */
-  unfitness(env: Environment, ask: Ask): Promise<PassFailure | undefined>;
 }
 
 export interface Invocation {
@@ -28,8 +25,6 @@ export interface Invocation {
   input?: string;
   env?: Environment;
 }
-
-export type Ask = (args: string[]) => Promise<{ exitCode: number; output: string }>;
 
 /** What the events have told so far. A reader writes to it. */
 export interface Progress extends Pick<PassResult, "text" | "structured" | "model" | "usage"> {

@@ -1,20 +1,11 @@
-import type { Config } from "../config/schema.ts";
 import type { ChangedFile, WeakenedTest } from "../records/gate-results.ts";
 import { globMatcher } from "../text/globs.ts";
+import type { TestChange } from "./weakened/change.ts";
 import { countTests, markerOn } from "./weakened/markers.ts";
 import { changedScripts } from "./weakened/scripts.ts";
 
-export interface Change {
-  files: ChangedFile[];
-  added: { path: string; line: number; text: string }[];
-  config: Pick<Config, "testPaths" | "verify">;
-  /** A file's text before and after the change, or undefined where it does not exist. */
-  before(path: string): Promise<string | undefined>;
-  after(path: string): Promise<string | undefined>;
-}
-
 /** Signs that a change makes the verify commands easier to pass. They are for a reviewer to judge. */
-export async function weakenedTests(change: Change): Promise<WeakenedTest[]> {
+export async function weakenedTests(change: TestChange): Promise<WeakenedTest[]> {
   const isTest = globMatcher(change.config.testPaths);
   // Rust keeps unit tests in the source file.
   const holdsTests = (path: string) => isTest(path) || path.endsWith(".rs");
@@ -27,7 +18,11 @@ export async function weakenedTests(change: Change): Promise<WeakenedTest[]> {
 
 type PathTest = (path: string) => boolean;
 
-async function lostTests(change: Change, isTest: PathTest, holdsTests: PathTest): Promise<WeakenedTest[]> {
+async function lostTests(
+  change: TestChange,
+  isTest: PathTest,
+  holdsTests: PathTest,
+): Promise<WeakenedTest[]> {
   const found: WeakenedTest[] = [];
   for (const { path, from = path, status, deleted, binary } of change.files) {
     const flag = (detail: string) => found.push({ path: from, kind: "deleted", detail });
@@ -51,7 +46,7 @@ function leavesTheSuite(from: string, to: string, isTest: PathTest): boolean {
   return to.startsWith(`${from}.`);
 }
 
-async function newMarkers(change: Change, holdsTests: PathTest): Promise<WeakenedTest[]> {
+async function newMarkers(change: TestChange, holdsTests: PathTest): Promise<WeakenedTest[]> {
   const found: WeakenedTest[] = [];
   const files = new Map(change.files.filter(({ path }) => holdsTests(path)).map((file) => [file.path, file]));
   const spare = new Map<string, Map<string, number>>();
@@ -71,7 +66,7 @@ async function newMarkers(change: Change, holdsTests: PathTest): Promise<Weakene
 }
 
 /** How many more times each line occurs after the change than before it. */
-async function surplusLines(change: Change, file: ChangedFile): Promise<Map<string, number>> {
+async function surplusLines(change: TestChange, file: ChangedFile): Promise<Map<string, number>> {
   const surplus = new Map<string, number>();
   const count = (text: string | undefined, step: number) => {
     for (const line of text?.split("\n") ?? [])

@@ -1,5 +1,5 @@
 import type { RestEndpointMethodTypes } from "@octokit/rest";
-import { Problem } from "../text/problem.ts";
+import { type Problem, wrongCall } from "../text/problem.ts";
 import { type GitHub, orMissing } from "./client.ts";
 
 type Issues = RestEndpointMethodTypes["issues"];
@@ -66,9 +66,8 @@ export async function postComment({ api, owner, repo }: GitHub, issue: number, b
 }
 
 export function noSuchIssue({ owner, repo }: Omit<GitHub, "api">, issue: number): Problem {
-  return new Problem({
-    type: "usage",
-    message: `${owner}/${repo} has no issue ${issue}, or the token may not read it.`,
-    suggestion: "Check the number and the token's access to the repository.",
-  });
+  return wrongCall(
+    `${owner}/${repo} has no issue ${issue}, or the token may not read it.`,
+    "Check the number and the token's access to the repository.",
+  );
 }

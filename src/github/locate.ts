@@ -1,7 +1,7 @@
 import { execFile } from "node:child_process";
 import { promisify } from "node:util";
 import type { Environment } from "../config/environment.ts";
-import { Problem } from "../text/problem.ts";
+import { wrongCall } from "../text/problem.ts";
 import { createClient, type GitHub } from "./client.ts";
 
 export interface Location {
@@ -43,19 +43,17 @@ export async function clientForCheckout(checkout: { remoteUrl?: string; env: Env
   const { remoteUrl, env } = checkout;
   const location = remoteUrl ? locateRemote(remoteUrl, env) : undefined;
   if (!location) {
-    throw new Problem({
-      type: "usage",
-      message: "This repository has no remote on GitHub.",
-      suggestion: "Add one with `git remote add origin URL`, or run with `--issue-fixture FILE`.",
-    });
+    throw wrongCall(
+      "This repository has no remote on GitHub.",
+      "Add one with `git remote add origin URL`, or run with `--issue-fixture FILE`.",
+    );
   }
   const token = await findToken(location.host, env);
   if (!token) {
-    throw new Problem({
-      type: "usage",
-      message: `There is no GitHub token for ${location.host}.`,
-      suggestion: "Set GITHUB_TOKEN, or log in with `gh auth login`.",
-    });
+    throw wrongCall(
+      `There is no GitHub token for ${location.host}.`,
+      "Set GITHUB_TOKEN, or log in with `gh auth login`.",
+    );
   }
   return createClient({ token, env, apiUrl: location.apiUrl, owner: location.owner, repo: location.repo });
 }

@@ -10,7 +10,7 @@ import type { Publication } from "./publication.ts";
 import { objectionTo } from "./recheck.ts";
 import { deleteBranch, linkTo, pushBranch, type Target } from "./target.ts";
 
-export interface Work {
+export interface Delivery {
   head: string;
   mode: string;
   /** The server's branches, as last fetched. */
@@ -26,10 +26,10 @@ type Placed = Pick<Publication, "branch" | "wip" | "obstacle" | "replayed">;
 const WORKFLOWS = ".github/workflows";
 
 /** Moves the issue's branch forward to the work. If a person moved it first, the work goes to wip instead. */
-export async function advanceBranch(target: Target, work: Work): Promise<Placed> {
+export async function advanceBranch(target: Target, work: Delivery): Promise<Placed> {
   const name = issueBranch(target.issue);
   const tip = work.tips.get(name);
-  const isThere = tip !== undefined && (await target.site.repository.git.isAncestor(work.head, tip));
+  const isThere = tip !== undefined && (await target.project.repository.git.isAncestor(work.head, tip));
   if (tip && !isThere && (await isReplayOf(target, tip, work)))
     return { branch: linkTo(target, name), replayed: tip };
   let outcome = isThere ? undefined : await pushBranch(target, name, { commit: work.head });
@@ -59,8 +59,8 @@ export async function advanceBranch(target: Target, work: Work): Promise<Placed>
 }
 
 /** Puts the work on the wip branch. Commits that a person added there meanwhile stay in its history. */
-export async function keepAsWip(target: Target, work: Work): Promise<Placed> {
-  const { repository, baseBranch } = target.site;
+export async function keepAsWip(target: Target, work: Delivery): Promise<Placed> {
+  const { repository, baseBranch } = target.project;
   const name = wipBranch(target.issue);
   let { tips } = work;
   for (let tries = 1; ; tries++) {
@@ -94,30 +94,35 @@ export async function keepAsWip(target: Target, work: Work): Promise<Placed> {
  * that trails the default branch in those files, or that takes them in by a merge, changes them.
  */
 async function baseWithOtherWorkflows(
-  { site }: Target,
-  work: Work,
+  { project }: Target,
+  work: Delivery,
   why: string,
 ): Promise<string | undefined> {
   const base =
-    /workflow/i.test(why) && (await fetchTips(site.repository, site.baseBranch)).get(site.baseBranch);
+    /workflow/i.test(why) &&
+    (await fetchTips(project.repository, project.baseBranch)).get(project.baseBranch);
   if (!base) return undefined;
   const own = await changedFiles(
-    site.repository.git,
-    await forkPoint(site.repository, base, work.head),
+    project.repository.git,
+    await forkPoint(project.repository, base, work.head),
     work.head,
   );
   return changedPaths(own).some((path) => path.startsWith(`${WORKFLOWS}/`)) ? undefined : base;
 }
 
 /** A merge follows renamed files, so its result is held to the rules again. */
-async function replayChecked(target: Target, { head, allow }: Work, base: string) {
-  const replay = await replayOn(target.site.repository, { work: head, base });
+async function replayChecked(target: Target, { head, allow }: Delivery, base: string) {
+  const replay = await replayOn(target.project.repository, { work: head, base });
   const objection = replay && (await objectionTo(target, { head: replay.commit, known: [base], allow }));
   return objection ? undefined : replay;
 }
 
 /** Whether an earlier try of this publication already put the work on a newer base. */
-async function isReplayOf({ site: { repository } }: Target, tip: string, { head }: Work): Promise<boolean> {
+async function isReplayOf(
+  { project: { repository } }: Target,
+  tip: string,
+  { head }: Delivery,
+): Promise<boolean> {
   const [there, ours] = await Promise.all([repository.describe(tip), repository.describe(head)]);
   const [base] = there.parents;
   if (!base || there.message !== ours.message || there.parents.join() === ours.parents.join()) return false;
@@ -125,21 +130,21 @@ async function isReplayOf({ site: { repository } }: Target, tip: string, { head 
   return replay !== undefined && (await repository.describe(replay.commit)).tree === there.tree;
 }
 
-function trailing({ site }: Target, { mode }: Work, hasPull: boolean): ProblemDetails {
+function trailing({ project }: Target, { mode }: Delivery, hasPull: boolean): ProblemDetails {
   const again = `${codeSpan(`/stage ${mode}`)} puts this work on the latest base and checks it again.`;
   return {
     type: "workflows_moved",
-    message: `Workflow files have changed on ${codeSpan(site.baseBranch)}, and GitHub takes a branch that lacks or merges that change for one that edits them, which this token may not do. The run itself changed no workflow.`,
+    message: `Workflow files have changed on ${codeSpan(project.baseBranch)}, and GitHub takes a branch that lacks or merges that change for one that edits them, which this token may not do. The run itself changed no workflow.`,
     suggestion: hasPull ? `Merge the base into the pull request ("Update branch"). Then ${again}` : again,
   };
 }
 
-async function holds({ site }: Target, tip: string, head: string): Promise<boolean> {
-  return (await site.repository.describe(tip)).parents[0] === head;
+async function holds({ project }: Target, tip: string, head: string): Promise<boolean> {
+  return (await project.repository.describe(tip)).parents[0] === head;
 }
 
-async function isSuperseded({ site }: Target, work: Work, tip: string): Promise<boolean> {
-  return tip === work.wipSeen || isMarkedUnfinished(site.repository, tip);
+async function isSuperseded({ project }: Target, work: Delivery, tip: string): Promise<boolean> {
+  return tip === work.wipSeen || isMarkedUnfinished(project.repository, tip);
 }
 
 function refusal(branch: string, why: string): ProblemDetails {

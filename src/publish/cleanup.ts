@@ -7,7 +7,7 @@ import { deleteBranch, type Target } from "./target.ts";
 
 async function survey(target: Target) {
   const [branch, wip] = [issueBranch(target.issue), wipBranch(target.issue)];
-  const tips = await fetchTips(target.site.repository, target.site.baseBranch);
+  const tips = await fetchTips(target.project.repository, target.project.baseBranch);
   const pulls = await listOwnPulls(target.github, { state: "all", branch });
   return { branch, wip, tips, pulls, open: pulls.find((pull) => pull.open) };
 }
@@ -26,13 +26,13 @@ export async function tidyAfterMerge(target: Target): Promise<string> {
   const done: string[] = [];
   if (tip && tip === merged?.head && !open) done.push(await remove(target, branch, tip));
   else if (tip) done.push(`${code(branch)} stays: it has commits that were not merged.`);
-  if (wipTip && (await isMarkedUnfinished(target.site.repository, wipTip)))
+  if (wipTip && (await isMarkedUnfinished(target.project.repository, wipTip)))
     done.push(await remove(target, wip, wipTip));
   else if (wipTip) done.push(`${code(wip)} stays: a person pushed to it.`);
   return paragraphs(
     `${tag("tidy")} ✅ **Merged${merged ? ` #${merged.number}` : ""}.**`,
     bullets(done),
-    `**Next:** \`/stage VERIFY\` proves the change on ${code(target.site.baseBranch)}.`,
+    `**Next:** \`/stage VERIFY\` proves the change on ${code(target.project.baseBranch)}.`,
   );
 }
 
@@ -50,6 +50,6 @@ export async function discardBranches(target: Target): Promise<string> {
   return paragraphs(
     `${tag("discard")} ✅ **Discarded.**`,
     bullets(done),
-    `**Next:** \`/stage IMPLEMENT <guidance>\` starts from ${code(open ? branch : target.site.baseBranch)}.`,
+    `**Next:** \`/stage IMPLEMENT <guidance>\` starts from ${code(open ? branch : target.project.baseBranch)}.`,
   );
 }

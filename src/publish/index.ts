@@ -8,7 +8,7 @@ import { codeSpan } from "../text/fence.ts";
 import { messageOf, type ProblemDetails } from "../text/problem.ts";
 import { fetchTips } from "../workspace/push.ts";
 import { pushRecords } from "../workspace/record-refs.ts";
-import { advanceBranch, keepAsWip, type Work } from "./branch.ts";
+import { advanceBranch, type Delivery, keepAsWip } from "./branch.ts";
 import { checkRunsOf } from "./check-runs.ts";
 import { withoutOutput } from "./handoff.ts";
 import type { Publication, PublishedRun } from "./publication.ts";
@@ -38,7 +38,7 @@ export async function publishRuns(input: PublishInput): Promise<Publication> {
   const publication: Publication = { notes: [], reportUrls: new Map() };
   const record = input.runs.at(-1)?.record;
   if (!record) return publication;
-  const { repository, baseBranch } = input.site;
+  const { repository, baseBranch } = input.project;
   /** What is not needed to deliver the work must not keep it from being delivered. */
   const attempt = (what: string, step: () => Promise<void>) =>
     step().catch((error) => void publication.notes.push(`${what}: ${messageOf(error)}`));
@@ -47,7 +47,7 @@ export async function publishRuns(input: PublishInput): Promise<Publication> {
   const head = record.bot.withheld ? null : record.bot.head_commit;
   if (head) {
     const tips = await fetchTips(repository, baseBranch);
-    const work: Work = { head, tips, mode: record.mode, wipSeen: input.wipSeen, allow: input.allow };
+    const work: Delivery = { head, tips, mode: record.mode, wipSeen: input.wipSeen, allow: input.allow };
     Object.assign(publication, await placeWork(input, record, work));
     const { replayed } = publication;
     if (replayed) {
@@ -111,9 +111,13 @@ async function storeRecords(input: PublishInput, { reportUrls }: Publication): P
   }
 }
 
-async function placeWork(input: PublishInput, record: RunRecord, work: Work): Promise<Partial<Publication>> {
+async function placeWork(
+  input: PublishInput,
+  record: RunRecord,
+  work: Delivery,
+): Promise<Partial<Publication>> {
   const published = work.tips.get(issueBranch(input.issue));
-  const known = [work.tips.get(input.site.baseBranch), published].filter((tip) => tip !== undefined);
+  const known = [work.tips.get(input.project.baseBranch), published].filter((tip) => tip !== undefined);
   const objection = await objectionTo(input, { head: work.head, known, allow: input.allow });
   if (objection) {
     const suggestion = `If the rules changed during the run, ${codeSpan(`/stage ${record.mode}`)} works under the new ones. If they did not, check the runner before you use it again.`;
@@ -127,7 +131,7 @@ async function placeWork(input: PublishInput, record: RunRecord, work: Work): Pr
   }
   if (record.result === "failure") {
     // A failed retry can end on the very commit that the pull request shows.
-    const isPublished = published && (await input.site.repository.git.isAncestor(work.head, published));
+    const isPublished = published && (await input.project.repository.git.isAncestor(work.head, published));
     return isPublished ? {} : keepAsWip(input, work);
   }
   const obstacle = input.hold ?? (await closedMeanwhile(input, record));

@@ -1,5 +1,5 @@
 import type { Phase } from "../records/schema.ts";
-import type { RunEvent } from "../run/events.ts";
+import type { RunEvent } from "../run/log.ts";
 import { tag } from "./comment.ts";
 import { paragraphs, words } from "./format.ts";
 

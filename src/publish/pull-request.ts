@@ -4,7 +4,7 @@ import type { RunRecord } from "../records/schema.ts";
 import { clip } from "../text/clip.ts";
 import { changedFiles } from "../workspace/diff.ts";
 import { forkPoint } from "../workspace/push-commits.ts";
-import type { Work } from "./branch.ts";
+import type { Delivery } from "./branch.ts";
 import { inertPlain } from "./escape.ts";
 import type { Publication } from "./publication.ts";
 import { type Overlap, pullBody } from "./pull-body.ts";
@@ -20,15 +20,15 @@ export const asPublished = ({ number, url, draft }: Pull, opened: boolean) => ({
 /** Opens the issue's one pull request, or brings its description up to date. */
 export async function presentPull(
   target: Target,
-  about: { record: RunRecord; work: Work; title: string; reportUrl?: string; caveat?: string },
+  about: { record: RunRecord; work: Delivery; title: string; reportUrl?: string; caveat?: string },
 ): Promise<Pick<Publication, "pull" | "obstacle" | "notes">> {
-  const { github, site, issue, runUrl } = target;
+  const { github, project, issue, runUrl } = target;
   const branch = issueBranch(issue);
   const pulls = await listOwnPulls(github, { state: "open" });
   const existing = pulls.find((pull) => pull.branch === branch);
   const others = pulls.filter((pull) => pull !== existing && issueOfBranch(pull.branch));
   const overlaps = await overlapsWith(target, about.work, others);
-  const { closeIssue } = site.project.config;
+  const { closeIssue } = project.config;
   const body = pullBody({ ...about, issue, closeIssue, overlaps, runUrl }, existing?.body);
   const notes = overlaps.map(
     ({ pull }) =>
@@ -40,7 +40,7 @@ export async function presentPull(
   }
 
   const title = clip(inertPlain(about.title), 200) || `Issue ${issue}`;
-  const pull = await openPull(github, { head: branch, base: site.baseBranch, title, body });
+  const pull = await openPull(github, { head: branch, base: project.baseBranch, title, body });
   if (pull === "not_permitted") {
     const obstacle = {
       type: "pull_not_permitted",
@@ -54,11 +54,19 @@ export async function presentPull(
   return { pull: asPublished(pull, true), notes };
 }
 
-async function overlapsWith({ site }: Target, { head, tips }: Work, others: Pull[]): Promise<Overlap[]> {
-  const base = tips.get(site.baseBranch);
+async function overlapsWith(
+  { project }: Target,
+  { head, tips }: Delivery,
+  others: Pull[],
+): Promise<Overlap[]> {
+  const base = tips.get(project.baseBranch);
   if (!base || others.length === 0) return [];
   const pathsOf = async (tip: string) => {
-    const files = await changedFiles(site.repository.git, await forkPoint(site.repository, base, tip), tip);
+    const files = await changedFiles(
+      project.repository.git,
+      await forkPoint(project.repository, base, tip),
+      tip,
+    );
     return files.flatMap(({ path, from }) => (from ? [from, path] : [path]));
   };
   const ours = new Set(await pathsOf(head));

@@ -12,12 +12,12 @@ const CLOSES_AN_ISSUE =
  * record: the rules are the base's, and `known` holds tips that the server already has.
  */
 export async function objectionTo(
-  { site: { repository, project } }: Target,
+  { project }: Target,
   work: { head: string; known: string[]; allow: string[] },
 ): Promise<string | undefined> {
   const guards = await loadGuards(project.files);
   const { protectedPaths } = project.config;
-  for (const { message, files, added } of await newCommits(repository, work.head, work.known)) {
+  for (const { message, files, added } of await newCommits(project.repository, work.head, work.known)) {
     const [path] = protectedChanges({ files, allow: work.allow, protectedPaths });
     if (path) return `It changes the protected path ${codeSpan(path)}, which no writer's \`allow\` names.`;
     const hit = checkChanges(guards, files, added).find(({ secret, action }) => secret || action === "block");

@@ -4,7 +4,7 @@ import type { RunRecord } from "../records/schema.ts";
 import { plural } from "../text/plural.ts";
 import { diffOf } from "../workspace/diff.ts";
 import { forkPoint } from "../workspace/push-commits.ts";
-import type { Work } from "./branch.ts";
+import type { Delivery } from "./branch.ts";
 import { tag } from "./comment.ts";
 import { inertWithin } from "./escape.ts";
 import { bullets, fitting, MAX_BODY, paragraphs, words } from "./format.ts";
@@ -19,16 +19,16 @@ const markerOf = (record: RunRecord) =>
 
 /** One review: findings on changed lines stand there, and the rest in its body. */
 export async function postFindings(
-  { github, site }: Target,
-  { record, work, pull }: { record: RunRecord; work: Work; pull: number },
+  { github, project }: Target,
+  { record, work, pull }: { record: RunRecord; work: Delivery; pull: number },
 ): Promise<void> {
   const { findings } = record.bot;
-  const base = work.tips.get(site.baseBranch);
+  const base = work.tips.get(project.baseBranch);
   if (findings.length === 0 || !base) return;
   // GitHub refuses the whole review if one comment is outside the diff.
   const { added } = await diffOf(
-    site.repository.git,
-    await forkPoint(site.repository, base, work.head),
+    project.repository.git,
+    await forkPoint(project.repository, base, work.head),
     work.head,
   );
   const binary = new Set(record.bot.files.filter((file) => file.binary).map((file) => file.path));

@@ -18,17 +18,17 @@ const rulesBranch = (issue: number) => `dangeresque/rules/issue-${issue}`;
  * is checked again, so nothing on the runner decides which files change. Safe to repeat.
  */
 export async function publishRules(target: Target, proposed: ProposedRule[]): Promise<Partial<Publication>> {
-  const { github, site, issue } = target;
+  const { github, project, issue } = target;
   if (proposed.length === 0) return {};
   const name = rulesBranch(issue);
   const [tips, [last]] = await Promise.all([
-    fetchTips(site.repository, site.baseBranch),
+    fetchTips(project.repository, project.baseBranch),
     listOwnPulls(github, { state: "all", branch: name }),
   ]);
   const tip = tips.get(name);
   // What people pushed to the branch is kept, unless a closed pull request has already settled it.
   const isSettled = last && !last.open && last.head === tip;
-  const parent = (!isSettled && tip) || tips.get(site.baseBranch);
+  const parent = (!isSettled && tip) || tips.get(project.baseBranch);
   const commit = parent && (await commitRules(target, parent, proposed));
   if (!commit && parent !== tip)
     return { notes: ["The rules are there already or are not fit to add, so no pull request was opened."] };
@@ -51,7 +51,7 @@ export async function publishRules(target: Target, proposed: ProposedRule[]): Pr
     describeRules(acceptableRules(proposed, {})),
   );
   const title = `Add rules learned from issue ${issue}`;
-  const pull = await openPull(github, { head: name, base: site.baseBranch, title, body });
+  const pull = await openPull(github, { head: name, base: project.baseBranch, title, body });
   if (pull !== "not_permitted") return { branch, pull: asPublished(pull, true) };
   const message = "The branch is pushed, but this token may not open pull requests.";
   return {
@@ -62,7 +62,7 @@ export async function publishRules(target: Target, proposed: ProposedRule[]): Pr
 
 /** Undefined if `parent` has all of the rules already. */
 async function commitRules(
-  { site: { repository }, issue }: Target,
+  { project: { repository }, issue }: Target,
   parent: string,
   proposed: ProposedRule[],
 ) {

@@ -2,7 +2,7 @@ import type { ProjectFiles } from "../config/project-files.ts";
 import type { Config } from "../config/schema.ts";
 import type { GitHub } from "../github/client.ts";
 import { compareUrl } from "../github/repository.ts";
-import { Problem } from "../text/problem.ts";
+import { wrongCall } from "../text/problem.ts";
 import { type PushOutcome, pushRef } from "../workspace/push.ts";
 import type { Repository } from "../workspace/repository.ts";
 
@@ -10,25 +10,21 @@ import type { Repository } from "../workspace/repository.ts";
 export interface Target {
   github: GitHub;
   /** A clone that has a remote, and the settings of its base. */
-  site: { repository: Repository; project: { config: Config; files: ProjectFiles }; baseBranch: string };
+  project: { repository: Repository; config: Config; files: ProjectFiles; baseBranch: string };
   issue: number;
   /** The repository's web page. */
   repositoryUrl: string;
   runUrl?: string;
 }
 
-export const linkTo = ({ repositoryUrl, site }: Target, name: string) => ({
+export const linkTo = ({ repositoryUrl, project }: Target, name: string) => ({
   name,
-  compareUrl: compareUrl(repositoryUrl, site.baseBranch, name),
+  compareUrl: compareUrl(repositoryUrl, project.baseBranch, name),
 });
 
-export function serverOf({ site: { repository } }: Target) {
+export function serverOf({ project: { repository } }: Target) {
   if (repository.remote) return { git: repository.git, remote: repository.remote };
-  throw new Problem({
-    type: "usage",
-    message: "This repository has no remote to publish to.",
-    suggestion: "Add one named `origin`.",
-  });
+  throw wrongCall("This repository has no remote to publish to.", "Add one named `origin`.");
 }
 
 export function pushBranch(
@@ -36,7 +32,7 @@ export function pushBranch(
   branch: string,
   update: { commit: string; replacing?: string },
 ): Promise<PushOutcome> {
-  if (branch !== target.site.baseBranch)
+  if (branch !== target.project.baseBranch)
     return pushRef(serverOf(target), { ref: `refs/heads/${branch}`, ...update });
   return Promise.resolve({ status: "refused", why: `${branch} is the base branch.` });
 }

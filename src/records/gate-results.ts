@@ -104,3 +104,5 @@ export type Proof = z.output<typeof proof>;
 export type GuardHit = z.output<typeof guardHit>;
 
 export const hasFailed = (result: CommandResult) => result.exit_code !== 0 || result.timed_out;
+export const blockingFailure = (results: CommandResult[]) =>
+  results.find((result) => result.on_failure === "block" && hasFailed(result));

@@ -1,11 +1,12 @@
 import type { Mode } from "../config/modes.ts";
 import { readSummary } from "../gates/report.ts";
-import { blockingFailure } from "../gates/verify.ts";
-import type { Verdict } from "../records/gate-results.ts";
+import { howItFailed, outputOf } from "../project/shell.ts";
+import type { CommandResult, Verdict } from "../records/gate-results.ts";
+import { blockingFailure } from "../records/gate-results.ts";
 import type { RunRecord } from "../records/schema.ts";
-import { codeSpan } from "../text/fence.ts";
+import { codeSpan, listed } from "../text/fence.ts";
 import type { ProblemDetails } from "../text/problem.ts";
-import { type Attempt, type Ending, ending } from "./attempt-state.ts";
+import type { Attempt, Ending, Measured } from "./attempt.ts";
 
 export interface Outcome {
   result: RunRecord["result"];
@@ -14,16 +15,18 @@ export interface Outcome {
   error: ProblemDetails | null;
 }
 
-export function listed(paths: string[]): string {
-  const more = paths.length > 10 ? ` and ${paths.length - 10} more` : "";
-  return paths.slice(0, 10).map(codeSpan).join(", ") + more;
+export function setupFailed(failure: CommandResult): Ending {
+  const message = `The setup command ${codeSpan(failure.name)} ${howItFailed(failure)}.\n${outputOf(failure).slice(-1500)}`;
+  const suggestion =
+    "Make it work on this machine, or change `setup` in the config, then retry. `dangeresque doctor --run` tries it at no cost.";
+  return { category: "environment", problem: { type: "setup_failed", message: message.trim(), suggestion } };
 }
 
 export const statusOf = (attempt: Attempt) => readSummary(attempt.report ?? "")?.status;
 
 /** Work that may not leave the machine, not even for the wip branch. */
-export const isWithheld = (attempt: Pick<Attempt, "protectedChanges" | "guardHits">) =>
-  attempt.protectedChanges.length > 0 || attempt.guardHits.some((hit) => hit.action === "block");
+export const isWithheld = (change: Pick<Measured, "protectedChanges" | "guardHits">) =>
+  change.protectedChanges.length > 0 || change.guardHits.some((hit) => hit.action === "block");
 
 const row =
   (result: Outcome["result"], verdict: Verdict) =>
@@ -44,7 +47,9 @@ const clean = (result: Outcome["result"], verdict: Verdict): Outcome => ({
 function decide(attempt: Attempt, mode: Mode): Outcome {
   const failed = row("failure", "skipped");
   const partial = row("partial_success", "skipped");
-  const { stop, review, protectedChanges } = attempt;
+  const { stop } = attempt;
+  const { protectedChanges, guardHits, trespass, files, scope } = attempt.change;
+  const review = attempt.of("review");
 
   if (stop)
     return { result: "failure", verdict: "unknown", categories: [stop.category], error: stop.problem };
@@ -65,7 +70,7 @@ function decide(attempt: Attempt, mode: Mode): Outcome {
       remedy,
     );
   }
-  const blocked = attempt.guardHits.find((hit) => hit.action === "block");
+  const blocked = guardHits.find((hit) => hit.action === "block");
   if (blocked) {
     const message = `The guard ${codeSpan(blocked.guard)} stopped a change to ${codeSpan(blocked.path)}: ${blocked.message}`;
     return failed(
@@ -74,23 +79,24 @@ function decide(attempt: Attempt, mode: Mode): Outcome {
       "Stage guidance that does without it. The work has not been pushed.",
     );
   }
-  if (attempt.trespass.length > 0) {
+  if (trespass.length > 0) {
     return failed(
       "scope_outside",
-      `It changed files that it does not own: ${listed(attempt.trespass)}.`,
+      `It changed files that it does not own: ${listed(trespass)}.`,
       "Have the plan worked out again.",
     );
   }
   const command = blockingFailure(attempt.verification);
   if (command) {
-    const how = command.timed_out
-      ? `ran past its ${command.timeout_ms} ms`
-      : `exited with ${command.exit_code}`;
-    const onBase = attempt.failsOnBase[command.name];
+    const onBase = attempt.details.fails_on_base?.[command.name];
     const remedy = onBase
       ? "It fails on the base too: fix that first, or stage guidance to fix it here."
       : "Stage guidance on the failure.";
-    return failed("verification_failed", `The verify command ${codeSpan(command.name)} ${how}.`, remedy);
+    return failed(
+      "verification_failed",
+      `The verify command ${codeSpan(command.name)} ${howItFailed(command)}.`,
+      remedy,
+    );
   }
   if (statusOf(attempt) === "blocked") {
     return partial(
@@ -99,8 +105,9 @@ function decide(attempt: Attempt, mode: Mode): Outcome {
       "Answer what its SUMMARY asks, and run it again.",
     );
   }
-  if (mode.changesCode && attempt.files.length === 0) {
-    if (attempt.details.contest) return clean("partial_success", "skipped");
+  if (mode.changesCode && files.length === 0) {
+    // A strategy that leaves the code as it is on purpose has said why.
+    if (attempt.of("worker")?.explained) return clean("partial_success", "skipped");
     return partial(
       "no_changes",
       "The worker changed no file.",
@@ -108,10 +115,10 @@ function decide(attempt: Attempt, mode: Mode): Outcome {
     );
   }
   if (!review) {
-    if (attempt.scope.outside.length === 0) return clean("success", "skipped");
+    if (scope.outside.length === 0) return clean("success", "skipped");
     return partial(
       "scope_outside",
-      `No reviewer saw these changes outside the scope: ${listed(attempt.scope.outside)}.`,
+      `No reviewer saw these changes outside the scope: ${listed(scope.outside)}.`,
       "Check them yourself.",
     );
   }
@@ -135,20 +142,15 @@ function decide(attempt: Attempt, mode: Mode): Outcome {
     : { ...unreviewed("review_invalid", "The reviewer gave no valid answer.", again), categories: [] };
 }
 
-function conflictOf({ conflicts }: Attempt): Ending[] {
-  const message = `The change conflicts with the latest base in ${listed(conflicts)}, so the gates ran on the older one.`;
-  const suggestion = "Resolve the conflict on the branch, or run the mode again.";
-  return conflicts.length > 0 ? [ending("rebase_conflict", message, suggestion)] : [];
-}
-
 export function outcomeOf(attempt: Attempt, mode: Mode): Outcome {
   const outcome = decide(attempt, mode);
-  for (const { category, problem } of [...conflictOf(attempt), ...attempt.reservations]) {
+  const { reservations } = attempt.remarks;
+  for (const { category, problem } of [...(attempt.of("rebase")?.reservations ?? []), ...reservations]) {
     if (!outcome.categories.includes(category)) outcome.categories.push(category);
     if (outcome.result === "success") outcome.result = "partial_success";
     outcome.error ??= problem;
   }
-  if (attempt.stalled && outcome.error) {
+  if (attempt.of("end")?.stalled && outcome.error) {
     outcome.categories.push("stalled");
     outcome.error = {
       ...outcome.error,

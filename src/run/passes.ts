@@ -1,13 +1,15 @@
 import { mkdir } from "node:fs/promises";
 import { join } from "node:path";
-import pLimit from "p-limit";
+import type * as z from "zod";
 import type { Config, Effort, EngineName } from "../config/schema.ts";
 import type { PassFailure, PassRequest, PassResult } from "../engines/engine.ts";
 import { engines } from "../engines/index.ts";
 import { guardCommand } from "../gates/guards/index.ts";
+import type { Role } from "../gates/roles.ts";
+import { askRole } from "../gates/roles.ts";
 import type { RunOptions } from "../records/request.ts";
 import { identity } from "../workspace/repository.ts";
-import type { Run } from "./run.ts";
+import type { Run, Work } from "./run.ts";
 
 export interface EngineChoice {
   engine: EngineName;
@@ -46,111 +48,102 @@ export const CANCELLED: PassFailure = {
   suggestion: "The work so far is kept. Retry to go on from it.",
 };
 
-interface Turn {
-  side: "worker" | "reviewer";
-  round: number;
+type Side = "worker" | "reviewer";
+
+/** Starts a pass, when its turn comes, on the worker's or the reviewer's engine unless it names its own. */
+export function startPass(run: Run, request: PassRequest, side: Side): Promise<PassResult> {
+  const usual = (side === "worker" ? workerChoice : reviewerChoice)(run.config, run.request.options);
+  return run.queue.limit(() => execute(run, request, choose(request, usual, run.config), side));
 }
 
-/** The one scheduler: it starts every pass of a run, at most `maxParallel` at a time, and counts what they use. */
-export class Passes {
-  private readonly run: Omit<Run, "passes">;
-  private readonly queue: { limit: ReturnType<typeof pLimit>; started: number };
+/** Asks a role one question, in a read-only pass in the run's worktree. */
+export function ask<Shape extends z.ZodType>(
+  work: Work,
+  { side, ...question }: { role: Role; prompt: string; schema: Shape; side: Side; rules?: string },
+) {
+  const runPass = (request: PassRequest) => startPass(work, request, side);
+  return askRole({ rules: work.rules.projectNotes, ...question, runPass, cwd: work.change.worktree.path });
+}
 
-  /** The parts of a run queue with the whole. */
-  constructor(run: Omit<Run, "passes">, whole?: Passes) {
-    this.run = run;
-    this.queue = whole?.queue ?? { limit: pLimit(run.config.maxParallel), started: 0 };
+async function execute(
+  run: Run,
+  request: PassRequest,
+  choice: EngineChoice,
+  side: Side,
+): Promise<PassResult> {
+  const { config, project, rules, budget, log } = run;
+  const { round } = run.latest.attempt;
+  const stopped = run.interruption();
+  if (stopped) {
+    const usage = { inputTokens: 0, cachedTokens: 0, outputTokens: 0, costUsd: null };
+    return { exitCode: 1, failure: stopped, text: "", model: null, usage };
   }
 
-  /** Starts a pass on the worker's or the reviewer's engine, unless it names its own. */
-  start(request: PassRequest, { side, round }: Turn): Promise<PassResult> {
-    const {
-      config,
-      request: { options },
-    } = this.run;
-    const usual = side === "worker" ? workerChoice(config, options) : reviewerChoice(config, options);
-    return this.queue.limit(() => this.execute(request, choose(request, usual, config), { side, round }));
+  const name = `${String(++run.queue.started).padStart(3, "0")}-${side}.${request.role.replace(/[^\w-]/g, "_")}`;
+  const scratch = join(run.scratch, name);
+  await Promise.all([mkdir(scratch, { recursive: true }), mkdir(run.transcripts, { recursive: true })]);
+  const writes = request.access === "write";
+  const verifyTools = [...new Set([...project.config.verify.commands, ...config.verify.commands])].flatMap(
+    ({ cmd }) => [`Bash(${cmd})`, `Bash(${cmd} *)`],
+  );
+  const began = Date.now();
+  const result = await engines[choice.engine].run({
+    ...request,
+    ...choice,
+    instructions: `Role: ${request.role} | Mode: ${run.mode.name}\n\n${request.instructions}`,
+    env: {
+      ...identity,
+      ...project.env,
+      DANGERESQUE_ROLE: request.role,
+      DANGERESQUE_MODE: run.mode.name,
+      DANGERESQUE_PART: run.subrun?.label,
+      DANGERESQUE_REPORT: request.report,
+    },
+    images: run.thread.images.flatMap((image) => ("path" in image ? image.path : [])),
+    readable: writes ? [run.material] : [run.material, run.patches],
+    tools: {
+      allowed: [...config.allowedTools, ...verifyTools],
+      disallowed: config.disallowedTools,
+      permissionMode: config.permissionMode,
+    },
+    project: rules.engineSettings,
+    guardCommand: writes
+      ? await guardCommand({
+          guards: rules.guards,
+          hook: project.guardHook,
+          folder: scratch,
+          worktree: request.cwd,
+        })
+      : undefined,
+    sandbox: config.sandbox,
+    interactive: run.interactive && writes,
+    scratch,
+    transcript: join(run.transcripts, `${name}.jsonl`),
+    timeoutMs: config.timeoutMinutes * 60_000,
+    stallMs: config.stallMinutes * 60_000,
+    maxCostUsd: budget.costLeft,
+    onUsage: (usage) => budget.update(request, usage, choice.model),
+    onSpawn: (pid) => log.watch(pid),
+    signal: run.signal,
+  });
+
+  budget.update(request, result.usage, choice.model);
+  const cost = budget.costOf(result.usage, choice.model);
+  if (cost === null && config.maxCostUsd !== undefined && !result.failure) {
+    log.warn(
+      `${choice.engine} reports no cost, so \`maxCostUsd\` is held against a high estimate. Set \`prices\` for an exact one.`,
+    );
   }
-
-  private async execute(
-    request: PassRequest,
-    choice: EngineChoice,
-    { side, round }: Turn,
-  ): Promise<PassResult> {
-    const { run } = this;
-    const { config, site, brief, budget, journal } = run;
-    const stopped = run.interruption();
-    if (stopped) {
-      const usage = { inputTokens: 0, cachedTokens: 0, outputTokens: 0, costUsd: null };
-      return { exitCode: 1, failure: stopped, text: "", model: null, usage };
-    }
-
-    const name = `${String(++this.queue.started).padStart(3, "0")}-${side}.${request.role.replace(/[^\w-]/g, "_")}`;
-    const scratch = join(run.scratch, name);
-    await Promise.all([mkdir(scratch, { recursive: true }), mkdir(run.logs, { recursive: true })]);
-    const writes = request.access === "write";
-    const verifyTools = [
-      ...new Set([...site.project.config.verify.commands, ...config.verify.commands]),
-    ].flatMap(({ cmd }) => [`Bash(${cmd})`, `Bash(${cmd} *)`]);
-    const began = Date.now();
-    const result = await engines[choice.engine].run({
-      ...request,
-      ...choice,
-      instructions: `Role: ${request.role} | Mode: ${run.mode.name}\n\n${request.instructions}`,
-      env: {
-        ...identity,
-        ...site.env,
-        DANGERESQUE_ROLE: request.role,
-        DANGERESQUE_MODE: run.mode.name,
-        DANGERESQUE_PART: run.part,
-        DANGERESQUE_REPORT: request.report,
-      },
-      images: run.thread.images.flatMap((image) => ("path" in image ? image.path : [])),
-      readable: writes ? [run.material] : [run.material, run.patches],
-      tools: {
-        allowed: [...config.allowedTools, ...verifyTools],
-        disallowed: config.disallowedTools,
-        permissionMode: config.permissionMode,
-      },
-      project: brief.engineSettings,
-      guardCommand: writes
-        ? await guardCommand({
-            guards: brief.guards,
-            hook: site.guardHook,
-            folder: scratch,
-            worktree: request.cwd,
-          })
-        : undefined,
-      sandbox: config.sandbox,
-      interactive: run.interactive && writes,
-      scratch,
-      transcript: join(run.logs, `${name}.jsonl`),
-      timeoutMs: config.timeoutMinutes * 60_000,
-      stallMs: config.stallMinutes * 60_000,
-      maxCostUsd: budget.costLeft,
-      onUsage: (usage) => budget.update(request, usage, choice.model),
-      onSpawn: (pid) => journal.watch(pid),
-      signal: run.signal,
-    });
-
-    budget.update(request, result.usage, choice.model);
-    const cost = budget.costOf(result.usage, choice.model);
-    if (cost === null && config.maxCostUsd !== undefined && !result.failure) {
-      journal.warn(
-        `${choice.engine} reports no cost, so \`maxCostUsd\` is held against a high estimate. Set \`prices\` for an exact one.`,
-      );
-    }
-    journal.usage.push({
-      role: request.role,
-      round,
-      engine: choice.engine,
-      model: result.model ?? choice.model ?? null,
-      duration_ms: Date.now() - began,
-      input_tokens: result.usage.inputTokens,
-      cached_tokens: result.usage.cachedTokens,
-      output_tokens: result.usage.outputTokens,
-      cost_usd: cost,
-    });
-    return { ...result, failure: run.interruption() ?? result.failure };
-  }
+  log.usage.push({
+    role: request.role,
+    round,
+    engine: choice.engine,
+    model: result.model ?? choice.model ?? null,
+    duration_ms: Date.now() - began,
+    input_tokens: result.usage.inputTokens,
+    cached_tokens: result.usage.cachedTokens,
+    output_tokens: result.usage.outputTokens,
+    cost_usd: cost,
+  });
+  return { ...result, failure: run.interruption() ?? result.failure };
 }

@@ -2,45 +2,47 @@ import { rm, stat } from "node:fs/promises";
 import { join } from "node:path";
 import * as z from "zod";
 import { loadGuards } from "../gates/guards/index.ts";
+import { inspect } from "../project/inspect.ts";
+import type { ConfiguredStorage, Storage } from "../project/open.ts";
 import type { RunRecord } from "../records/schema.ts";
 import { describeProblem, messageOf } from "../text/problem.ts";
+import { type ActiveRun, activeRuns, belongingsOf } from "../workspace/active-runs.ts";
+import { commitMessage } from "../workspace/commit-message.ts";
 import { withLock } from "../workspace/lock.ts";
 import { endGroup, isAlive } from "../workspace/owner.ts";
 import { keepWorktree, leases, releaseWorktree } from "../workspace/pool.ts";
 import { removeTree } from "../workspace/remove.ts";
 import { namesIn, readState, writeState } from "../workspace/state-files.ts";
 import { Worktree } from "../workspace/worktree.ts";
-import { type ActiveRun, activeRuns, belongingsOf } from "./active.ts";
-import { commitMessage } from "./commit-message.ts";
-import { whereEditsAre } from "./fault.ts";
-import { inspect } from "./measure.ts";
 import { isWithheld } from "./outcome.ts";
 import { draftReport, keepWork } from "./record.ts";
-import type { Place, ProjectPlace } from "./site.ts";
 
 const DAY_MS = 86_400_000;
 
+export const whereEditsAre = (worktree: string) =>
+  `The worker's edits could not be committed. They are in ${worktree} until \`retentionDays\` have passed.`;
+
 /** Finishes what dead runs left behind, and drops what is past its retention. Live runs are never touched. */
-export async function reclaim(site: ProjectPlace): Promise<void> {
-  const { repository } = site;
+export async function reclaim(project: ConfiguredStorage): Promise<void> {
+  const { repository } = project;
   await withLock(join(repository.state, "reclaim.lock"), async () => {
     // Listed before the runs, so that a run which dies in between keeps its worktree for the next call.
     const abandoned = leases(repository).filter(({ live, keptFor }) => !live && !keptFor);
     for (const run of activeRuns(repository)) {
       if (isAlive(run.owner)) continue;
       for (const leader of run.groups) endGroup(leader);
-      await closeRecord(site, run);
+      await closeRecord(project, run);
       const { marker, scratch } = belongingsOf(repository, run);
       for (const path of [scratch, marker]) await rm(path, { recursive: true, force: true });
     }
     const kept = leases(repository).flatMap(({ path, keptFor }) => (keptFor ? path : []));
     for (const { path } of abandoned) if (!kept.includes(path)) await releaseWorktree(path);
-    await applyRetention(site);
+    await applyRetention(project);
   });
 }
 
-async function closeRecord(site: ProjectPlace, run: ActiveRun): Promise<void> {
-  const stored = (await site.store.list(run.issue)).runs.find(({ stem }) => stem === run.stem);
+async function closeRecord(project: ConfiguredStorage, run: ActiveRun): Promise<void> {
+  const stored = (await project.store.list(run.issue)).runs.find(({ stem }) => stem === run.stem);
   const record = stored?.own;
   if (!record || record.lifecycle_events.at(-1)?.event === "run_completed") return;
   const died = `The run's process died during the ${run.phase} phase.`;
@@ -51,7 +53,7 @@ async function closeRecord(site: ProjectPlace, run: ActiveRun): Promise<void> {
   };
   if (run.editing) {
     try {
-      Object.assign(record.bot, await checkpoint(site, record, run.editing));
+      Object.assign(record.bot, await checkpoint(project, record, run.editing));
     } catch (error) {
       // The next call tries again.
       if (describeProblem(error).type === "disk_full") throw error;
@@ -63,16 +65,20 @@ async function closeRecord(site: ProjectPlace, run: ActiveRun): Promise<void> {
       };
     }
   }
-  await keepWork(site, record);
-  await site.store.save({
+  await keepWork(project, record);
+  await project.store.save({
     record,
-    report: readState(draftReport(belongingsOf(site.repository, run).scratch), z.string()),
+    report: readState(draftReport(belongingsOf(project.repository, run).scratch), z.string()),
   });
 }
 
 /** Commits the edits that a worker had made when its run died. */
-async function checkpoint(site: ProjectPlace, record: RunRecord, editing: NonNullable<ActiveRun["editing"]>) {
-  const { repository } = site;
+async function checkpoint(
+  project: ConfiguredStorage,
+  record: RunRecord,
+  editing: NonNullable<ActiveRun["editing"]>,
+) {
+  const { repository } = project;
   const worktree = await Worktree.existing(repository, editing.worktree);
   if (!worktree) return undefined;
   worktree.kept = editing.kept;
@@ -81,8 +87,8 @@ async function checkpoint(site: ProjectPlace, record: RunRecord, editing: NonNul
     issue: record.issue_number,
   });
   const head = await repository.commit(await worktree.snapshot(), editing.parents, message);
-  const rules = { guards: await loadGuards(site.project.files), allow: record.scope_block.allow };
-  const found = await inspect(site, rules, { from: editing.commit, to: head });
+  const rules = { guards: await loadGuards(project.files), allow: record.scope_block.allow };
+  const found = await inspect(project, rules, { from: editing.commit, to: head });
   const update: Partial<RunRecord["bot"]> = {
     base_commit: editing.base,
     head_commit: found.files.length > 0 ? head : null,
@@ -95,9 +101,9 @@ async function checkpoint(site: ProjectPlace, record: RunRecord, editing: NonNul
 }
 
 /** Once a day, drops transcripts, setup caches, kept worktrees and unpublished commits older than `retentionDays`. */
-async function applyRetention({ repository, project }: ProjectPlace): Promise<void> {
+async function applyRetention({ repository, config }: ConfiguredStorage): Promise<void> {
   const stamp = join(repository.state, "retention.json");
-  const retentionMs = project.config.retentionDays * DAY_MS;
+  const retentionMs = config.retentionDays * DAY_MS;
   if (Date.now() - (readState(stamp, z.number()) ?? 0) < Math.min(DAY_MS, retentionMs)) return;
   writeState(stamp, Date.now());
   const cutoff = Date.now() - retentionMs;
@@ -121,7 +127,7 @@ async function applyRetention({ repository, project }: ProjectPlace): Promise<vo
 }
 
 /** Drops an issue's transcripts and unpublished commits from this machine. Its records stay. */
-export async function discardIssue({ repository }: Place, issue: number): Promise<void> {
+export async function discardIssue({ repository }: Storage, issue: number): Promise<void> {
   const kept = await repository.refs([belongingsOf(repository, { issue, stem: "" }).ref]);
   await repository.deleteRefs([...kept.keys()]);
   await rm(belongingsOf(repository, { issue, stem: "" }).logs, { recursive: true, force: true });

@@ -1,17 +1,18 @@
 import { basename, join } from "node:path";
+import { readAnswers } from "../gates/report/answers.ts";
 import { finishReport } from "../gates/report.ts";
+import type { Storage } from "../project/open.ts";
 import { issueBranch } from "../records/branches.ts";
 import { type Phase, type RunRecord, SCHEMA_VERSION } from "../records/schema.ts";
+import { belongingsOf } from "../workspace/active-runs.ts";
 import { writeState } from "../workspace/state-files.ts";
 import { RUNS_FOLDER } from "../workspace/worktree.ts";
-import { belongingsOf } from "./active.ts";
-import { readAnswers } from "./answers.ts";
-import { type Attempt, stopFor } from "./attempt-state.ts";
+import { type Attempt, stopFor } from "./attempt.ts";
+import { reviewGate } from "./gates/review.ts";
+import { verifyGate } from "./gates/verify.ts";
 import { isWithheld, outcomeOf, statusOf } from "./outcome.ts";
 import { CANCELLED, reviewerChoice, workerChoice } from "./passes.ts";
 import type { Run } from "./run.ts";
-import type { Place } from "./site.ts";
-import { whyNoVerify } from "./verification.ts";
 
 export interface FinishedRun {
   record: RunRecord;
@@ -24,7 +25,7 @@ export const draftReport = (scratch: string) => join(scratch, "report.json");
 
 function timing(run: Run, phase: Phase, exitCode: number) {
   const now = new Date();
-  const { from, to } = run.journal.spans.get(phase) ?? { from: now, to: now };
+  const { from, to } = run.log.spans.get(phase) ?? { from: now, to: now };
   return {
     started_at: from.toISOString(),
     ended_at: to.toISOString(),
@@ -33,29 +34,29 @@ function timing(run: Run, phase: Phase, exitCode: number) {
   };
 }
 
-function whyUnverified(run: Run, { stop, files }: Attempt): string {
+function whyUnverified(run: Run, { stop, change }: Attempt): string {
   if (stop?.problem.type === "setup_failed") return "because set-up failed";
-  const isEmpty = run.mode.changesCode && files.length === 0 && !stop;
-  return whyNoVerify(run) ?? (isEmpty ? "nothing was changed" : "the run ended before it");
+  const isEmpty = run.mode.changesCode && change.files.length === 0 && !stop;
+  return verifyGate.whySkipped(run) ?? (isEmpty ? "nothing was changed" : "the run ended before it");
 }
 
 function describe(run: Run, attempt: Attempt): FinishedRun {
-  const { mode, site, journal, thread } = run;
-  const { review, files, verification, proofs } = attempt;
+  const { mode, project, log, thread } = run;
+  const { change, verification } = attempt;
+  const { files } = change;
+  const review = attempt.of("review");
+  const proofs = attempt.of("verify")?.proofs ?? [];
   const { result, verdict, categories, error } = outcomeOf(attempt, mode);
   const { report, summaryBlock } = finishReport({
+    ...{ files, verification, proofs, review },
     report: attempt.report ?? "",
     mode: mode.name,
-    files,
-    verification,
     verifySkipped: whyUnverified(run, attempt),
-    proofs,
-    extraLines: attempt.summaryLines,
-    review,
+    extraLines: attempt.remarks.summaryLines,
   });
   const worker = workerChoice(run.config, run.request.options);
   const reviewer = reviewerChoice(run.config, run.request.options);
-  const modelOf = (role: string) => journal.usage.findLast((pass) => pass.role === role)?.model;
+  const modelOf = (role: string) => log.usage.findLast((pass) => pass.role === role)?.model;
   const path = `${RUNS_FOLDER}/issue-${thread.number}/${run.stem}`;
   const issues = categories.length > 0 ? ` | issues=${categories.join(",")}` : "";
   const record: RunRecord = {
@@ -72,52 +73,50 @@ function describe(run: Run, attempt: Attempt): FinishedRun {
       review_effort: reviewer.effort,
     }),
     worktree_name: run.name,
-    branch: site.publishes ? issueBranch(thread.number) : localBranch(run.name),
+    branch: project.publishes ? issueBranch(thread.number) : localBranch(run.name),
     started_at: run.startedAt.toISOString(),
     ended_at: new Date().toISOString(),
     duration_ms: Date.now() - +run.startedAt,
-    worker: timing(run, "worker", attempt.workerExitCode),
+    worker: timing(run, "worker", attempt.of("worker")?.exitCode ?? 0),
     review: {
       ...timing(run, "review", review?.failure ? 1 : 0),
       skipped: !review,
-      ...(!review && { skip_reason: attempt.reviewSkipped ?? categories[0] ?? `mode=${mode.name}` }),
+      ...(!review && { skip_reason: reviewGate.whySkipped(run) ?? categories[0] ?? `mode=${mode.name}` }),
     },
     result,
     reviewer_verdict: verdict,
     failure_categories: categories,
     summary: `${mode.name} ${result} | verdict=${verdict}${issues} | file=${run.stem}.md`,
     artifact_paths: { md: `${path}.md`, json: `${path}.json` },
-    lifecycle_events: [...journal.events],
+    lifecycle_events: [...log.events],
     verification,
-    scope_block: run.brief.scopeBlock,
-    scope_declaration: attempt.declaration,
-    scope_report: attempt.scope,
+    scope_block: run.rules.scopeBlock,
+    scope_declaration: change.declaration,
+    scope_report: change.scope,
     bot: {
+      ...{ started_from: null, dropped_edits: [], fails_on_base: {} },
       ...attempt.details,
       version: 1,
       trigger: run.request,
-      base_branch: site.baseBranch,
-      base_commit: attempt.base ?? site.baseCommit,
-      head_commit: (files.length > 0 && attempt.head) || null,
-      started_from: run.published ?? null,
-      withheld: isWithheld(attempt),
+      base_branch: project.baseBranch,
+      base_commit: change.base ?? project.baseCommit,
+      head_commit: (files.length > 0 && change.head) || null,
+      withheld: isWithheld(change),
       unfinished_phase: attempt.phase,
       status: statusOf(attempt) ?? null,
       summary_block: summaryBlock,
       files,
-      dropped_edits: attempt.droppedEdits,
-      protected_changes: attempt.protectedChanges,
-      guard_hits: attempt.guardHits,
-      weakened_tests: attempt.weakened,
+      protected_changes: change.protectedChanges,
+      guard_hits: change.guardHits,
+      weakened_tests: change.weakened,
       proofs,
-      fails_on_base: attempt.failsOnBase,
       reviews: review?.reviews ?? [],
       findings: review?.findings ?? [],
-      rounds: journal.rounds,
-      usage: journal.usage,
-      answers: readAnswers(attempt, thread.feedback ?? []),
-      warnings: journal.warnings,
-      error: error && { ...error, message: site.redact(error.message) },
+      rounds: log.rounds,
+      usage: log.usage,
+      answers: readAnswers({ report: attempt.report, changed: files.length > 0 }, thread.feedback ?? []),
+      warnings: log.warnings,
+      error: error && { ...error, message: project.redact(error.message) },
     },
   };
   return { record, report };
@@ -125,14 +124,14 @@ function describe(run: Run, attempt: Attempt): FinishedRun {
 
 /** The ref that holds a run's work: the branch that a person merges, or one that only keeps it from being collected. */
 export function keepingRef(
-  { repository }: Place,
+  { repository }: Storage,
   { branch, issue_number: issue, artifact_paths }: RunRecord,
 ): string {
   if (branch !== issueBranch(issue)) return `refs/heads/${branch}`;
   return belongingsOf(repository, { issue, stem: basename(artifact_paths.json, ".json") }).ref;
 }
 
-export async function keepWork(place: Place, record: RunRecord): Promise<void> {
+export async function keepWork(place: Storage, record: RunRecord): Promise<void> {
   const ref = keepingRef(place, record);
   const commit = record.bot.head_commit ?? (ref.startsWith("refs/heads/") ? record.bot.base_commit : null);
   if (commit) await place.repository.setRef(ref, commit);
@@ -140,18 +139,18 @@ export async function keepWork(place: Place, record: RunRecord): Promise<void> {
 
 /** Saves the run as it would stand if this process were killed now. */
 export async function saveProvisionally(run: Run): Promise<void> {
-  const { record } = describe(run, { ...run.attempt, stop: stopFor(CANCELLED) });
+  const { record } = describe(run, run.latest.attempt.with("end", { stop: stopFor(CANCELLED) }));
   // A stored report is never rewritten, so until the run ends its draft waits in the scratch folder.
-  if (run.attempt.report) writeState(draftReport(run.scratch), run.attempt.report);
-  await run.site.store.save({ record });
+  if (run.latest.attempt.report) writeState(draftReport(run.scratch), run.latest.attempt.report);
+  await run.project.store.save({ record });
   // Only now does a record name the commit that holds the worker's edits.
-  run.journal.mark({ editing: undefined });
+  run.log.mark({ editing: undefined });
 }
 
 export async function saveFinally(run: Run): Promise<FinishedRun> {
-  const { result, verdict } = outcomeOf(run.attempt, run.mode);
-  run.journal.note("run_completed", { result, reviewer_verdict: verdict });
-  const finished = describe(run, run.attempt);
-  await Promise.all([keepWork(run.site, finished.record), run.site.store.save(finished)]);
+  const { result, verdict } = outcomeOf(run.latest.attempt, run.mode);
+  run.log.note("run_completed", { result, reviewer_verdict: verdict });
+  const finished = describe(run, run.latest.attempt);
+  await Promise.all([keepWork(run.project, finished.record), run.project.store.save(finished)]);
   return finished;
 }

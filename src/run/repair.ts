@@ -1,76 +1,96 @@
-import { readSummary } from "../gates/report.ts";
-import { type Complaint, newAttempt } from "./attempt-state.ts";
-import { audit } from "./audit.ts";
-import { complaintsOf, fingerprint } from "./complaints.ts";
-import { passGates } from "./gates.ts";
+import { readSummary } from "../gates/report/summary.ts";
+import type { Attempt, Complaint, Result } from "./attempt.ts";
+import { passGates } from "./gates/index.ts";
+import { measure } from "./gates/scope.ts";
 import { isWithheld, outcomeOf, statusOf } from "./outcome.ts";
-import { inPhase, type Task } from "./phase.ts";
-import type { Run } from "./run.ts";
+import { inPhase } from "./phase.ts";
+import { saveProvisionally } from "./record.ts";
+import { checkReport } from "./report-check.ts";
+import type { Work } from "./run.ts";
+import { note } from "./run.ts";
 
 const SAME_FAILURES_TO_STALL = 3;
 
 /**
- * Worker, audit and gates, again and again until nothing is left to put right, the rounds run out, or the worker
- * stalls. With `skipWorker` the first round takes the commit and the report as they are.
+ * Worker, report check and gates, again and again until nothing is left to put right, the rounds run out, or the
+ * worker stalls. With `skipWorker` the first round takes the commit and the report as they are.
  */
-export async function attemptUntilDone(task: Task, { skipWorker }: { skipWorker: boolean }): Promise<void> {
-  const { run, change } = task;
-  const rounds = run.request.options.rounds ?? run.config.maxRounds;
+export async function attemptUntilDone(work: Work, { skipWorker = false } = {}): Promise<void> {
+  const { latest, change, mode } = work;
+  const rounds = work.request.options.rounds ?? work.config.maxRounds;
   const failures: string[] = [];
   let complaints: Complaint[] = [];
+  /** The last attempt, if it was the gates that sent it back. */
+  let judged: Attempt | undefined;
+  const noteRound = (round: number, outcome: string) =>
+    work.subrun || work.log.rounds.push({ round, outcome });
 
   for (let round = 1; ; round++) {
-    const previous = task.attempt;
-    if (round > 1) startOver(task, round);
-    const { attempt } = task;
-    if (round > 1 || !skipWorker) await inPhase(task, "worker", () => task.author(task, complaints));
+    if (round > 1) startOver(work, round);
+    if (round > 1 || !skipWorker) await workerPhase(work, complaints);
 
-    const judged = complaints.some(({ kind }) => kind !== "report");
-    if (judged && !attempt.stop && attempt.head === previous.head && statusOf(attempt) !== "blocked") {
+    const worked = latest.attempt;
+    if (
+      judged &&
+      !worked.stop &&
+      worked.change.head === judged.change.head &&
+      statusOf(worked) !== "blocked"
+    ) {
       // The gates have already spoken on this very commit.
-      Object.assign(attempt, previous, { round, report: attempt.report, stalled: true });
-      noteRound(run, round, "no change");
+      latest.attempt = judged.in(judged.phase, round).with("end", { report: worked.report, stalled: true });
+      noteRound(round, "no change");
       return;
     }
 
-    const mayRepeat = round < rounds && !attempt.stop && !isWithheld(attempt);
-    const owed = attempt.stop ? [] : await audit(task);
+    const mayRepeat = round < rounds && !worked.stop && !isWithheld(worked.change);
+    const { complaints: owed = [], ...found } = worked.stop ? {} : await checkReport(work, worked);
+    note(work, "report", found);
     const owedAgain = owed.length > 0 && fingerprint(owed) === failures.at(-1);
-    if (owed.length > 0 && mayRepeat && !owedAgain) complaints = owed;
-    else {
-      await passGates(task);
-      if (owedAgain && !readSummary(attempt.report ?? "")) attempt.stalled = true;
-      complaints = attempt.stop || !run.mode.changesCode ? [] : complaintsOf(attempt);
-    }
+    const isSentBack = owed.length > 0 && mayRepeat && !owedAgain;
+    if (!isSentBack) await passGates(work);
+    const { attempt } = latest;
+    judged = isSentBack ? undefined : attempt;
+    complaints = isSentBack ? owed : attempt.stop || !mode.changesCode ? [] : attempt.remarks.complaints;
 
-    const { categories, result } = outcomeOf(attempt, run.mode);
-    noteRound(run, round, complaints.map(({ title }) => title).join(", ") || categories[0] || result);
-    if (complaints.length === 0 || statusOf(attempt) === "blocked") return;
     failures.push(fingerprint(complaints));
+    const isOver = complaints.length === 0 || statusOf(attempt) === "blocked";
     const recent = failures.slice(-SAME_FAILURES_TO_STALL);
-    if (recent.length === SAME_FAILURES_TO_STALL && new Set(recent).size === 1) attempt.stalled = true;
-    if (attempt.stalled || !mayRepeat || isWithheld(attempt)) return;
-    if (attempt.conflicts.length > 0) await change.openConflict(task.latestBase);
+    const stalled =
+      (owedAgain && !readSummary(attempt.report ?? "")) ||
+      (!isOver && recent.length === SAME_FAILURES_TO_STALL && new Set(recent).size === 1);
+    if (stalled) note(work, "end", { stalled });
+    const { categories, result } = outcomeOf(attempt, mode);
+    noteRound(round, complaints.map(({ title }) => title).join(", ") || categories[0] || result);
+    if (isOver || stalled || !mayRepeat || isWithheld(attempt.change)) return;
+    if (attempt.of("rebase")?.conflicts.length) await change.openConflict(work.base.known);
   }
 }
 
-function noteRound({ part, journal }: Run, round: number, outcome: string): void {
-  if (!part) journal.rounds.push({ round, outcome });
+async function workerPhase(work: Work, complaints: Complaint[]): Promise<void> {
+  async function take(result: Result<"worker">) {
+    note(work, "worker", result);
+    if (work.mode.changesCode) await measure(work);
+    work.change.hasLooseEdits = false;
+  }
+  const keep = (result: Result<"worker">) => take(result).then(() => saveProvisionally(work));
+  await inPhase(work, "worker", async () => {
+    const result = await work.strategy.work(work, { complaints, keep });
+    await take(result);
+    return result;
+  });
 }
 
-/** A new attempt keeps what describes the work so far, and none of the gates' verdicts on it. */
-function startOver(task: Task, round: number): void {
-  const { report, base, head, files, droppedEdits, failsOnBase, details, review } = task.attempt;
-  const rejections = review?.verdict === "reject" && [...(details.rejections ?? []), ...review.findings];
-  task.attempt = {
-    ...newAttempt(round, "worker"),
-    report,
-    base,
-    head,
-    files,
-    droppedEdits,
-    failsOnBase,
-    details: rejections ? { ...details, rejections } : details,
-  };
-  task.run.attempt = task.attempt;
+function startOver({ latest }: Work, round: number): void {
+  const { attempt } = latest;
+  const review = attempt.of("review");
+  const rejections = review?.verdict === "reject" && [
+    ...(attempt.details.rejections ?? []),
+    ...review.findings,
+  ];
+  latest.attempt = (rejections ? attempt.with("end", { details: { rejections } }) : attempt).anew(round);
+}
+
+/** The same for two attempts that failed the same way, whatever timings and line numbers they print. */
+function fingerprint(complaints: Complaint[]): string {
+  return complaints.map(({ title, evidence }) => `${title}\n${evidence.replace(/\d+/g, "0")}`).join("\n");
 }

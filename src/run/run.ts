@@ -1,96 +1,106 @@
-import { randomUUID } from "node:crypto";
-import { setMaxListeners } from "node:events";
-import { mkdirSync } from "node:fs";
-import { join } from "node:path";
+import type { LimitFunction } from "p-limit";
 import type { Mode } from "../config/modes.ts";
 import type { Config } from "../config/schema.ts";
 import type { PassFailure } from "../engines/engine.ts";
+import type { MovingBase } from "../project/moving-base.ts";
+import type { Project } from "../project/open.ts";
+import type { Rules } from "../project/rules.ts";
+import type { Setup } from "../project/setup.ts";
+import type { Shell } from "../project/shell.ts";
 import type { Request } from "../records/request.ts";
 import type { RunRecord } from "../records/schema.ts";
 import type { StoredRun } from "../records/store.ts";
-import type { Plan } from "../records/teamwork.ts";
 import type { Thread } from "../records/thread.ts";
-import { belongingsOf } from "./active.ts";
-import { type Attempt, newAttempt } from "./attempt-state.ts";
-import type { Brief } from "./brief.ts";
+import type { Change } from "../workspace/change.ts";
+import type { Attempt, Complaint, Remarks, Result, Step } from "./attempt.ts";
 import type { Budget } from "./budget.ts";
-import type { RunEvent } from "./events.ts";
-import { Journal } from "./journal.ts";
-import { CANCELLED, Passes } from "./passes.ts";
-import type { Recipe } from "./recipes/recipe.ts";
-import type { Site } from "./site.ts";
+import type { RunEvent, RunLog } from "./log.ts";
 
 export interface RunParts {
-  site: Site;
+  project: Project;
   request: Request;
   thread: Thread;
   mode: Mode;
-  brief: Brief;
+  rules: Rules;
   budget: Budget;
+  strategy: Strategy;
   /** The issue's earlier runs, oldest first. */
   history: StoredRun[];
-  /** The run that `retry` goes on from. */
+  /** The run that this one goes on from. */
   resumes?: { record: RunRecord; report?: string };
-  /** The plan that an approval set going. */
-  plan?: Plan;
-  recipe?: Recipe;
-  /** Such as `implement-63`. */
-  name: string;
-  /** The file name, without its ending, of the report and the record. */
-  stem: string;
-  interactive: boolean;
+  interactive?: boolean;
   signal: AbortSignal;
   onEvent(event: RunEvent): void;
 }
 
-/** One mode being carried out on one issue: what every phase needs to know and to report. */
-export interface Run extends RunParts {
-  id: string;
-  startedAt: Date;
-  config: Config;
-  journal: Journal;
-  passes: Passes;
+/** One mode being carried out on one issue. */
+export interface Run extends Readonly<RunParts> {
+  readonly id: string;
+  /** Such as `implement-63`. */
+  readonly name: string;
+  /** The file name, without its ending, of the report and the record. */
+  readonly stem: string;
+  readonly startedAt: Date;
+  readonly config: Config;
+  readonly log: RunLog;
+  /** Where all passes wait, so that at most `maxParallel` run. */
+  readonly queue: { limit: LimitFunction; started: number };
   /** The run's own temporary folder, and the part of it that passes may read. */
-  scratch: string;
-  material: string;
+  readonly scratch: string;
+  readonly material: string;
   /** Diffs for reviewers, which workers may not read. */
-  patches: string;
-  logs: string;
-  /** Set for one part of a run, such as `step store`. A part keeps no record of its own. */
-  part?: string;
-  /** The globs that a step is held to. */
-  owns?: string[];
-  /** The issue as passes are told it. */
-  assignment: string;
-  /** The tip of the issue's branch at the start, if it has one. */
-  published?: string;
-  /** The attempt that the record describes. */
-  attempt: Attempt;
+  readonly patches: string;
+  readonly transcripts: string;
+  /** Set for a subrun, such as `step store`, which keeps no record. `owns` holds the globs that it is held to. */
+  readonly subrun?: { label: string; owns?: string[] };
+  /** The attempt that the record describes. Steps return results, and `note` alone adds them. */
+  readonly latest: { attempt: Attempt };
   /** Why the run has to end now, if it has to. */
   interruption(): PassFailure | undefined;
 }
 
-export function beginRun(parts: RunParts): Run {
-  const { site, budget, name, stem } = parts;
-  const issue = parts.thread.number;
-  const { scratch, logs } = belongingsOf(site.repository, { issue, stem });
-  const signal = AbortSignal.any([parts.signal, budget.signal]);
-  setMaxListeners(0, signal);
-  for (const folder of ["material", "patches"]) mkdirSync(join(scratch, folder), { recursive: true });
-  const run: Omit<Run, "passes"> = {
-    ...parts,
-    id: randomUUID(),
-    startedAt: new Date(),
-    config: site.project.config,
-    journal: new Journal(site, { name, issue, stem }, parts.onEvent),
-    scratch,
-    material: join(scratch, "material"),
-    patches: join(scratch, "patches"),
-    logs,
-    assignment: "",
-    attempt: newAttempt(1, "setup"),
-    signal,
-    interruption: () => (parts.signal.aborted ? CANCELLED : budget.signal.reason),
-  };
-  return Object.assign(run, { passes: new Passes(run) });
+export function note<Name extends Step>({ latest }: Run, step: Name, result: Result<Name>): void {
+  latest.attempt = latest.attempt.with(step, result);
+}
+
+/** A run with its worktree. */
+export interface Work extends Run {
+  /** The issue as passes are told it. */
+  readonly assignment: string;
+  readonly change: Change;
+  readonly base: MovingBase;
+  readonly shell: Shell;
+  readonly setup: Setup;
+}
+
+/** How a phase went, in a few words for the progress display. */
+export interface PhaseEnd {
+  ok: boolean;
+  detail: string;
+}
+
+export type WorkerResult = Result<"worker"> & PhaseEnd;
+export type ReportCheck = (work: Work, attempt: Attempt) => Promise<Remarks>;
+
+/** A way of doing the work. The core knows nothing else of `strategies/`. */
+export interface Strategy {
+  /** What its workers are told: how to do the mode, sections that follow that, and what the report must add. */
+  prompt: { mode?: string; sections?: string[]; report?: string };
+  /** Roles that join the review. */
+  reviewers?: string[];
+  /** Before set-up. */
+  start?(work: Work): Promise<Remarks>;
+  /** Sections for the assignment, gathered before the worker begins. */
+  advise?(work: Work): Promise<string[]>;
+  /** Fills the worker phase. `keep` saves what it has so far, in case the run is killed. */
+  work(
+    work: Work,
+    turn: { complaints: Complaint[]; keep(result: Result<"worker">): Promise<void> },
+  ): Promise<WorkerResult>;
+  /** What they complain of goes back to the worker before any gate runs. */
+  checks: ReportCheck[];
+  /** In place of the repair loop. */
+  attempts?(work: Work): Promise<void>;
+  /** However the attempts ended. */
+  conclude?(work: Work, attempt: Attempt): Promise<Remarks>;
 }

@@ -2,67 +2,58 @@ import { constants } from "node:fs";
 import { open, realpath } from "node:fs/promises";
 import { join } from "node:path";
 import { decodeText } from "../text/decode.ts";
-import { type Complaint, ending, stopFor } from "./attempt-state.ts";
-import { commitMessage } from "./commit-message.ts";
-import { measure } from "./measure.ts";
-import { listed, statusOf } from "./outcome.ts";
-import type { PhaseResult, Task } from "./phase.ts";
-import { fetchBase } from "./rebasing.ts";
+import { listed } from "../text/fence.ts";
+import type { Remarks } from "./attempt.ts";
+import { ending, stopFor } from "./attempt.ts";
+import { statusOf } from "./outcome.ts";
+import { startPass } from "./passes.ts";
+import { messageFrom } from "./prepare.ts";
+import type { Strategy, Work } from "./run.ts";
+import { note } from "./run.ts";
 import { workerInstructions, workerPrompt } from "./worker-prompt.ts";
 
 const MAX_REPORT_BYTES = 1024 * 1024;
 
 /** One worker pass. Whatever it leaves is committed, however it ends. */
-export async function work(task: Task, complaints: Complaint[]): Promise<PhaseResult> {
-  const { run, change, attempt } = task;
+export const workerPass: Strategy["work"] = async (work, { complaints }) => {
+  const { change, mode, subrun } = work;
   const { worktree, footing } = change;
-  const report = join(await worktree.reportFolder(run.thread.number), `${run.stem}.md`);
-  task.hasLooseEdits = run.mode.changesCode;
-  if (run.mode.changesCode && !run.part)
-    run.journal.mark({ editing: { worktree: worktree.path, kept: worktree.kept, ...footing } });
+  const path = join(await worktree.reportFolder(work.thread.number), `${work.stem}.md`);
+  change.hasLooseEdits = mode.changesCode;
+  if (mode.changesCode && !subrun)
+    work.log.mark({ editing: { worktree: worktree.path, kept: worktree.kept, ...footing } });
 
-  const result = await run.passes.start(
-    {
-      role: "worker",
-      access: "write",
-      cwd: worktree.path,
-      report,
-      instructions: workerInstructions(task),
-      prompt: workerPrompt(task, report, complaints),
-    },
-    { side: "worker", round: attempt.round },
+  const prompts = { instructions: workerInstructions(work), prompt: workerPrompt(work, path, complaints) };
+  const { exitCode, failure } = await startPass(
+    work,
+    { role: "worker", access: "write", cwd: worktree.path, report: path, ...prompts },
+    "worker",
   );
-  attempt.workerExitCode = result.exitCode || (result.failure ? 1 : 0);
-  if (result.failure) attempt.stop = stopFor(result.failure);
-  else if (run.mode.changesCode && !run.part) task.fetching = fetchBase(task);
-  const text = await readReport(report);
-  if (text !== undefined) attempt.report = run.site.redact(text);
+  if (!failure && mode.changesCode && !subrun) work.base.prefetch();
+  const text = await readReport(path);
+  const report = text && work.project.redact(text);
+  const result = { report, exitCode: exitCode || (failure ? 1 : 0), stop: failure && stopFor(failure) };
+  // Should the edits fail to be committed, the report is still worth having.
+  note(work, "worker", result);
 
   const texts = await worktree.messagesSince(change.head);
-  if (texts.length > 0) task.message = run.site.redact(commitMessage({ texts, issue: run.thread.number }));
-  await collect(task);
-  task.hasLooseEdits = false;
-  return { ok: !result.failure, detail: result.failure?.kind ?? statusOf(attempt) ?? "no valid SUMMARY" };
-}
+  if (texts.length > 0) change.message = messageFrom(work, texts);
+  const { stop, details } = await collect(work);
+  const detail = failure?.kind ?? statusOf(work.latest.attempt) ?? "no valid SUMMARY";
+  return { ...result, stop: result.stop ?? stop, details, ok: !failure, detail };
+};
 
 /** Commits the edits in a code mode, and drops them in any other. */
-async function collect(task: Task): Promise<void> {
-  const { run, change, attempt } = task;
-  if (!run.mode.changesCode) {
-    attempt.droppedEdits = [...new Set([...attempt.droppedEdits, ...(await change.dropEdits())])];
-    return;
+async function collect({ change, mode, latest }: Work): Promise<Remarks> {
+  if (!mode.changesCode) {
+    const dropped = [...(latest.attempt.details.dropped_edits ?? []), ...(await change.dropEdits())];
+    return { details: { dropped_edits: [...new Set(dropped)] } };
   }
   const { unresolved, undone } = await change.closeConflict();
-  attempt.tree = await change.commit(task.message);
-  await measure(task);
-  if (unresolved.length > 0 && !undone) {
-    const message = `The earlier work conflicts with newer commits, and markers are still in ${listed(unresolved)}.`;
-    attempt.stop ??= ending(
-      "rebase_conflict",
-      message,
-      "Discard the unfinished work and run the mode again.",
-    );
-  }
+  await change.commit();
+  if (unresolved.length === 0 || undone) return {};
+  const message = `The earlier work conflicts with newer commits, and markers are still in ${listed(unresolved)}.`;
+  return { stop: ending("rebase_conflict", message, "Discard the unfinished work and run the mode again.") };
 }
 
 /** Only a plain file counts: through a link, a worker could have any file of the machine posted. */

@@ -1,9 +1,9 @@
 import type { Command } from "../config/schema.ts";
+import type { Project } from "../project/open.ts";
+import { Setup } from "../project/setup.ts";
+import { howItFailed, outputOf, shellIn } from "../project/shell.ts";
 import { type CommandResult, hasFailed } from "../records/gate-results.ts";
-import { howItFailed, outputOf, shellIn } from "../run/commands.ts";
-import type { RunEvent } from "../run/events.ts";
-import { Setup } from "../run/setup.ts";
-import type { Site } from "../run/site.ts";
+import type { RunEvent } from "../run/log.ts";
 import { leaseWorktree, releaseWorktree } from "../workspace/pool.ts";
 import { type Check, type Finding, fail, pass, warn } from "./checks.ts";
 
@@ -13,11 +13,11 @@ export interface Watcher {
 }
 
 /** Runs set-up and verify on the base as a run would, but with no cache, so that the times are the worst. */
-export async function tryCommands(site: Site, { signal, onEvent }: Watcher): Promise<Check[]> {
-  const { repository, baseCommit, baseBranch, project } = site;
+export async function tryCommands(project: Project, { signal, onEvent }: Watcher): Promise<Check[]> {
+  const { repository, baseCommit, baseBranch } = project;
   const { setup, verify } = project.config;
   const worktree = await leaseWorktree(repository, baseCommit);
-  const shell = shellIn(worktree, { site, signal });
+  const shell = shellIn(worktree, { project, signal });
   const checks: Check[] = [];
   const tried = (phase: "setup" | "verify") => async (command: Command) => {
     onEvent({ type: "phase_started", phase, round: 1 });
@@ -41,7 +41,7 @@ export async function tryCommands(site: Site, { signal, onEvent }: Watcher): Pro
   try {
     onEvent({ type: "progress", message: `in a worktree of ${baseBranch} at ${baseCommit.slice(0, 7)}` });
     const installer = new Setup({
-      site,
+      project,
       worktree,
       shell: tried("setup"),
       warn: (message) => onEvent({ type: "warning", message }),

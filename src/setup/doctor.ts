@@ -5,10 +5,10 @@ import { filesInFolder, type ProjectFiles } from "../config/project-files.ts";
 import { type Config, type EngineName, enginesOf } from "../config/schema.ts";
 import { withoutTokens } from "../engines/environment.ts";
 import { engines } from "../engines/index.ts";
+import { openInCheckout } from "../project/open.ts";
+import { readProjectRules } from "../project/rules.ts";
 import { SCHEMA_VERSION } from "../records/schema.ts";
 import { RecordStore } from "../records/store.ts";
-import { checkProject } from "../run/brief.ts";
-import { openLocalSite } from "../run/site.ts";
 import { Problem } from "../text/problem.ts";
 import { type Checkout, findCheckout, gitVersion } from "../workspace/checkout.ts";
 import { RUNS_FOLDER } from "../workspace/worktree.ts";
@@ -54,7 +54,9 @@ export async function examine(
   if (!trial || !settings || checkout instanceof Problem) return groups.flat();
   const guardHook = join(packageRoot, "dist", "guard-hook.mjs");
   const tried = await orProblem(
-    openLocalSite({ checkout, env, guardHook, publishes: false }).then((site) => tryCommands(site, trial)),
+    openInCheckout({ checkout, env, guardHook, publishes: false }).then((project) =>
+      tryCommands(project, trial),
+    ),
   );
   return [
     ...groups.flat(),
@@ -141,7 +143,7 @@ async function project(
 
 async function config(files: ProjectFiles, loaded: LoadedConfig | Problem): Promise<Finding> {
   if (loaded instanceof Problem) throw loaded;
-  await checkProject({ files, config: loaded.config });
+  await readProjectRules({ files, config: loaded.config });
   if (loaded.warnings.length > 0) return warn(loaded.warnings.join("\n"), "Correct or remove what is named.");
   return pass(loaded.path ? `${loaded.path} is valid.` : "There is no file, so the defaults apply.");
 }

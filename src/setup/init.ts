@@ -5,7 +5,7 @@ import { CONFIG_PATH, findConfigFiles, loadConfig } from "../config/load.ts";
 import { filesInFolder, type ProjectFiles } from "../config/project-files.ts";
 import type { Config } from "../config/schema.ts";
 import { writeAtomically } from "../records/atomic-write.ts";
-import { Problem, wrongCall } from "../text/problem.ts";
+import { wrongCall } from "../text/problem.ts";
 import { RUNS_FOLDER } from "../workspace/worktree.ts";
 import { discoverCommands, type Listing } from "./discover.ts";
 import type { Commands } from "./ecosystems/ecosystem.ts";
@@ -134,11 +134,10 @@ function choose(options: InitOptions, before: Choices): Choices {
 
 function checkedAction(action: string | undefined): string | undefined {
   if (action === undefined || /^\w[\w-]*\/[\w./-]+@[\w./-]+$/.test(action)) return action;
-  throw new Problem({
-    type: "usage",
-    message: `--action must have the form owner/repo@ref, not "${action}".`,
-    suggestion: "Name the repository that holds your copy of dangeresque, and a tag or commit of it.",
-  });
+  throw wrongCall(
+    `--action must have the form owner/repo@ref, not "${action}".`,
+    "Name the repository that holds your copy of dangeresque, and a tag or commit of it.",
+  );
 }
 
 function firstConfig({ setup, verify }: Commands, { hosted }: Choices) {

@@ -1,7 +1,7 @@
 import { createHash } from "node:crypto";
 import * as z from "zod";
 import { filesInFolder, type ProjectFiles } from "../config/project-files.ts";
-import { Problem } from "../text/problem.ts";
+import { unfitMachine } from "../text/problem.ts";
 
 export const RUN_WORKFLOW = ".github/workflows/dangeresque.yml";
 export const TRIGGER_WORKFLOW = ".github/workflows/dangeresque-trigger.yml";
@@ -66,9 +66,8 @@ export function changeFor(
 export async function readShipped(packageRoot: string, path: string): Promise<string> {
   const text = await filesInFolder(packageRoot).read(path);
   if (text !== undefined) return text;
-  throw new Problem({
-    type: "environment",
-    message: `This installation of dangeresque lacks ${path}.`,
-    suggestion: `Run "npm run build" in its checkout, and install it again.`,
-  });
+  throw unfitMachine(
+    `This installation of dangeresque lacks ${path}.`,
+    `Run "npm run build" in its checkout, and install it again.`,
+  );
 }

@@ -17,3 +17,9 @@ export function codeSpan(text: string): string {
   const pad = line.startsWith("`") || line.endsWith("`") ? " " : "";
   return `${ticks}${pad}${line}${pad}${ticks}`;
 }
+
+/** The first few of some paths or names, for a sentence. */
+export function listed(paths: string[]): string {
+  const more = paths.length > 10 ? ` and ${paths.length - 10} more` : "";
+  return paths.slice(0, 10).map(codeSpan).join(", ") + more;
+}

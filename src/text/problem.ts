@@ -20,6 +20,11 @@ export class Problem extends Error implements ProblemDetails {
 export const wrongCall = (message: string, suggestion: string) =>
   new Problem({ type: "usage", message, suggestion });
 
+export const wrongConfig = (message: string, suggestion: string) =>
+  new Problem({ type: "config", message, suggestion });
+export const unfitMachine = (message: string, suggestion: string) =>
+  new Problem({ type: "environment", message, suggestion });
+
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }

@@ -28,13 +28,24 @@ export class Change {
   head: string;
   /** Paths that hold conflict markers for the worker to resolve. */
   conflicts: string[] = [];
+  /** The message for the change's commit. */
+  message: string;
+  /** Whether the worktree may hold edits that no record knows of. */
+  hasLooseEdits = false;
   private readonly repository: Repository;
   private beforeConflict: Position | undefined;
   private reopened: string | undefined;
   private underPublished: string | undefined;
 
   /** `worktree` must hold `published` if there is one, else `base`. */
-  constructor(parts: { repository: Repository; worktree: Worktree; base: string; published?: string }) {
+  constructor(parts: {
+    repository: Repository;
+    worktree: Worktree;
+    base: string;
+    published?: string;
+    message: string;
+  }) {
+    this.message = parts.message;
     this.repository = parts.repository;
     this.worktree = parts.worktree;
     this.published = parts.published;
@@ -67,7 +78,7 @@ export class Change {
   }
 
   /** Commits the files on disk, and returns their tree. */
-  async commit(message: string): Promise<string> {
+  async commit(message = this.message): Promise<string> {
     const [tree, head] = await Promise.all([this.worktree.snapshot(), this.repository.describe(this.head)]);
     const { commit, parents } = this.footing;
     const standsRight = this.head === commit ? parents.length === 1 : head.parents.join() === parents.join();

@@ -1,5 +1,5 @@
 import type { Environment } from "../config/environment.ts";
-import { Problem } from "../text/problem.ts";
+import { Problem, unfitMachine, wrongCall } from "../text/problem.ts";
 import { Git } from "./git.ts";
 import { identity, remoteRef } from "./repository.ts";
 
@@ -19,21 +19,13 @@ export async function findCheckout(cwd: string, env: Environment): Promise<Check
     here.attempt(["rev-parse", "--show-toplevel", "--revs-only", "--symbolic-full-name", remoteRef("HEAD")]),
     here.attempt(["config", "--get", "remote.origin.url"]),
   ]).catch(() => {
-    throw new Problem({
-      type: "environment",
-      message: "git was not found.",
-      suggestion: "Install git and put it on PATH.",
-    });
+    throw unfitMachine("git was not found.", "Install git and put it on PATH.");
   });
   if (top.code !== 0) {
     const cause = top.stderr.includes("not a git repository")
       ? `${cwd} is not in a git repository.`
       : top.stderr;
-    throw new Problem({
-      type: "usage",
-      message: cause,
-      suggestion: "Run dangeresque in a checkout of your project.",
-    });
+    throw wrongCall(cause, "Run dangeresque in a checkout of your project.");
   }
   const [, root = "", head] =
     /^(.*?)(?:\nrefs\/remotes\/origin\/(\S+))?\n$/s.exec(top.stdout.toString()) ?? [];

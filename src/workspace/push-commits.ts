@@ -1,5 +1,5 @@
 import type { ChangedFile } from "../records/gate-results.ts";
-import { Problem } from "../text/problem.ts";
+import { Problem, unfitMachine } from "../text/problem.ts";
 import { type AddedLine, diffOf } from "./diff.ts";
 import type { Git } from "./git.ts";
 import type { Repository } from "./repository.ts";
@@ -46,11 +46,10 @@ async function startingPoint(git: Git, [first, second, ...more]: string[]): Prom
   const { code, stdout, stderr } = await git.attempt(["merge-tree", "--write-tree", first, second]);
   const tree = /^[0-9a-f]{40,64}/.exec(stdout.toString())?.[0];
   if (code <= 1 && tree) return tree;
-  throw new Problem({
-    type: "environment",
-    message: `Could not check a merge commit: ${stderr.slice(0, 300)}`,
-    suggestion: "Publishing needs git 2.38 or newer.",
-  });
+  throw unfitMachine(
+    `Could not check a merge commit: ${stderr.slice(0, 300)}`,
+    "Publishing needs git 2.38 or newer.",
+  );
 }
 
 function unfit(why: string): Problem {

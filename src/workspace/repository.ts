@@ -2,7 +2,7 @@ import { existsSync } from "node:fs";
 import { mkdir, readdir, rename, rm, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import type { Environment } from "../config/environment.ts";
-import { Problem } from "../text/problem.ts";
+import { unfitMachine } from "../text/problem.ts";
 import { fetchRefs } from "./fetch.ts";
 import { Git, type Remote } from "./git.ts";
 import { withLock } from "./lock.ts";
@@ -67,11 +67,10 @@ export class Repository {
       fetchRefs(this.git, { remote, refspecs, prune: true, beforeRetry }),
     );
     if (!failure) return;
-    throw new Problem({
-      type: "environment",
-      message: `Could not fetch from the repository: ${failure.why}`,
-      suggestion: "Check that the branch exists (`baseBranch`) and that this machine can reach the server.",
-    });
+    throw unfitMachine(
+      `Could not fetch from the repository: ${failure.why}`,
+      "Check that the branch exists (`baseBranch`) and that this machine can reach the server.",
+    );
   }
 
   /** The commits of those refs that exist, by full name. A name ending in `/` lists all under it. */

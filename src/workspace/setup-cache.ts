@@ -6,7 +6,7 @@ import { dirname, join } from "node:path";
 import { setImmediate as yieldToOthers } from "node:timers/promises";
 import { promisify } from "node:util";
 import { globMatcher } from "../text/globs.ts";
-import { Problem } from "../text/problem.ts";
+import { wrongConfig } from "../text/problem.ts";
 import { removeTree } from "./remove.ts";
 import type { Repository } from "./repository.ts";
 import type { Worktree } from "./worktree.ts";
@@ -51,13 +51,12 @@ export class SetupCache {
       (path) => !join(worktree.path, path).replace(/\/$/, "").startsWith(`${worktree.path}/`),
     );
     if (keyFiles.length === 0 || outside) {
-      throw new Problem({
-        type: "config",
-        message: outside
+      throw wrongConfig(
+        outside
           ? `The cached path ${outside} is not inside the repository.`
           : `No committed file matches the cache key ${key.join(", ")}.`,
-        suggestion: 'Write it like this: "cache": {"key": ["package-lock.json"], "paths": ["node_modules"]}',
-      });
+        'Write it like this: "cache": {"key": ["package-lock.json"], "paths": ["node_modules"]}',
+      );
     }
     // Virtual environments and the like hold their own absolute path, so each worktree has its own entries.
     const facts = [cmd, keyFiles, paths, worktree.path, process.platform, process.arch];

@@ -23,7 +23,7 @@ function appIn(env: Record<string, string>) {
 async function installedApp(env = {}) {
   const github = await startGitHub();
   onTestFinished(() => github.close());
-  const workflow = readFileSync(new URL(`../../${RUN_WORKFLOW}`, import.meta.url));
+  const workflow = (await repositoryFiles({ app: true }, {}, {}))[RUN_WORKFLOW];
   const repo = github.createRepo({ files: { [RUN_WORKFLOW]: workflow } });
   const app = appIn({ ...github.app.env, ...env });
   await app.start();

@@ -2,7 +2,9 @@ import { existsSync, mkdtempSync, readFileSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { afterAll, expect, test, vi } from "vitest";
-import { blockingFailure, runCommands } from "../../src/gates/verify.ts";
+import { runCommand } from "../../src/project/command.ts";
+import { runInOrder } from "../../src/project/shell.ts";
+import { blockingFailure } from "../../src/records/gate-results.ts";
 import { redactor } from "../../src/text/redact.ts";
 
 const cwd = mkdtempSync(join(tmpdir(), "verify-"));
@@ -13,20 +15,12 @@ const env = {
   GITHUB_TOKEN: "made-up",
   DB_PASSWORD: "correct-horse-battery",
 };
-const run = (commands, more = {}) =>
-  runCommands({
-    commands: commands.map((command) => ({
-      name: "check",
-      on_failure: "block",
-      timeout_ms: 120_000,
-      ...command,
-    })),
-    cwd,
-    env,
-    signal: new AbortController().signal,
-    redact: redactor(env),
-    ...more,
-  });
+const run = (commands, { signal = new AbortController().signal } = {}) =>
+  runInOrder(
+    (command) => runCommand(command, { cwd, env, signal, redact: redactor(env) }),
+    commands.map((command) => ({ name: "check", on_failure: "block", timeout_ms: 120_000, ...command })),
+    signal,
+  );
 
 test("commands run in order, past a warning, up to the first blocking failure", async () => {
   const results = await run([

@@ -52,7 +52,7 @@ function project() {
   const remote = { url: server };
   const repository = new Repository({ git: new Git(root, env), state: folder(), remote, isCache: false });
   const files = { read: async () => undefined, list: async () => [] };
-  const site = { repository, baseBranch: "main", project: { config: configSchema.parse({}), files } };
+  const project = { repository, baseBranch: "main", config: configSchema.parse({}), files };
   return {
     git,
     commit,
@@ -60,7 +60,7 @@ function project() {
     remote,
     repository,
     env,
-    target: { site, issue: 7, repositoryUrl: "https://github.test/o/r" },
+    target: { project, issue: 7, repositoryUrl: "https://github.test/o/r" },
   };
 }
 

@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { promisify } from "node:util";
 import { expect, test, vi } from "vitest";
 import { configSchema } from "../../src/config/schema.ts";
-import { inspect } from "../../src/run/measure.ts";
+import { inspect } from "../../src/project/inspect.ts";
 import { Git } from "../../src/workspace/git.ts";
 import { onPath } from "../sandbox/model/index.ts";
 import {
@@ -150,7 +150,7 @@ test("a runner withholds a change to a file in LFS, whose object it could not ha
   const hitsOn = async (isCache) => {
     const place = {
       repository: { git: new Git(root, env), isCache },
-      project: { config: configSchema.parse({}) },
+      config: configSchema.parse({}),
     };
     return (await inspect(place, { guards: [], allow: [] }, range)).guardHits;
   };

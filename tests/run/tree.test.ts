@@ -1,7 +1,7 @@
 import { chmodSync, existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { commitMessage } from "../../src/run/commit-message.ts";
+import { commitMessage } from "../../src/workspace/commit-message.ts";
 import {
   changes,
   fixedCart,

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { gainOver, lastNumber, summarise } from "../../src/run/candidates/metric.ts";
+import { gainOver, lastNumber, summarise } from "../../src/strategies/candidates/metric.ts";
 import { sandboxForTest } from "../sandbox/for-test.ts";
 import { answer, brokenCart, changes, fixedCart, projectForTest } from "../support/cli.ts";
 import { candidateOf, cartWithLoops, contestFiles, loopsMetric } from "./scripts.ts";

@@ -1,8 +1,8 @@
 import { expect, test } from "vitest";
-import { approve } from "../../src/run/plan/approval.ts";
-import { digestOf } from "../../src/run/plan/drafting.ts";
-import { lintPlan, shareOf } from "../../src/run/plan/lint.ts";
-import { readSteps } from "../../src/run/plan/read-steps.ts";
+import { approve } from "../../src/strategies/plan/approval.ts";
+import { digestOf } from "../../src/strategies/plan/drafting.ts";
+import { lintPlan, shareOf } from "../../src/strategies/plan/lint.ts";
+import { readSteps } from "../../src/strategies/plan/read-steps.ts";
 import { step } from "./scripts.ts";
 
 const sizes = {

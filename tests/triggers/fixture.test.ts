@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { afterAll, expect, test } from "vitest";
 import { modesOf } from "../../src/config/modes.ts";
 import { configSchema } from "../../src/config/schema.ts";
-import { readFixture } from "../../src/triggers/fixture.ts";
+import { readFixture } from "../../src/thread/fixture.ts";
 
 const folder = mkdtempSync(join(tmpdir(), "dangeresque-fixture-"));
 afterAll(() => rmSync(folder, { recursive: true }));

@@ -1,4 +1,3 @@
-import { readFileSync } from "node:fs";
 import { onTestFinished } from "vitest";
 import { configSchema } from "../../src/config/schema.ts";
 import { createClient } from "../../src/github/client.ts";
@@ -6,6 +5,7 @@ import { listComments } from "../../src/github/issues.ts";
 import { liveCommentsIn, upsertLiveComment } from "../../src/github/live-comment.ts";
 import { readEvent } from "../../src/triggers/event.ts";
 import { routeTrigger } from "../../src/triggers/router.ts";
+import { repositoryFiles } from "../sandbox/files.ts";
 import { type Files, startGitHub } from "../sandbox/github/index.ts";
 
 export const RUN_WORKFLOW = ".github/workflows/dangeresque.yml";
@@ -14,7 +14,7 @@ export const RUN_WORKFLOW = ".github/workflows/dangeresque.yml";
 export async function routedRepository(options: { config?: object; files?: Files; workflow?: boolean } = {}) {
   const host = await startGitHub();
   onTestFinished(() => host.close());
-  const workflow = readFileSync(new URL(`../../${RUN_WORKFLOW}`, import.meta.url));
+  const workflow = (await repositoryFiles({ app: true }, {}, {}))[RUN_WORKFLOW];
   const repo = host.createRepo({
     people: { maria: "admin", wes: "write", tria: "triage", reader: "read" },
     settings: { appInstalled: false },

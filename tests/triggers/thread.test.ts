@@ -2,8 +2,8 @@ import { mkdtempSync, readFileSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
+import { readThread } from "../../src/thread/read.ts";
 import { claimRequest } from "../../src/triggers/claim.ts";
-import { readThread } from "../../src/triggers/thread.ts";
 import { routedRepository } from "./routed-repository.ts";
 
 async function claiming() {

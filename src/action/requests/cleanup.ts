@@ -2,10 +2,10 @@ import { discardBranches, tidyAfterMerge } from "../../publish/cleanup.ts";
 import { discardIssue, reclaim } from "../../run/reclaim.ts";
 import type { Handler } from "./handler.ts";
 
-const clearRunner: Handler["work"] = async ({ site, issue }) => {
+const clearRunner: Handler["work"] = async ({ project, issue }) => {
   // A dead run's work would otherwise come back as a checkpoint later.
-  await reclaim(site);
-  await discardIssue(site, issue);
+  await reclaim(project);
+  await discardIssue(project, issue);
   return {};
 };
 

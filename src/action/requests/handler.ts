@@ -1,11 +1,11 @@
 import type { Handoff } from "../../publish/handoff.ts";
 import type { Request } from "../../records/request.ts";
 import type { ProblemDetails } from "../../text/problem.ts";
-import type { Job, JobSite } from "../job.ts";
+import type { Job, JobProject } from "../job.ts";
 
 /** A job whose request GitHub's own data has confirmed. */
 export interface ClaimedJob extends Job {
-  site: JobSite;
+  project: JobProject;
   request: Request;
 }
 

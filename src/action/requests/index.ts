@@ -1,5 +1,5 @@
 import type { Request } from "../../records/request.ts";
-import { Problem } from "../../text/problem.ts";
+import { wrongCall } from "../../text/problem.ts";
 import { discard, tidy } from "./cleanup.ts";
 import type { Handler } from "./handler.ts";
 import { issues } from "./issues.ts";
@@ -22,9 +22,8 @@ const handlers: Partial<Record<Request["action"], Handler>> = {
 export function handlerOf({ action }: Request): Handler {
   const handler = handlers[action];
   if (handler) return handler;
-  throw new Problem({
-    type: "usage",
-    message: `The action in this repository cannot do \`${action}\`.`,
-    suggestion: "Upgrade it with `dangeresque init`.",
-  });
+  throw wrongCall(
+    `The action in this repository cannot do \`${action}\`.`,
+    "Upgrade it with `dangeresque init`.",
+  );
 }

@@ -13,7 +13,7 @@ export const learn: Handler = {
     const record = runs[0]?.record;
     if (runs.length !== 1 || !record || record.bot.head_commit)
       throw rejected("it is not what `learn` leaves.");
-    const keepRecords = job.site.reports === "repository";
+    const keepRecords = job.project.reports === "repository";
     const stored = await publishRuns({ ...job, runs, keepRecords, title: "", allow: [] });
     const publication = { ...stored, ...(await publishRules(job, record.bot.proposed_rules ?? [])) };
     return {

@@ -6,17 +6,17 @@ import type { Handler } from "./handler.ts";
 
 /** Posted from the runner, so that with `reports: runner` the report passes through no artifact. */
 export const results: Handler = {
-  async work({ site, remote, issue, say }) {
-    const { store, repository } = site;
+  async work({ project, remote, issue, say }) {
+    const { store, repository } = project;
     await pullRecords({ git: repository.git, remote, store, issue });
     for (const run of (await store.list(issue)).runs.toReversed()) {
       const report = await store.report(run);
       if (!report?.trim()) continue;
       const heading = `${tag("results")} The report of ${words(run.stem)} (${words(run.record.result)}).`;
-      await say("final", showReport(heading, site.redact(report), { most: MAX_BODY, issue }));
+      await say("final", showReport(heading, project.redact(report), { most: MAX_BODY, issue }));
       return undefined;
     }
-    const where = site.reports === "runner" ? "on this runner; each keeps its own" : "for this issue";
+    const where = project.reports === "runner" ? "on this runner; each keeps its own" : "for this issue";
     await say(
       "final",
       paragraphs(

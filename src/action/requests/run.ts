@@ -9,9 +9,9 @@ import { type Handoff, rejected } from "../../publish/handoff.ts";
 import { type PublishInput, publishRuns } from "../../publish/index.ts";
 import { showReport } from "../../publish/report.ts";
 import { wipBranch } from "../../records/branches.ts";
-import { runRequest } from "../../run/pipeline.ts";
+import { runRequest } from "../../request/index.ts";
 import { Problem } from "../../text/problem.ts";
-import { readThread } from "../../triggers/thread.ts";
+import { readThread } from "../../thread/read.ts";
 import { readBundle } from "../../workspace/handoff-bundle.ts";
 import { pullRecords } from "../../workspace/record-refs.ts";
 import { remoteRef } from "../../workspace/repository.ts";
@@ -27,23 +27,23 @@ const SUMMARY_CHARACTERS = 250_000;
 
 export const run: Handler = {
   async work(job) {
-    const { site, request, issue, remote, signal } = job;
+    const { project, request, issue, remote, signal } = job;
     // Of every issue, because a run also draws on what other issues found.
-    await pullRecords({ git: site.repository.git, remote, store: site.store });
+    await pullRecords({ git: project.repository.git, remote, store: project.store });
     // A re-run or a second dispatch must not pay for the engine again.
-    const earlier = await salvage(job, site);
+    const earlier = await salvage(job, project);
     if (earlier) return earlier;
     if (job.live && job.live.state !== "queued") throw startedElsewhere();
 
-    const { config } = site.project;
+    const { config } = project;
     refuseMissingSecret(enginesOf({ ...config, engine: request.options.engine ?? config.engine }), job.env);
-    const wipSeen = await site.repository.git.commitOf(remoteRef(wipBranch(issue)));
+    const wipSeen = await project.repository.git.commitOf(remoteRef(wipBranch(issue)));
     const imageFolder = await mkdtemp(join(job.env.RUNNER_TEMP ?? tmpdir(), "dangeresque-images-"));
     const progress = liveProgress(job);
     try {
       const thread = await readThread(job.github, request, { config, imageFolder });
       return {
-        runs: await runRequest({ site, request, thread, signal, onEvent: progress.onEvent }),
+        runs: await runRequest({ project, request, thread, signal, onEvent: progress.onEvent }),
         wipSeen,
       };
     } finally {
@@ -52,18 +52,14 @@ export const run: Handler = {
   },
 
   async publish(job, handoff) {
-    const { site, request } = job;
+    const { project, request } = job;
     const record = handoff.runs.at(-1)?.record;
     if (!record?.bot.head_commit) return deliver(job, handoff, { title: "", allow: [] });
-    if (!site.project.modes.get(request.mode ?? record.mode)?.changesCode) {
+    if (!project.modes.get(request.mode ?? record.mode)?.changesCode) {
       throw rejected("it holds a commit, and the mode that was asked for changes no code.");
     }
     // Only the title and the scope are needed, and feedback may be gone by now.
-    const thread = await readThread(
-      job.github,
-      { ...request, action: "run" },
-      { config: site.project.config },
-    );
+    const thread = await readThread(job.github, { ...request, action: "run" }, { config: project.config });
     return deliver(job, handoff, { title: thread.title, allow: readScopeBlock(thread).allow });
   },
 };
@@ -84,8 +80,8 @@ async function deliver(
   { runs, bundle, wipSeen, runner }: Received,
   rules: Pick<PublishInput, "title" | "allow" | "hold">,
 ): Promise<Ending> {
-  const { site, issue, runUrl } = job;
-  const { git } = site.repository;
+  const { project, issue, runUrl } = job;
+  const { git } = project.repository;
   const last = runs.at(-1)?.record.bot;
   if (!last) throw rejected("it holds no run.");
   if (last.head_commit && !last.withheld) {
@@ -94,7 +90,7 @@ async function deliver(
     if ((await git.commitOf(last.head_commit)) !== last.head_commit) throw rejected("its commit is missing.");
   }
 
-  const keepRecords = site.reports === "repository";
+  const keepRecords = project.reports === "repository";
   const publication = await publishRuns({ ...job, ...rules, runs, wipSeen, keepRecords });
   const records = runs.map(({ record }) => record);
   const keptOnRunner = keepRecords ? undefined : { name: runner };

@@ -1,37 +1,14 @@
-import type { Command } from "commander";
+import { filesInFolder } from "../../config/project-files.ts";
+import { allowTools, bashRule, mcpRules } from "../../setup/allow.ts";
+import { findCheckout } from "../../workspace/checkout.ts";
 import type { Cli } from "../context.ts";
-
-type Options = { dryRun?: boolean };
-
-export function register(program: Command, cli: Cli): void {
-  const allow = program.command("allow").description("let the worker use an MCP server or a shell command");
-  const kind = (name: string) =>
-    allow.command(name).option("--dry-run", "say what would change, and change nothing");
-
-  kind("mcp")
-    .description("allow one MCP server's tools, or those of every server in .mcp.json")
-    .argument("[server]", "the server's name")
-    .action(async (server: string | undefined, options: Options) => {
-      const { mcpRules } = await import("../../setup/allow.ts");
-      const { filesInFolder } = await import("../../config/project-files.ts");
-      await add(cli, (root) => mcpRules(filesInFolder(root), server), options);
-    });
-
-  kind("bash")
-    .description("allow shell commands that match a pattern")
-    .argument("<pattern>", 'in quotes, such as "npm run *"')
-    .showHelpAfterError('Put the whole pattern in quotes: dangeresque allow bash "npm run *"')
-    .action(async (pattern: string, options: Options) => {
-      const { bashRule } = await import("../../setup/allow.ts");
-      await add(cli, async () => [bashRule(pattern)], options);
-    });
-}
-
-async function add(cli: Cli, rulesFor: (root: string) => Promise<string[]>, options: Options): Promise<void> {
-  const { allowTools } = await import("../../setup/allow.ts");
-  const { findCheckout } = await import("../../workspace/checkout.ts");
+export async function allow(
+  cli: Cli,
+  { server, pattern }: { server?: string; pattern?: string },
+  options: { dryRun?: boolean },
+): Promise<void> {
   const { root } = await findCheckout(cli.cwd, cli.env);
-  const rules = await rulesFor(root);
+  const rules = pattern === undefined ? await mcpRules(filesInFolder(root), server) : [bashRule(pattern)];
   const { path, added, overruled } = await allowTools(root, rules, options);
 
   const verb = options.dryRun ? "Would add" : "Added";

@@ -1,21 +1,129 @@
-import type { Command } from "commander";
-import type { InitOptions } from "../../setup/init.ts";
+import { loadConfig } from "../../config/load.ts";
+import { filesInFolder } from "../../config/project-files.ts";
+import type { Config } from "../../config/schema.ts";
+import { products } from "../../engines/products.ts";
+import { clientForCheckout, locateRemote } from "../../github/locate.ts";
+import { readRepository } from "../../github/repository.ts";
+import { createLabels } from "../../github/setup.ts";
+import { staleBuildWarning } from "../../setup/build-freshness.ts";
+import { type Initialised, type InitOptions, initialise } from "../../setup/init.ts";
+import { RUN_WORKFLOW } from "../../setup/installation.ts";
+import { triggerLabels } from "../../setup/labels.ts";
+import { hostedEngines, queues } from "../../setup/workflows.ts";
+import { messageOf, Problem } from "../../text/problem.ts";
+import { findCheckout } from "../../workspace/checkout.ts";
+import { ignoredPaths, listFiles } from "../../workspace/listing.ts";
 import type { Cli } from "../context.ts";
 
-export function register(program: Command, cli: Cli): void {
-  program
-    .command("init")
-    .description("set this repository up, or upgrade it; safe to run again")
-    .option("--hosted", "run on GitHub's ubuntu-latest, with the engine's key in a repository secret")
-    .option("--no-hosted", "go back to a runner of your own")
-    .option("--app", "the GitHub App routes events, so write no trigger workflow")
-    .option("--no-app", "go back to the trigger workflow")
-    .option("--action <owner/repo@ref>", "call the action from there, in place of copying it here")
-    .option("--no-action", "go back to a copy of the action")
-    .option("--enterprise", "write workflows for GitHub Enterprise Server; implies --no-queue")
-    .option("--no-enterprise", "go back to workflows for github.com")
-    .option("--queue", "let requests for one issue wait in line (the default)")
-    .option("--no-queue", "leave out `queue: max`, which actionlint and act reject")
-    .option("--force", "also replace workflows and the skill if you edited them")
-    .action(async (options: InitOptions) => (await import("../set-up.ts")).setUp(cli, options));
+/** Carries out `init`, and says what it did and what is left to do. */
+export async function init(cli: Cli, options: InitOptions): Promise<void> {
+  const { root, git, remoteUrl } = await findCheckout(cli.cwd, cli.env);
+  // A wrong config stops init before anything is written.
+  const { warnings } = await loadConfig(filesInFolder(root), cli.env);
+  for (const warning of [await staleBuildWarning(cli.packageRoot), ...warnings])
+    if (warning) cli.warn(warning);
+
+  const outcome = await initialise(root, cli.packageRoot, { ...options, listing: await listFiles(git) });
+  const { labels, isPrivate } = await onGitHub(cli, remoteUrl, outcome.config);
+  const paths = outcome.changes.filter(({ change }) => change !== "removed").map(({ path }) => path);
+  const sections = [
+    fileLines(outcome),
+    commandLines(outcome),
+    outcome.pointer ? [`Add this to your ${outcome.pointer.path}:`, "", outcome.pointer.text.trimEnd()] : [],
+    ...consequences(outcome, isPrivate).map((text) => [text]),
+    [labels],
+    nextSteps(outcome, options),
+  ];
+  cli.print(sections.flatMap((lines) => (lines.length > 0 ? [lines.join("\n")] : [])).join("\n\n"));
+
+  const ignored = await ignoredPaths(git, paths);
+  if (ignored.length > 0)
+    cli.warn(`\nGit ignores some of these files. Add them with: git add -f ${ignored.join(" ")}`);
+}
+
+function fileLines({ changes }: Initialised): string[] {
+  const lines = changes
+    .filter(({ change }) => change !== "unchanged")
+    .map(({ path, change }) =>
+      change === "edited" ? `kept     ${path} (edited here; --force replaces it)` : `${change}  ${path}`,
+    );
+  return lines.length > 0 ? lines : ["Every file is up to date."];
+}
+
+function commandLines({ discovered }: Initialised): string[] {
+  if (!discovered) return [];
+  const lines = (["setup", "verify"] as const).flatMap((kind) =>
+    discovered[kind].map(({ cmd }) => `  ${kind.padEnd(6)}  ${cmd}`),
+  );
+  return [
+    ...(lines.length > 0 ? ["Commands found, and written to .dangeresque/config.json:", ...lines] : []),
+    ...(discovered.verify.length > 0
+      ? []
+      : ["No build or test command was found. Add yours to verify.commands in .dangeresque/config.json."]),
+  ];
+}
+
+/** What the choices cost. */
+function consequences(outcome: Initialised, isPrivate: boolean | undefined): string[] {
+  const { hosted, enterprise, config } = outcome;
+  const published = `${isPrivate === false ? "This repository is public, so" : "If this repository is public,"} anyone can then read each run's full report and record, with the output of your verify commands: under refs/dangeresque/, in the job summary and in the run's artifact. Transcripts are not published.`;
+  return [
+    hosted &&
+      (config.reports === "repository"
+        ? `A hosted runner keeps nothing, so the config has "reports": "repository", which carries reports to the next run.${isPrivate ? "" : `\n${published}`}`
+        : 'The config has "reports": "runner", and a hosted runner keeps nothing. No run will know an earlier one, so each change is investigated afresh. Set it to "repository" to keep reports.'),
+    !queues(outcome) &&
+      "The workflows have no `queue: max`. While one request for an issue runs, only one more can wait: a third cancels the one that is waiting. --queue takes this back.",
+    enterprise &&
+      "Enterprise Server has no hosted runners, so every job asks for self-hosted. The publish job can write to the repository: set the variable DANGERESQUE_PUBLISH_RUNNER to a runner that does not run the engine.",
+  ].filter((text) => typeof text === "string");
+}
+
+async function onGitHub(cli: Cli, remoteUrl: string | undefined, config: Config) {
+  if (!locateRemote(remoteUrl ?? ""))
+    return {
+      labels: "The labels were not created, because origin is not on GitHub. Run init again once it is.",
+    };
+  try {
+    const github = await clientForCheckout({ remoteUrl, env: cli.env });
+    const { isPrivate } = await readRepository(github);
+    const created = await createLabels(github, triggerLabels(config));
+    return {
+      isPrivate,
+      labels: created.length > 0 ? `Labels created: ${created.join(", ")}` : "The labels exist.",
+    };
+  } catch (error) {
+    const why =
+      error instanceof Problem
+        ? `${error.message} ${error.suggestion}`
+        : `GitHub answered: ${messageOf(error)}`;
+    return {
+      labels: `The labels were not created. ${why}\nRun init again for them; comments such as "/stage INVESTIGATE" work without.`,
+    };
+  }
+}
+
+function nextSteps({ changes, app, hosted, config }: Initialised, options: InitOptions): string[] {
+  const touched = changes.filter(({ change }) => change !== "unchanged" && change !== "edited");
+  if (touched.length === 0) return [];
+  const push = "Commit these files and push them to the default branch.";
+  const first = touched.some(({ path, change }) => change === "created" && path === RUN_WORKFLOW);
+  if (!first && options.hosted === undefined) return [push];
+  const machine = hosted
+    ? hostedEngines(config).map(
+        (name) =>
+          `Add the repository secret ${products[name].keys.join(" or ")} (Settings > Secrets and variables > Actions).`,
+      )
+    : [
+        `Add a self-hosted runner (Settings > Actions > Runners) on a machine where ${config.engine} is logged in.\n     Or do without one: "dangeresque init --hosted".`,
+      ];
+  const steps = [
+    'Try the setup and verify commands, with no model and at no cost: "dangeresque doctor --run".',
+    push,
+    ...machine,
+    'Turn on "Allow GitHub Actions to create and approve pull requests" (Settings > Actions > General).',
+    ...(app ? ['Start the App with "dangeresque serve", and install it on this repository.'] : []),
+    'Check it all with "dangeresque doctor", then label an issue dangeresque:investigate.',
+  ];
+  return ["Next:", ...steps.map((step, index) => `  ${index + 1}. ${step}`)];
 }

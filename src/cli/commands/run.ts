@@ -1,34 +1,97 @@
-import { type Command, InvalidArgumentError } from "commander";
-import { addRunOptions, issueNumber } from "../arguments.ts";
+import { randomUUID } from "node:crypto";
+import { join, resolve } from "node:path";
+import * as z from "zod";
+import { openInCheckout } from "../../project/open.ts";
+import type { Request, RunOptions } from "../../records/request.ts";
+import { runRequest } from "../../request/index.ts";
+import { staleBuildWarning } from "../../setup/build-freshness.ts";
+import { wrongCall } from "../../text/problem.ts";
+import { readFixture } from "../../thread/fixture.ts";
+import { findCheckout } from "../../workspace/checkout.ts";
 import type { Cli } from "../context.ts";
-import type { RunFlags } from "../local-run.ts";
+import { describeRun } from "../describe-run.ts";
+import { notify } from "../notify.ts";
+import { showProgress, untilStopped } from "../progress.ts";
 
-function runName(word: string): string {
-  if (/^[A-Za-z0-9][\w-]{0,59}$/.test(word) && !/^(issue-\d+|wip)$/.test(word)) return word;
-  throw new InvalidArgumentError(
-    "Use letters, digits, - and _, as in fix-rounding. `issue-N` and `wip` are taken.",
-  );
+export interface RunFlags {
+  issue?: number;
+  issueFixture?: string;
+  mode?: string;
+  comment?: string;
+  name?: string;
+  retry?: boolean;
+  approve?: string | true;
+  interactive?: boolean;
+  pr?: boolean;
+  json?: boolean;
 }
 
-export function register(program: Command, cli: Cli): void {
-  const command = program
-    .command("run")
-    .description("run a mode on an issue, in a worktree of this checkout")
-    .option("--issue <number>", "the issue on GitHub", issueNumber)
-    .option("--issue-fixture <file>", "read the issue from a JSON file; needs no GitHub")
-    .option(
-      "--mode <mode>",
-      "INVESTIGATE (the default), IMPLEMENT, REFACTOR, TEST, VERIFY, PLAN, RESEARCH, or one of your own",
-    )
-    .option("--comment <text>", "guidance for this run")
-    .option("--name <name>", "what to call the run and its branch, in place of <mode>-<issue>", runName)
-    .option("--retry", "go on from the first unfinished phase of the issue's last run")
-    .option("--approve [approach]", "have an approach worked out into steps, or run the plan's next steps")
-    .option("--interactive", "work with the engine in this terminal; the gates run when you leave it")
-    .option("--pr", "build on the issue's branch, push, and open a draft pull request")
-    .option("--json", "print the final record, alone, on standard output");
-  const options = addRunOptions(command);
-  command.action(async (flags: RunFlags) =>
-    (await import("../local-run.ts")).runLocally(cli, flags, options()),
-  );
+function checkCall(flags: RunFlags): void {
+  if ((flags.issue === undefined) === (flags.issueFixture === undefined)) {
+    throw wrongCall("Name the issue in one way.", "Give either --issue N or --issue-fixture FILE.");
+  }
+  if (flags.pr && flags.issue === undefined)
+    throw wrongCall("--pr needs an issue on GitHub.", "Give --issue N.");
+  if (flags.retry && flags.mode) throw wrongCall("--retry repeats the last run's mode.", "Leave out --mode.");
+  if (flags.approve && (flags.mode || flags.retry || flags.comment)) {
+    throw wrongCall("--approve takes the plan as it was shown.", "Leave out --mode, --retry and --comment.");
+  }
+}
+
+export async function runLocally(cli: Cli, flags: RunFlags, options: RunOptions): Promise<void> {
+  checkCall(flags);
+  // A run checks most things once, and zod would first compile each check.
+  z.config({ jitless: true });
+  const { env } = cli;
+  const [checkout, stale] = await Promise.all([
+    findCheckout(cli.cwd, env),
+    staleBuildWarning(cli.packageRoot),
+  ]);
+  if (stale) cli.warn(stale);
+  const guardHook = join(cli.packageRoot, "dist", "guard-hook.mjs");
+  const project = await openInCheckout({ checkout, env, guardHook, publishes: flags.pr ?? false });
+  const { config, modes } = project;
+
+  const requestFor = (issue: number): Request => ({
+    id: `cli-${randomUUID()}`,
+    issue,
+    action: flags.retry ? "retry" : flags.approve ? "approve" : "run",
+    mode: flags.retry || flags.approve ? undefined : (flags.mode ?? "INVESTIGATE").toUpperCase(),
+    guidance: typeof flags.approve === "string" ? flags.approve : (flags.comment ?? ""),
+    options,
+    source: "cli",
+    actor: env.USER ?? "the maintainer",
+    at: new Date().toISOString(),
+  });
+  const onGitHub = flags.issue
+    ? await (await import("../github-issue.ts")).openGitHubIssue(cli, {
+        checkout,
+        project,
+        request: requestFor(flags.issue),
+      })
+    : undefined;
+  const thread = onGitHub?.thread ?? (await readFixture(resolve(cli.cwd, flags.issueFixture ?? ""), modes));
+  const request = onGitHub?.request ?? requestFor(thread.number);
+
+  const interactive = flags.interactive ?? (!config.headless && cli.isTerminal);
+  const progress = showProgress(cli, { live: cli.isTerminal && !interactive });
+  const runs = await runRequest({
+    project,
+    request,
+    thread,
+    name: flags.name,
+    interactive,
+    signal: untilStopped(),
+    onEvent: progress.onEvent,
+  }).finally(() => {
+    progress.close();
+  });
+
+  const last = runs.at(-1)?.record;
+  if (!last) return;
+  cli.print(flags.json ? JSON.stringify(last, null, 2) : describeRun(last));
+  cli.exit(last.result === "failure" ? 1 : 0);
+  if (flags.pr) await onGitHub?.publish(runs);
+  if (config.notifications) notify(env, `${last.worktree_name}: ${last.result}`);
+  cli.keepCompiledCode();
 }

@@ -1,23 +1,20 @@
-import type { Command } from "commander";
-import { addRunOptions, issueNumber } from "../arguments.ts";
+import { postComment } from "../../github/issues.ts";
+import { clientForCheckout } from "../../github/locate.ts";
+import { readSettings } from "../../project/open.ts";
+import { wrongCall } from "../../text/problem.ts";
+import { formatStaged, parseCommand } from "../../triggers/command.ts";
+import { findCheckout } from "../../workspace/checkout.ts";
 import type { Cli } from "../context.ts";
 
-export function register(program: Command, cli: Cli): void {
-  const command = program
-    .command("stage")
-    .description("post guidance on an issue; where the bot is installed, that starts the run")
-    .argument("<issue>", "the issue's number", issueNumber)
-    .requiredOption("--comment <text>", "the guidance")
-    .option("--mode <mode>", "the mode that it is for; without one, the next step")
-    .option("--hold", "stage it and start nothing");
-  const options = addRunOptions(command);
-  command.action(async (issue: number, flags: { comment: string; mode?: string; hold?: boolean }) => {
-    const { stageGuidance } = await import("../stage-guidance.ts");
-    await stageGuidance(cli, issue, {
-      mode: flags.mode,
-      hold: flags.hold,
-      guidance: flags.comment,
-      options: options(),
-    });
-  });
+export async function stageGuidance(
+  cli: Cli,
+  issue: number,
+  staged: Parameters<typeof formatStaged>[0],
+): Promise<void> {
+  const checkout = await findCheckout(cli.cwd, cli.env);
+  const body = formatStaged(staged);
+  const command = parseCommand(body, (await readSettings(checkout, cli.env)).modes);
+  if (command?.kind === "mistake") throw wrongCall(command.message, command.suggestion);
+  const github = await clientForCheckout({ remoteUrl: checkout.remoteUrl, env: cli.env });
+  cli.print(`Staged: ${await postComment(github, issue, body)}`);
 }

@@ -1,6 +1,6 @@
 import { type ParseError, parse } from "jsonc-parser";
 import * as z from "zod";
-import { Problem } from "../../text/problem.ts";
+import { wrongConfig } from "../../text/problem.ts";
 import type { Pass } from "../engine.ts";
 
 const rules = z.array(z.string()).default([]);
@@ -79,9 +79,8 @@ function readJson<Schema extends z.ZodType>(path: string, text: string | undefin
   const checked = schema.safeParse(parse(text?.trim() || "{}", errors, { allowTrailingComma: true }));
   if (checked.success && errors.length === 0) return checked.data;
   const key = checked.error?.issues[0]?.path.join(".");
-  throw new Problem({
-    type: "config",
-    message: `${path} on the base branch ${key ? `has a wrong value at ${key}` : "is not a valid JSON object"}.`,
-    suggestion: `Correct ${path} on the base branch, then try again.`,
-  });
+  throw wrongConfig(
+    `${path} on the base branch ${key ? `has a wrong value at ${key}` : "is not a valid JSON object"}.`,
+    `Correct ${path} on the base branch, then try again.`,
+  );
 }

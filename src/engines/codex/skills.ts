@@ -1,6 +1,6 @@
 import { readdir, realpath } from "node:fs/promises";
 import { join } from "node:path";
-import { Problem } from "../../text/problem.ts";
+import { unfitMachine } from "../../text/problem.ts";
 import { LONGEST_ARGUMENT } from "../interactive.ts";
 import { tomlString } from "./toml.ts";
 
@@ -27,11 +27,10 @@ export async function withoutWorktreeSkills(worktree: string): Promise<string[]>
   }
   const setting = `skills.config=[${skills.join(",")}]`;
   if (seen.size > MOST_FOLDERS || Buffer.byteLength(setting) > LONGEST_ARGUMENT) {
-    throw new Problem({
-      type: "environment",
-      message: `${FOLDERS.join(" and ")} hold too much to keep it all out of a Codex pass.`,
-      suggestion: "Move some of it elsewhere, or use `engine: claude`.",
-    });
+    throw unfitMachine(
+      `${FOLDERS.join(" and ")} hold too much to keep it all out of a Codex pass.`,
+      "Move some of it elsewhere, or use `engine: claude`.",
+    );
   }
   return skills.length > 0 ? [setting] : [];
 }

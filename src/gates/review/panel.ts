@@ -6,7 +6,7 @@ import method from "../../prompts/review/method.md";
 import type { ChangedFile } from "../../records/gate-results.ts";
 import { globMatcher, plainPath } from "../../text/globs.ts";
 import { nearest } from "../../text/nearest.ts";
-import { Problem } from "../../text/problem.ts";
+import { wrongConfig } from "../../text/problem.ts";
 import { loadRoles, type Role } from "../roles.ts";
 import { changedPaths } from "../scope/classify.ts";
 
@@ -35,11 +35,10 @@ async function readPrompt(files: ProjectFiles, name: string): Promise<string | u
   if (text?.trim()) return text;
   // The command-line tool's configs name its own prompt file, which need not be in the repository.
   if (text === undefined && path === "review-prompt.md") return undefined;
-  throw new Problem({
-    type: "config",
-    message: `reviewPrompt names "${name}", which is ${text === undefined ? "neither in .dangeresque/ nor at the repository's root" : "empty"}.`,
-    suggestion: "Commit that prompt to the base branch, or remove reviewPrompt to use the built-in one.",
-  });
+  throw wrongConfig(
+    `reviewPrompt names "${name}", which is ${text === undefined ? "neither in .dangeresque/ nor at the repository's root" : "empty"}.`,
+    "Commit that prompt to the base branch, or remove reviewPrompt to use the built-in one.",
+  );
 }
 
 /** Who reviews this diff, each with their whole instructions. The first leads. */
@@ -71,9 +70,8 @@ export function seatPanel(input: {
 export function roleNamed(roles: Map<string, Role>, name: string): Role {
   const role = roles.get(name);
   if (role) return role;
-  throw new Problem({
-    type: "config",
-    message: `There is no role "${name}".`,
-    suggestion: `Did you mean "${nearest(name, [...roles.keys()])}"? To add a role, commit .dangeresque/roles/${name}.md.`,
-  });
+  throw wrongConfig(
+    `There is no role "${name}".`,
+    `Did you mean "${nearest(name, [...roles.keys()])}"? To add a role, commit .dangeresque/roles/${name}.md.`,
+  );
 }

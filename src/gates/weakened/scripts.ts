@@ -2,15 +2,15 @@ import { basename, dirname, join } from "node:path/posix";
 import * as z from "zod";
 import type { WeakenedTest } from "../../records/gate-results.ts";
 import { changedPaths } from "../scope/classify.ts";
-import type { Change } from "../weakened.ts";
 import { type Call, callsIn, foldersOf } from "./calls.ts";
+import type { TestChange } from "./change.ts";
 
 const mostCalls = 300;
 const longestScript = 200_000;
 const manifest = z.object({ scripts: z.record(z.string(), z.string()) });
 
 /** The changed scripts, task files and settings behind the verify commands, followed as the base has them. */
-export async function changedScripts(change: Change): Promise<WeakenedTest[]> {
+export async function changedScripts(change: TestChange): Promise<WeakenedTest[]> {
   const changed = new Set(changedPaths(change.files));
   const manifests = [...changed].filter((path) => basename(path) === "package.json");
   const [before, after] = [remembered(change.before), remembered(change.after)];
@@ -89,7 +89,7 @@ function show(script: string | undefined): string {
   return script === undefined ? "absent" : JSON.stringify(script.slice(0, 160));
 }
 
-function remembered(read: Change["before"]): Change["before"] {
+function remembered(read: TestChange["before"]): TestChange["before"] {
   const texts = new Map<string, Promise<string | undefined>>();
   return (path) => {
     const text = texts.get(path) ?? read(path);

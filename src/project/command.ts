@@ -1,0 +1,76 @@
+import { stripVTControlCharacters } from "node:util";
+import type { Environment } from "../config/environment.ts";
+import type { Command } from "../config/schema.ts";
+import { withoutTokens } from "../engines/environment.ts";
+import { supervise } from "../engines/supervise.ts";
+import type { CommandResult } from "../records/gate-results.ts";
+
+interface Surroundings {
+  cwd: string;
+  env: Environment;
+  signal: AbortSignal;
+  onSpawn?(pid: number): void;
+  redact(text: string): string;
+}
+
+const excerptBytes = 8 * 1024;
+/** More is kept than is shown, so that a secret which straddles the cut is still recognised. */
+const keptBytes = 4 * excerptBytes;
+/** The codes that shells and `timeout` give, for a command that has no failing code of its own. */
+const exitCodes = { timeout: 124, stall: 124, missing: 127, abort: 130 };
+
+export async function runCommand(command: Command, around: Surroundings): Promise<CommandResult> {
+  const { name, cmd, on_failure, timeout_ms } = command;
+  const [stdout, stderr] = [new Tail(), new Tail()];
+  const started = performance.now();
+  const { exitCode, ended } = await supervise({
+    command: "/bin/sh",
+    args: ["-c", cmd],
+    cwd: around.cwd,
+    env: withoutTokens(around.env),
+    timeoutMs: timeout_ms,
+    signal: around.signal,
+    onSpawn: around.onSpawn,
+    onStdout: (chunk) => stdout.add(chunk),
+    onStderr: (chunk) => stderr.add(chunk),
+  });
+  if (ended === "missing") stderr.add(`/bin/sh could not be started in ${around.cwd}\n`);
+
+  const [out, err] = [stdout.excerpt(around.redact), stderr.excerpt(around.redact)];
+  return {
+    name,
+    cmd,
+    on_failure,
+    timeout_ms,
+    exit_code: ended === "exit" ? exitCode : exitCodes[ended],
+    duration_ms: Math.round(performance.now() - started),
+    stdout_excerpt: out.text,
+    stderr_excerpt: err.text,
+    truncated: out.truncated || err.truncated,
+    timed_out: ended === "timeout",
+  };
+}
+
+/** The end of a stream, in constant memory. */
+class Tail {
+  private bytes: Buffer = Buffer.alloc(0);
+  private total = 0;
+
+  add(chunk: string | Uint8Array): void {
+    const added = Buffer.from(chunk);
+    this.total += added.length;
+    this.bytes = Buffer.concat([this.bytes, added.subarray(-keptBytes)]).subarray(-keptBytes);
+  }
+
+  excerpt(redact: (text: string) => string): { text: string; truncated: boolean } {
+    // Colour codes go first, since one in the middle of a secret would hide it.
+    const clean = Buffer.from(redact(stripVTControlCharacters(this.bytes.toString())));
+    let start = Math.max(0, clean.length - excerptBytes);
+    while (isContinuationByte(clean[start] ?? 0)) start++;
+    return { text: clean.toString("utf8", start), truncated: start > 0 || this.total > keptBytes };
+  }
+}
+
+function isContinuationByte(byte: number): boolean {
+  return (byte & 0xc0) === 0x80;
+}

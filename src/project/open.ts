@@ -1,0 +1,168 @@
+import { createHash } from "node:crypto";
+import { existsSync } from "node:fs";
+import { basename, join } from "node:path";
+import type { Environment } from "../config/environment.ts";
+import { loadConfig } from "../config/load.ts";
+import { type Mode, modesOf } from "../config/modes.ts";
+import { filesInFolder, type ProjectFiles } from "../config/project-files.ts";
+import type { Config } from "../config/schema.ts";
+import { withoutTokens } from "../engines/environment.ts";
+import { RecordStore } from "../records/store.ts";
+import { wrongCall } from "../text/problem.ts";
+import { redactor } from "../text/redact.ts";
+import { type Checkout, defaultBranchOf } from "../workspace/checkout.ts";
+import { filesAt } from "../workspace/commit-files.ts";
+import { Git, type Remote } from "../workspace/git.ts";
+import { homeOf } from "../workspace/home.ts";
+import { Repository, remoteRef, trackBranch } from "../workspace/repository.ts";
+import { RUNS_FOLDER } from "../workspace/worktree.ts";
+
+/** A repository on this machine, with its records. Enough to look at runs and to clean up after them. */
+export interface Storage {
+  repository: Repository;
+  store: RecordStore;
+}
+
+/** What the repository lays down. */
+export interface Settings {
+  config: Config;
+  warnings: string[];
+  files: ProjectFiles;
+  modes: Map<string, Mode>;
+}
+
+export type ConfiguredStorage = Storage & Settings;
+
+/** A repository that is open for a run: its clone, records and settings, and the base to start from. */
+export interface Project extends Storage, Settings {
+  baseBranch: string;
+  baseCommit: string;
+  /** Fetches the base again and returns its tip. */
+  latestBase(): Promise<string>;
+  /** Whether runs build on the issue's branches on the server. If not, each gets a local branch. */
+  publishes: boolean;
+  /** For engines and the repository's commands: free of GitHub tokens. */
+  env: Environment;
+  redact(text: string): string;
+  guardHook: string;
+  /** The folder whose `sharedDirs` are linked into each worktree. */
+  sharedRoot: string;
+}
+
+const OUR_BRANCHES = trackBranch("dangeresque/*");
+
+const runnerState = (home: string, slug: string) => join(home, slug.toLowerCase().replaceAll(":", "_"));
+
+/** What a runner on this machine holds of a repository, for reading. */
+export function runnerStorage(slug: string, env: Environment): Storage {
+  const state = runnerState(homeOf(env), slug);
+  const git = new Git(join(state, "clone.git"), env);
+  return {
+    repository: new Repository({ git, state, isCache: true }),
+    store: new RecordStore(join(state, "runs")),
+  };
+}
+
+export async function openOnRunner(options: {
+  home: string;
+  /** host/owner/repo */
+  slug: string;
+  remote: Remote;
+  defaultBranch: string;
+  env: Environment;
+  guardHook: string;
+}): Promise<Project> {
+  const { remote, defaultBranch, env } = options;
+  const state = runnerState(options.home, options.slug);
+  const repository = await Repository.cache(state, remote, withoutTokens(env));
+  const tip = await fetchTip(repository, defaultBranch, [OUR_BRANCHES]);
+  const settings = filesAt(repository.git, tip);
+  const { config, warnings } = await loadConfig(settings, env);
+  const baseBranch = config.baseBranch ?? defaultBranch;
+  const baseCommit = baseBranch === defaultBranch ? tip : await fetchTip(repository, baseBranch);
+  const files =
+    baseCommit === tip ? settings : withSettingsFrom(settings, filesAt(repository.git, baseCommit));
+  return {
+    repository,
+    store: new RecordStore(join(state, "runs")),
+    ...{ config, warnings, files, modes: modesOf(config) },
+    baseBranch,
+    baseCommit,
+    latestBase: () => fetchTip(repository, baseBranch),
+    publishes: true,
+    env: withoutTokens(env),
+    redact: redactor({ ...env, GITHUB_TOKEN: remote.token }),
+    guardHook: options.guardHook,
+    sharedRoot: join(state, "shared"),
+  };
+}
+
+export function storageOf({ root, remoteUrl }: Checkout, env: Environment): Storage {
+  const id = createHash("sha256").update(root).digest("hex").slice(0, 12);
+  const state = join(homeOf(env), "checkouts", `${basename(root)}-${id}`);
+  const remote = remoteUrl ? { url: "origin" } : undefined;
+  return {
+    repository: new Repository({ git: new Git(root, env), state, remote, isCache: false }),
+    store: new RecordStore(join(root, RUNS_FOLDER)),
+  };
+}
+
+/** No worker writes in a person's checkout, and their settings should count before they are pushed. */
+export async function readSettings({ root }: Checkout, env: Environment): Promise<Settings> {
+  const files = filesInFolder(root);
+  const { config, warnings } = await loadConfig(files, env);
+  return { config, warnings, files, modes: modesOf(config) };
+}
+
+export async function openInCheckout(options: {
+  checkout: Checkout;
+  publishes: boolean;
+  env: Environment;
+  guardHook: string;
+}): Promise<Project> {
+  const { checkout, publishes, env } = options;
+  const { repository, store } = storageOf(checkout, env);
+  const [settings, fallback] = await Promise.all([readSettings(checkout, env), defaultBranchOf(checkout)]);
+  const baseBranch = settings.config.baseBranch ?? fallback.name;
+  const baseCommit = fallback.onRemote
+    ? await fetchTip(repository, baseBranch, publishes ? [OUR_BRANCHES] : [])
+    : await tipOf(repository, baseBranch);
+  const committed = filesAt(repository.git, baseCommit);
+  const files = existsSync(join(checkout.root, ".dangeresque"))
+    ? withSettingsFrom(settings.files, committed)
+    : committed;
+  return {
+    repository,
+    store,
+    ...settings,
+    files,
+    baseBranch,
+    baseCommit,
+    latestBase: () => (fallback.onRemote ? fetchTip(repository, baseBranch) : tipOf(repository, baseBranch)),
+    publishes,
+    env: withoutTokens(env),
+    redact: redactor(env),
+    guardHook: options.guardHook,
+    sharedRoot: checkout.root,
+  };
+}
+
+/** `.dangeresque/` from one source, all other files from another. */
+function withSettingsFrom(settings: ProjectFiles, rest: ProjectFiles): ProjectFiles {
+  const sourceOf = (path: string) => (/^(\.\/)?\.dangeresque(\/|$)/.test(path) ? settings : rest);
+  return { read: (path) => sourceOf(path).read(path), list: (folder) => sourceOf(folder).list(folder) };
+}
+
+async function fetchTip(repository: Repository, branch: string, also: string[] = []): Promise<string> {
+  await repository.fetch([trackBranch(branch), ...also]);
+  return tipOf(repository, remoteRef(branch));
+}
+
+async function tipOf(repository: Repository, revision: string): Promise<string> {
+  const commit = await repository.git.commitOf(revision);
+  if (commit) return commit;
+  throw wrongCall(
+    `There is no commit on ${revision} to start from.`,
+    "Make a first commit, or correct `baseBranch`.",
+  );
+}

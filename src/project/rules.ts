@@ -1,0 +1,61 @@
+import type { Config } from "../config/schema.ts";
+import type { Pass } from "../engines/engine.ts";
+import { loadGuards } from "../gates/guards/index.ts";
+import { loadReviewers } from "../gates/review/index.ts";
+import { readScopeBlock } from "../gates/scope/index.ts";
+import builtInWorkerPrompt from "../prompts/worker.md";
+import type { Thread } from "../records/thread.ts";
+import { visibleText } from "../text/markdown.ts";
+import { wrongConfig } from "../text/problem.ts";
+import type { Project } from "./open.ts";
+
+/** All that the repository and the issue lay down for a request. Read, and refused if wrong, before any engine starts. */
+export async function readRules(project: Project, thread: Thread) {
+  return { scopeBlock: readScopeBlock(thread), ...(await readProjectRules(project)) };
+}
+
+/** Reads the repository's guards, roles, prompts and rules, and throws on any that a run would refuse. */
+export async function readProjectRules({ files, config }: Pick<Project, "files" | "config">) {
+  const read = (...paths: string[]) => Promise.all(paths.map((path) => files.read(path)));
+  const [guards, reviewers, ownPrompt, additions, rules, [claudeSettings, mcp, codexConfig]] =
+    await Promise.all([
+      loadGuards(files),
+      loadReviewers(files, config),
+      replacedPrompt(config, read),
+      read(".dangeresque/worker-prompt.local.md", ".dangeresque/AFK_WORKER_RULES.local.md"),
+      read("CLAUDE.md", ".claude/CLAUDE.md", "AGENTS.md"),
+      read(".claude/settings.json", ".mcp.json", ".codex/config.toml"),
+    ]);
+  const engineSettings: Pass["project"] = { claudeSettings, mcp, codexConfig };
+  return {
+    guards,
+    reviewers,
+    workerPrompt: ownPrompt ?? builtInWorkerPrompt,
+    workerAdditions: joined(additions.map((text) => text && visibleText(text))),
+    /** CLAUDE.md and AGENTS.md. */
+    projectNotes: joined(rules),
+    engineSettings,
+  };
+}
+
+export type Rules = Awaited<ReturnType<typeof readRules>>;
+
+function joined(texts: (string | undefined)[]): string {
+  return [...new Set(texts.map((text) => text?.trim()).filter(Boolean))].join("\n\n");
+}
+
+async function replacedPrompt(
+  { workerPrompt }: Config,
+  read: (...paths: string[]) => Promise<(string | undefined)[]>,
+) {
+  if (!workerPrompt) return undefined;
+  const text = (await read(`.dangeresque/${workerPrompt}`, workerPrompt)).find(
+    (found) => found !== undefined,
+  );
+  // The command-line tool's configs name its own prompt file, which need not be in the repository.
+  if (text !== undefined || workerPrompt === "worker-prompt.md") return text;
+  throw wrongConfig(
+    `workerPrompt names ${workerPrompt}, which is neither in .dangeresque/ nor at that path.`,
+    "Commit the file, or remove `workerPrompt` to use the built-in prompt.",
+  );
+}

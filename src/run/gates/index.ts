@@ -1,0 +1,48 @@
+import { readSummary } from "../../gates/report/summary.ts";
+import type { Phase } from "../../records/schema.ts";
+import type { Step } from "../attempt.ts";
+import { inPhase } from "../phase.ts";
+import type { Work } from "../run.ts";
+import { note } from "../run.ts";
+import type { Gate } from "./gate.ts";
+import { rebaseGate } from "./rebase.ts";
+import { reviewGate } from "./review.ts";
+import { measure, scopeGate } from "./scope.ts";
+import { verifyGate } from "./verify.ts";
+
+/** In the order in which they run. */
+export const gates = [rebaseGate, scopeGate, verifyGate, reviewGate];
+
+/** Takes the worker's commit through the gates, as far as it gets. */
+export async function passGates(work: Work): Promise<void> {
+  const { latest, mode } = work;
+  const hasSummary = readSummary(latest.attempt.report ?? "") !== undefined;
+  if (hasSummary && (latest.attempt.change.files.length > 0 || !mode.changesCode)) {
+    for (const gate of gates) if (!gate.whySkipped(work) && (await halts(work, gate))) break;
+  }
+  if (latest.attempt.stop) return;
+  // These two can be taken up again without repeating what came before.
+  const unfinished = !hasSummary
+    ? "worker"
+    : latest.attempt.of("review")?.verdict === "unknown"
+      ? "review"
+      : null;
+  latest.attempt = latest.attempt.in(unfinished);
+}
+
+async function halts(work: Work, gate: Gate<Step & Phase>): Promise<boolean> {
+  const recalled = !work.latest.attempt.stop && gate.recall?.(work, work.latest.attempt);
+  if (recalled) note(work, gate.name, recalled);
+  let halted = false;
+  if (!recalled) {
+    await inPhase(work, gate.name, async () => {
+      const { head } = work.change;
+      const result = await gate.check(work, work.latest.attempt);
+      note(work, gate.name, result);
+      if (work.change.head !== head) await measure(work);
+      halted = result.halts ?? false;
+      return result;
+    });
+  }
+  return halted;
+}

@@ -1,0 +1,56 @@
+import { randomUUID } from "node:crypto";
+import { join } from "node:path";
+import { review } from "../../gates/review/index.ts";
+import { mapStrings } from "../../text/json.ts";
+import { readAt } from "../../workspace/commit-files.ts";
+import { writePatch } from "../../workspace/diff.ts";
+import { startPass } from "../passes.ts";
+import type { Gate } from "./gate.ts";
+
+/** Gives the reviewers the commit and everything that the harness measured about it. */
+export const reviewGate: Gate<"review"> = {
+  name: "review",
+  whySkipped: ({ mode, request }) =>
+    request.options.review === false ? "--no-review" : mode.review ? undefined : `mode=${mode.name}`,
+  async check(work, earlier) {
+    const { project, change, rules } = work;
+    const { git } = project.repository;
+    const [diff] = await Promise.all([
+      writePatch(
+        git,
+        { from: change.reference, to: change.head },
+        join(work.patches, `${randomUUID()}.patch`),
+      ),
+      change.worktree.clean(),
+    ]);
+    const answer = await review({
+      ...earlier.change,
+      diff,
+      verification: earlier.verification,
+      proofs: earlier.of("verify")?.proofs ?? [],
+      report: earlier.report ?? "",
+      assignment: work.assignment,
+      reviewers: rules.reviewers,
+      extraRoles: work.strategy.reviewers ?? [],
+      rules: rules.projectNotes,
+      config: work.config,
+      cwd: change.worktree.path,
+      runPass: (request) => startPass(work, request, "reviewer"),
+      lineCount: async (path) =>
+        (await readAt(git, change.head, path))?.replace(/\n$/, "").split("\n").length,
+    });
+    const result = mapStrings(answer, project.redact);
+    const { verdict, reviews, findings } = result;
+    const evidence = [
+      ...reviews
+        .filter((each) => each.verdict === "reject")
+        .map(({ role, summary }) => `${role}: ${summary}`),
+      ...findings.map(
+        ({ severity, path, line, title, detail }) =>
+          `[${severity}] ${path ?? ""}${line ? `:${line}` : ""} ${title}\n${detail}`,
+      ),
+    ].join("\n\n");
+    const complaints = verdict === "reject" ? [{ title: "rejected in review", evidence }] : [];
+    return { ...result, complaints, ok: verdict === "accept", detail: verdict };
+  },
+};

@@ -1,0 +1,60 @@
+import { changedPaths } from "../../gates/scope/classify.ts";
+import { classifyScope, readDeclaration } from "../../gates/scope/index.ts";
+import { weakenedTests } from "../../gates/weakened.ts";
+import { inspect } from "../../project/inspect.ts";
+import { globMatcher } from "../../text/globs.ts";
+import { readAt } from "../../workspace/commit-files.ts";
+import { isWithheld, statusOf } from "../outcome.ts";
+import type { Work } from "../run.ts";
+import { note } from "../run.ts";
+import type { Gate } from "./gate.ts";
+import { unlessCodeChanges } from "./gate.ts";
+
+/** Scope, guards and protected paths. */
+export const scopeGate: Gate<"scope"> = {
+  name: "scope",
+  whySkipped: unlessCodeChanges,
+  async check(_work, earlier) {
+    const { scope, trespass, files } = earlier.change;
+    const withheld = isWithheld(earlier.change);
+    const evidence = `Your step does not own these. Undo your changes to them:\n${trespass.join("\n")}`;
+    return {
+      ok: !withheld,
+      detail: `${scope.in_scope.length} in scope, ${scope.extended.length} extended, ${scope.outside.length} outside`,
+      halts: withheld || trespass.length > 0 || files.length === 0 || statusOf(earlier) === "blocked",
+      complaints: trespass.length > 0 ? [{ title: "files of another step", evidence }] : [],
+    };
+  },
+};
+
+/** Measures the change whenever it has moved, so that even a checkpoint is known to be fit to leave the machine. */
+export async function measure(work: Work): Promise<void> {
+  const { project, rules, config, change, subrun } = work;
+  const { git } = project.repository;
+  const range = { from: change.reference, to: change.head };
+  const { added, ...facts } = await inspect(
+    project,
+    { guards: rules.guards, allow: rules.scopeBlock.allow },
+    range,
+  );
+  const { files } = facts;
+  const declaration = readDeclaration(work.latest.attempt.report ?? "");
+  const owns = subrun?.owns && globMatcher(subrun.owns);
+  const trespass = owns ? changedPaths(files).filter((path) => !owns(path)) : [];
+  const block = { ...rules.scopeBlock, deny: [...rules.scopeBlock.deny, ...trespass] };
+  note(work, "change", {
+    ...facts,
+    base: change.footing.base,
+    head: change.head,
+    declaration,
+    trespass,
+    scope: classifyScope({ files, block, declaration, budget: config.scope.opportunistic }),
+    weakened: await weakenedTests({
+      files,
+      added,
+      config,
+      before: (path) => readAt(git, range.from, path),
+      after: (path) => readAt(git, range.to, path),
+    }),
+  });
+}

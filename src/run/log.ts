@@ -1,0 +1,87 @@
+import { rmSync } from "node:fs";
+import type { Project } from "../project/open.ts";
+import type { PassUsage, Phase, RunRecord } from "../records/schema.ts";
+import { type ActiveRun, belongingsOf } from "../workspace/active-runs.ts";
+import { ownerOf } from "../workspace/owner.ts";
+import { writeState } from "../workspace/state-files.ts";
+
+/** Progress, as the pipeline reports it to a comment or a terminal. */
+export type RunEvent =
+  | { type: "run_started"; mode: string; name: string; engine: string; phases: Phase[] }
+  | { type: "phase_started"; phase: Phase; round: number }
+  | { type: "phase_finished"; phase: Phase; round: number; ok: boolean; detail: string }
+  | { type: "progress"; message: string }
+  | { type: "warning"; message: string };
+
+const COMPLETED: Record<Phase, string> = {
+  setup: "setup_completed",
+  worker: "worker_completed",
+  rebase: "rebase_completed",
+  scope: "scope_check_completed",
+  verify: "verification_completed",
+  review: "review_completed",
+};
+
+/** What has happened in a run so far: told to listeners, kept for the record, and marked on disk. */
+export class RunLog {
+  readonly events: RunRecord["lifecycle_events"] = [];
+  readonly usage: PassUsage[] = [];
+  readonly rounds: RunRecord["bot"]["rounds"] = [];
+  readonly warnings: string[] = [];
+  /** When each phase first began and last ended. */
+  readonly spans = new Map<Phase, { from: Date; to: Date }>();
+  private readonly active: ActiveRun;
+  private readonly marker: string;
+  readonly onEvent: (event: RunEvent) => void;
+
+  constructor(
+    project: Project,
+    run: { name: string; issue: number; stem: string },
+    onEvent: (event: RunEvent) => void,
+  ) {
+    this.onEvent = onEvent;
+    this.active = { ...run, owner: ownerOf(process.pid), phase: "setup", groups: [] };
+    this.marker = belongingsOf(project.repository, run).marker;
+    this.mark({});
+  }
+
+  note(event: string, data?: Record<string, unknown>): void {
+    this.events.push({ ts: new Date().toISOString(), event, ...(data && { data }) });
+  }
+
+  warn(message: string): void {
+    if (this.warnings.includes(message)) return;
+    this.warnings.push(message);
+    this.onEvent({ type: "warning", message });
+  }
+
+  begin(phase: Phase, round: number): void {
+    if (!this.spans.has(phase)) this.spans.set(phase, { from: new Date(), to: new Date() });
+    this.mark({ phase });
+    this.onEvent({ type: "phase_started", phase, round });
+  }
+
+  end(phase: Phase, { round, ok, detail }: { round: number; ok: boolean; detail: string }): void {
+    const span = this.spans.get(phase);
+    if (span) span.to = new Date();
+    this.note(COMPLETED[phase], { round, ok, detail });
+    this.onEvent({ type: "phase_finished", phase, round, ok, detail });
+  }
+
+  /** Remembers a process group, which must not outlive this process. */
+  watch(pid: number): void {
+    try {
+      this.mark({ groups: [...this.active.groups.slice(-63), ownerOf(pid)] });
+    } catch {
+      // The process is running and has to be supervised. A full disk is reported by the next save.
+    }
+  }
+
+  mark(update: Partial<ActiveRun>): void {
+    writeState(this.marker, Object.assign(this.active, update));
+  }
+
+  close(): void {
+    rmSync(this.marker, { force: true });
+  }
+}

@@ -1,0 +1,126 @@
+import { MovingBase } from "../project/moving-base.ts";
+import { Setup } from "../project/setup.ts";
+import { shellIn } from "../project/shell.ts";
+import { issueBranch, WIP_MARKER, wipBranch } from "../records/branches.ts";
+import { listed } from "../text/fence.ts";
+import { plural } from "../text/plural.ts";
+import { Problem, unfitMachine } from "../text/problem.ts";
+import { Change } from "../workspace/change.ts";
+import { commitMessage } from "../workspace/commit-message.ts";
+import { leaseWorktree, releaseWorktree } from "../workspace/pool.ts";
+import { remoteRef } from "../workspace/repository.ts";
+import { setupFailed } from "./outcome.ts";
+import { inPhase } from "./phase.ts";
+import { keepingRef } from "./record.ts";
+import type { Run, Work } from "./run.ts";
+import { note } from "./run.ts";
+
+export interface StartingPoint {
+  /** The tip of the issue's branch. */
+  published?: string;
+  /** The commit of a run that failed or was stopped. */
+  unfinished?: string;
+}
+
+export async function findStartingPoint({
+  project,
+  thread,
+  mode,
+  resumes,
+  history,
+}: Run): Promise<StartingPoint> {
+  const { repository } = project;
+  const resumed = resumes?.record.bot.head_commit;
+  // A commit that has lost its ref was discarded.
+  const refs =
+    resumes && resumed && mode.changesCode
+      ? await repository.refs([keepingRef(project, resumes.record)])
+      : undefined;
+  const checkpoint = [...(refs?.values() ?? [])][0];
+  if (!project.publishes) {
+    if (mode.changesCode || !mode.verify) return { unfinished: checkpoint };
+    // Without a pull request, the change to verify is on the latest run's local branch.
+    const latest = history.findLast(({ own }) => own?.bot.head_commit && own.result !== "failure")?.own;
+    return { published: latest && (await repository.git.commitOf(`refs/heads/${latest.branch}`)) };
+  }
+
+  const names = [issueBranch(thread.number), wipBranch(thread.number)].map(remoteRef);
+  const tips = await repository.refs(names);
+  const [published, wip] = names.map((name) => tips.get(name));
+  if (!mode.changesCode) return { published };
+  // Published work is unfinished only if its review never ended.
+  if (published && published === resumed && resumes?.record.bot.unfinished_phase)
+    return { published, unfinished: published };
+  if (checkpoint && checkpoint !== published) return { published, unfinished: checkpoint };
+  if (!wip) return { published };
+  const { message, parents } = await repository.describe(wip);
+  return { published, unfinished: message.startsWith(WIP_MARKER) ? parents[0] : wip };
+}
+
+/** Leases a worktree and brings it to where the worker should begin. The caller releases it. */
+export async function openWork(
+  run: Run,
+  {
+    published,
+    unfinished,
+    assignment,
+    commit = run.project.baseCommit,
+  }: StartingPoint & { assignment: string; commit?: string },
+): Promise<Work> {
+  const { project, mode, thread, signal, log } = run;
+  const { repository } = project;
+  const warn = (message: string) => log.warn(message);
+  const worktree = await leaseWorktree(repository, published ?? commit);
+  try {
+    const base = published ? ((await repository.mergeBases(published, commit))[0] ?? commit) : commit;
+    const title = `${mode.name[0]}${mode.name.slice(1).toLowerCase()}: ${thread.title.trim() || "no title"}`;
+    const change = new Change({ repository, worktree, base, published, message: messageFrom(run, [title]) });
+    const conflicts = await change.rebase(commit);
+    if (conflicts.length > 0 && !mode.changesCode)
+      warn(
+        `The issue's branch conflicts with the base in ${listed(conflicts)}, so it was read without the base's newer commits.`,
+      );
+    if (unfinished) {
+      await change.continueFrom(unfinished);
+      if (change.head !== change.reference) change.message = (await repository.describe(change.head)).message;
+    }
+    for (const pull of run.request.options.with ?? []) await mergePull(run, change, pull);
+    const shell = shellIn(worktree, { project, signal, onSpawn: (pid) => log.watch(pid) });
+    const setup = new Setup({ project, worktree, shell, warn });
+    return { ...run, assignment, change, shell, setup, base: new MovingBase(project, commit, warn) };
+  } catch (error) {
+    await releaseWorktree(worktree.path);
+    throw error;
+  }
+}
+
+export const messageFrom = ({ project, thread }: Run, texts: string[]) =>
+  project.redact(commitMessage({ texts, issue: thread.number }));
+
+export async function setUp(work: Work): Promise<void> {
+  const { setup, sharedDirs } = work.config;
+  if (setup.length + sharedDirs.length === 0) return;
+  await inPhase(work, "setup", async () => {
+    const { cached, failure } = await work.setup.install(work.change.head);
+    note(work, "setup", { stop: failure && setupFailed(failure) });
+    return { ok: !failure, detail: `${plural(setup.length, "command")}, ${cached} from the cache` };
+  });
+}
+
+async function mergePull({ project, log }: Run, change: Change, pull: number): Promise<void> {
+  const head = await project.repository.fetchOwnPull(pull);
+  if (!head) {
+    const message = `Pull request ${pull} does not exist, or no branch of this repository holds it.`;
+    throw unfitMachine(message, "Name an open pull request that is not from a fork.");
+  }
+  const conflicts = await change.mergeIn(head);
+  if (conflicts.length > 0) {
+    const message = `Pull request ${pull} conflicts with this issue's branch in ${listed(conflicts)}.`;
+    throw new Problem({
+      type: "rebase_conflict",
+      message,
+      suggestion: "Merge one of them, then run the other's mode again.",
+    });
+  }
+  log.warn(`Checked together with pull request ${pull} at ${head.slice(0, 7)}. The merge was not pushed.`);
+}

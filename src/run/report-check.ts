@@ -1,0 +1,52 @@
+import { writtenAnswers } from "../gates/report/answers.ts";
+import { readSummary } from "../gates/report.ts";
+import { readDeclaration, undeclaredPaths } from "../gates/scope/index.ts";
+import type { Complaint, Remarks } from "./attempt.ts";
+import { type Attempt, together } from "./attempt.ts";
+import type { Work } from "./run.ts";
+
+/** What the worker owes before any gate runs: a report that can be read, and whatever the strategy asks of it. */
+export async function checkReport(work: Work, attempt: Attempt): Promise<Remarks> {
+  const owed = (title: string, evidence: string): Complaint => ({ title, evidence });
+  if (attempt.report === undefined)
+    return {
+      complaints: [owed("no report", "There is no plain file at the report path. Write the report there.")],
+    };
+  const summary = readSummary(attempt.report);
+  if (!summary)
+    return {
+      complaints: [
+        owed("no SUMMARY block", "The report has no SUMMARY block. Put one at its top, with both markers."),
+      ],
+    };
+
+  const complaints: Complaint[] = [];
+  if (!summary.status)
+    complaints.push(
+      owed("no valid status", "The SUMMARY's first line must give one of the listed statuses."),
+    );
+  const undeclared = undeclaredPaths(attempt.change.files, readDeclaration(attempt.report));
+  if (undeclared.length > 0) {
+    const paths = undeclared.slice(0, 200).join("\n");
+    complaints.push(
+      owed(
+        "undeclared files",
+        `Declare each of these under "## Scope Declaration", or undo its change:\n${paths}`,
+      ),
+    );
+  }
+  const feedback = work.thread.feedback ?? [];
+  const answered = writtenAnswers(attempt.report, feedback).map(({ id }) => id);
+  const open = feedback.filter(({ id, kind }) => kind === "thread" && !answered.includes(id));
+  if (open.length > 0) {
+    complaints.push(
+      owed(
+        "unanswered threads",
+        `Answer each of these under "## Feedback":\n${open.map(({ id }) => id).join("\n")}`,
+      ),
+    );
+  }
+  const found: Remarks[] = [{ complaints }];
+  for (const check of work.strategy.checks) found.push(await check(work, attempt));
+  return together(found);
+}

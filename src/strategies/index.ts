@@ -1,0 +1,58 @@
+import type { Mode } from "../config/modes.ts";
+import type { RunOptions } from "../records/request.ts";
+import type { Plan } from "../records/teamwork.ts";
+import type { Strategy } from "../run/run.ts";
+import { contest } from "./candidates/contest.ts";
+import { planSteps } from "./plan/batch.ts";
+import { planDrafting } from "./plan/drafting.ts";
+import { following } from "./recipes/following.ts";
+import type { Recipe } from "./recipes/recipe.ts";
+import { singleWorker } from "./single-worker.ts";
+/** What decides how a run is done. */
+export interface Wanted {
+  mode: Mode;
+  options: RunOptions;
+  /** The plan that an approval set going. */
+  plan?: Plan;
+  recipe?: Recipe;
+}
+
+/** What `/dangeresque learn` runs as. It is in no table of modes, since only that command gathers its input. */
+export const learnMode: Mode = {
+  name: "LEARN",
+  description: "proposes rules from an issue's reviews",
+  changesCode: false,
+  verify: false,
+  review: false,
+};
+
+/** A repository that gives a mode its own instructions wants a worker to follow them, not a team. */
+const isBuiltIn = (mode: Mode, name: string) =>
+  mode.name === name && mode.instructions === undefined && !mode.changesCode;
+/** A team checks its citations as it goes. */
+const team = (work: Strategy["work"]): Strategy => ({ prompt: {}, checks: [], work });
+
+/** The first row that fits decides. `worker` is the strategy for subruns. Teams are loaded only when needed. */
+const table: ((wanted: Wanted, worker: Strategy) => Strategy | Promise<Strategy> | false | undefined)[] = [
+  ({ mode, plan }, worker) => plan?.batch && planSteps(plan, singleWorker(mode), worker),
+  ({ mode, options: { candidates } }, worker) =>
+    mode.changesCode &&
+    candidates !== undefined && { ...singleWorker(mode), attempts: contest(candidates, worker) },
+  ({ mode }) => mode === learnMode && import("./research/learn.ts").then(({ learn }) => team(learn)),
+  ({ mode }) =>
+    isBuiltIn(mode, "RESEARCH") && import("./research/research.ts").then(({ research }) => team(research)),
+  ({ mode, options: { agents } }) =>
+    isBuiltIn(mode, "INVESTIGATE") &&
+    agents !== undefined &&
+    import("./research/hypotheses.ts").then(({ investigation }) => team(investigation(agents))),
+  ({ mode, plan }) => mode.name === "PLAN" && planDrafting(plan, singleWorker(mode)),
+];
+
+export async function strategyFor(wanted: Wanted): Promise<Strategy> {
+  const worker = following(wanted.recipe, singleWorker(wanted.mode));
+  for (const row of table) {
+    const strategy = await row(wanted, worker);
+    if (strategy) return following(wanted.recipe, strategy);
+  }
+  return worker;
+}

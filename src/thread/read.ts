@@ -1,0 +1,132 @@
+import { modesOf } from "../config/modes.ts";
+import type { Config } from "../config/schema.ts";
+import type { GitHub } from "../github/client.ts";
+import { textsAt } from "../github/edits.ts";
+import {
+  getIssue,
+  type IssueComment,
+  issueOfComment,
+  listComments,
+  listEvents,
+  noSuchIssue,
+} from "../github/issues.ts";
+import { OPENING } from "../github/live-comment.ts";
+import { openPullOf } from "../github/pull-feedback.ts";
+import type { Request } from "../records/request.ts";
+import { RECENT_COMMENTS, type Thread, type ThreadComment } from "../records/thread.ts";
+import { Problem, wrongCall } from "../text/problem.ts";
+import { parseCommand } from "../triggers/command.ts";
+import { trustAmong } from "../triggers/senders.ts";
+import { parseTicket } from "../triggers/ticket.ts";
+import { readFeedback } from "./feedback.ts";
+import { fetchImages } from "./images.ts";
+import { readReviewRemarks } from "./review-remarks.ts";
+
+/** The body and all staged comments together. Far less would already crowd out the code. */
+const MAX_ASSIGNMENT_CHARACTERS = 400_000;
+
+interface ThreadOptions {
+  config: Config;
+  /** Where attached images are saved. Without it none is downloaded. */
+  imageFolder?: string;
+  /** By default the request's id. */
+  ticket?: string;
+}
+
+/** The issue as it stood when the request was made, and what was staged on its open pull request. */
+export async function readThread(github: GitHub, request: Request, options: ThreadOptions): Promise<Thread> {
+  const { config, imageFolder: folder } = options;
+  const issue = await getIssue(github, request.issue);
+  if (!issue) throw noSuchIssue(github, request.issue);
+  if (issue.pull_request) throw notAnIssue(request.issue);
+
+  const [pull, onIssue, title] = await Promise.all([
+    openPullOf(github, issue.number),
+    listComments(github, issue.number),
+    titleAt(github, issue, request),
+  ]);
+  const onPull = pull ? await listComments(github, pull.number) : [];
+  const written = [...onIssue, ...onPull]
+    .filter(writtenBy(request, options.ticket))
+    .filter((comment) => !isMinimised(comment) && !comment.body?.startsWith(OPENING))
+    .sort((a, b) => a.id - b.id);
+  const trusts = await trustAmong(github, [issue.user, ...written.map(({ user }) => user)], config);
+  // Every deleted account is `ghost`, so that name identifies nobody.
+  const author = issue.user?.login ?? "ghost";
+  const heard = written.filter(({ user }) => trusts(user) || (author !== "ghost" && user?.login === author));
+
+  // In a terminal the trigger is now, and the laptop's clock is not GitHub's.
+  const texts = await textsAt(github, [issue, ...heard], request.source === "cli" ? undefined : request.at);
+  const body = texts.get(issue.node_id);
+  if (body === undefined) throw revisionGone();
+
+  const modes = modesOf(config);
+  const comments = heard.flatMap((comment): (ThreadComment & { id: number })[] => {
+    const [text, byWriter] = [texts.get(comment.node_id), trusts(comment.user)];
+    if (text === undefined) return [];
+    const kept = { id: comment.id, author: comment.user?.login ?? "ghost", byWriter, body: text };
+    const command = byWriter ? parseCommand(text, modes) : undefined;
+    if (command?.kind === "stage") return [{ ...kept, staged: { mode: command.mode } }];
+    return command || issueOfComment(comment) !== issue.number ? [] : [kept];
+  });
+  const staged = comments.filter((comment) => comment.staged);
+  checkSize(body, staged);
+
+  const recent = comments.filter((comment) => !comment.staged).slice(-RECENT_COMMENTS);
+  const illustrated = [
+    { text: body, place: { issue: issue.number } },
+    ...[...staged, ...recent].map(({ id, body }) => ({ text: body, place: { comment: id } })),
+  ];
+  return {
+    number: issue.number,
+    url: issue.html_url,
+    title,
+    body,
+    author,
+    byWriter: trusts(issue.user),
+    comments: comments.map(({ id: _id, ...comment }) => comment),
+    images: folder ? await fetchImages(github, illustrated, { site: new URL(issue.html_url), folder }) : [],
+    ...(request.action === "fix" && { feedback: await readFeedback(github, request, { config, pull }) }),
+    ...(request.action === "learn" && { feedback: await readReviewRemarks(github, request, config) }),
+  };
+}
+
+const isMinimised = (comment: IssueComment) => "minimized" in comment && Boolean(comment.minimized);
+
+/** Comment ids only grow, so they order what happened within one second. */
+function writtenBy(request: Request, ticketText = request.id): (comment: IssueComment) => boolean {
+  const ticket = parseTicket(ticketText);
+  if (request.source === "cli") return () => true;
+  if (ticket?.source === "comment") return ({ id }) => id <= ticket.comment;
+  return ({ created_at }) => Date.parse(created_at) <= Date.parse(request.at);
+}
+
+async function titleAt(github: GitHub, issue: { number: number; title: string }, { source, at }: Request) {
+  const events = source === "cli" ? [] : await listEvents(github, issue.number);
+  const later = events.find(({ rename, created_at }) => rename && Date.parse(created_at) >= Date.parse(at));
+  return later?.rename?.from ?? issue.title;
+}
+
+function checkSize(body: string, staged: ThreadComment[]): void {
+  const size = staged.reduce((sum, comment) => sum + comment.body.length, body.length);
+  if (size <= MAX_ASSIGNMENT_CHARACTERS) return;
+  const [found, limit] = [size, MAX_ASSIGNMENT_CHARACTERS].map((count) => count.toLocaleString("en"));
+  throw new Problem({
+    type: "too_large",
+    message: `The issue's body and staged comments hold ${found} characters. The limit is ${limit}.`,
+    suggestion: "Hide or delete the staged comments that no longer apply, then ask again.",
+  });
+}
+
+const notAnIssue = (number: number) =>
+  wrongCall(
+    `Number ${number} is a pull request, not an issue.`,
+    "Give the number of the issue that it belongs to.",
+  );
+
+const revisionGone = () =>
+  new Problem({
+    type: "edited",
+    message: "The issue was edited after the request, and its earlier text is gone from the edit history.",
+    suggestion: "Read the issue as it is now, then ask again.",
+  });
