@@ -1,8 +1,8 @@
 import { existsSync } from "node:fs";
 import { rm } from "node:fs/promises";
+import { homeOf } from "../project/open.ts";
 import { type Handoff, manifestIn, withoutOutput, writeHandoff } from "../publish/handoff.ts";
 import { describeProblem } from "../text/problem.ts";
-import { homeOf } from "../workspace/home.ts";
 import type { ActionContext } from "./context.ts";
 import { claim, type Job, type JobProject, openJob, openProject } from "./job.ts";
 import type { WorkResult } from "./requests/handler.ts";

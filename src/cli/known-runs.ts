@@ -1,12 +1,15 @@
 import { existsSync } from "node:fs";
+import { stat } from "node:fs/promises";
+import { join, resolve } from "node:path";
 import { runnerStorage, type Storage, storageOf } from "../project/open.ts";
 import { issueOfBranch } from "../records/branches.ts";
-import type { StoredRun } from "../records/store.ts";
+import { RecordStore, type StoredRun } from "../records/store.ts";
 import { nearest } from "../text/nearest.ts";
 import { wrongCall } from "../text/problem.ts";
 import { type ActiveRun, activeRuns } from "../workspace/active-runs.ts";
 import { type Checkout, findCheckout } from "../workspace/checkout.ts";
 import { isAlive } from "../workspace/owner.ts";
+import { RUNS_FOLDER } from "../workspace/worktree.ts";
 import type { Cli } from "./context.ts";
 
 export interface Here extends Storage {
@@ -66,4 +69,13 @@ export function table(rows: string[][]): string {
         .trimEnd(),
     )
     .join("\n");
+}
+
+/** The checkout's records, or those in the folder that `--dir` names, such as a runner's. */
+export async function storeFor(cli: Cli, dir: string | undefined): Promise<RecordStore> {
+  const folder = resolve(cli.cwd, dir ?? RUNS_FOLDER);
+  if ((await stat(folder).catch(() => undefined))?.isDirectory()) return new RecordStore(folder);
+  if (dir === undefined)
+    return new RecordStore(join((await findCheckout(cli.cwd, cli.env)).root, RUNS_FOLDER));
+  throw wrongCall(`There is no folder ${folder}.`, "Give --dir the folder that holds the issue-N folders.");
 }

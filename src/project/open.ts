@@ -1,6 +1,7 @@
 import { createHash } from "node:crypto";
 import { existsSync } from "node:fs";
-import { basename, join } from "node:path";
+import { homedir } from "node:os";
+import { basename, join, resolve } from "node:path";
 import type { Environment } from "../config/environment.ts";
 import { loadConfig } from "../config/load.ts";
 import { type Mode, modesOf } from "../config/modes.ts";
@@ -13,7 +14,6 @@ import { redactor } from "../text/redact.ts";
 import { type Checkout, defaultBranchOf } from "../workspace/checkout.ts";
 import { filesAt } from "../workspace/commit-files.ts";
 import { Git, type Remote } from "../workspace/git.ts";
-import { homeOf } from "../workspace/home.ts";
 import { Repository, remoteRef, trackBranch } from "../workspace/repository.ts";
 import { RUNS_FOLDER } from "../workspace/worktree.ts";
 
@@ -165,4 +165,10 @@ async function tipOf(repository: Repository, revision: string): Promise<string> 
     `There is no commit on ${revision} to start from.`,
     "Make a first commit, or correct `baseBranch`.",
   );
+}
+
+/** Where clones, worktrees, transcripts and a runner's records live. */
+export function homeOf(env: Environment): string {
+  if (env.DANGERESQUE_HOME) return resolve(env.DANGERESQUE_HOME);
+  return join(env.XDG_STATE_HOME || join(env.HOME || homedir(), ".local", "state"), "dangeresque");
 }

@@ -4,7 +4,7 @@ import { textsAt } from "../github/edits.ts";
 import { listComments } from "../github/issues.ts";
 import { listReviews } from "../github/pull-feedback.ts";
 import { listOwnPulls } from "../github/pulls.ts";
-import { listReviewComments } from "../github/review-comments.ts";
+import { listReviewComments } from "../github/reviews.ts";
 import { issueBranch } from "../records/branches.ts";
 import type { Request } from "../records/request.ts";
 import type { Feedback } from "../records/thread.ts";

@@ -1,8 +1,9 @@
-import { mkdtempSync, readFileSync, rmSync } from "node:fs";
+import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { expect, onTestFailed, onTestFinished, test } from "vitest";
 import { AppProcess } from "../sandbox/app-process.ts";
+import { repositoryFiles } from "../sandbox/files.ts";
 import { startGitHub } from "../sandbox/github/index.ts";
 
 const RUN_WORKFLOW = ".github/workflows/dangeresque.yml";

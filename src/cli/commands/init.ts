@@ -1,14 +1,15 @@
 import { loadConfig } from "../../config/load.ts";
+import { modesOf } from "../../config/modes.ts";
 import { filesInFolder } from "../../config/project-files.ts";
 import type { Config } from "../../config/schema.ts";
 import { products } from "../../engines/products.ts";
 import { clientForCheckout, locateRemote } from "../../github/locate.ts";
 import { readRepository } from "../../github/repository.ts";
+import type { Label } from "../../github/setup.ts";
 import { createLabels } from "../../github/setup.ts";
 import { staleBuildWarning } from "../../setup/build-freshness.ts";
 import { type Initialised, type InitOptions, initialise } from "../../setup/init.ts";
 import { RUN_WORKFLOW } from "../../setup/installation.ts";
-import { triggerLabels } from "../../setup/labels.ts";
 import { hostedEngines, queues } from "../../setup/workflows.ts";
 import { messageOf, Problem } from "../../text/problem.ts";
 import { findCheckout } from "../../workspace/checkout.ts";
@@ -126,4 +127,13 @@ function nextSteps({ changes, app, hosted, config }: Initialised, options: InitO
     'Check it all with "dangeresque doctor", then label an issue dangeresque:investigate.',
   ];
   return ["Next:", ...steps.map((step, index) => `  ${index + 1}. ${step}`)];
+}
+
+/** One trigger label per mode. GitHub takes descriptions of up to 100 characters. */
+export function triggerLabels(config: Config): Label[] {
+  return [...modesOf(config).values()].map((mode) => ({
+    name: `dangeresque:${mode.name.toLowerCase()}`,
+    description: [...`Starts a run that ${mode.description}`].slice(0, 100).join(""),
+    color: mode.changesCode ? "d93f0b" : "1d76db",
+  }));
 }

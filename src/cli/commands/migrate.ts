@@ -2,7 +2,7 @@ import { relative } from "node:path";
 import { SCHEMA_VERSION } from "../../records/schema.ts";
 import { staleBuildWarning } from "../../setup/build-freshness.ts";
 import type { Cli } from "../context.ts";
-import { storeFor } from "../record-folder.ts";
+import { storeFor } from "../known-runs.ts";
 export async function migrate(
   cli: Cli,
   options: { dir?: string; dryRun?: boolean; json?: boolean },

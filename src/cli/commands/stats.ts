@@ -7,7 +7,7 @@ import type { RecordStore } from "../../records/store.ts";
 import { findCheckout } from "../../workspace/checkout.ts";
 import { pullRecords } from "../../workspace/record-refs.ts";
 import type { Cli } from "../context.ts";
-import { storeFor } from "../record-folder.ts";
+import { storeFor } from "../known-runs.ts";
 
 interface Options extends StatsFilter {
   dir?: string;
