@@ -32,12 +32,21 @@ const withoutOidc = {
     })),
 };
 
+// sandbox-runtime needs it only to look inside TLS, which nothing here asks for.
+const withoutForge = {
+  name: "without-forge",
+  setup: (plugin) =>
+    plugin.onLoad({ filter: /node-forge\/lib\/index\.js$/ }, () => ({
+      contents: "module.exports = { pki: {}, asn1: { Class: {}, Type: {} } };",
+    })),
+};
+
 const action = () =>
   bundle({
     entryPoints: { action: "src/action/main.ts", "guard-hook": "src/action/guard-hook.ts" },
     outdir: "dist",
     format: "esm",
-    plugins: [withoutOidc],
+    plugins: [withoutOidc, withoutForge],
     outExtension: { ".js": ".mjs" },
     // Bundled CommonJS packages call require().
     banner: { js: 'import{createRequire as _cr}from"node:module";const require=_cr(import.meta.url);' },
@@ -47,6 +56,9 @@ const cli = () =>
     entryPoints: ["src/cli/main.ts"],
     outfile: "lib/cli.cjs",
     format: "cjs",
+    plugins: [withoutForge],
+    // Only to find helper programs of sandbox-runtime, which are not used.
+    define: { "import.meta.url": '"file:///"' },
     // Only a proxy or a cited page needs it, and it is a third of the code.
     external: ["undici"],
     supported: { "dynamic-import": false },

@@ -14,7 +14,7 @@ const layers = [
   ["run"],
   ["knowledge"],
   ["project"],
-  ["gates"],
+  ["gates", "isolation"],
   ["github", "workspace", "engines"],
   ["records"],
   ["config"],

@@ -1,3 +1,4 @@
+import { refusedHosts } from "../publish/sections/cautions.ts";
 import { coverage } from "../publish/sections/coverage.ts";
 import { leaderboard } from "../publish/sections/leaderboard.ts";
 import { plan } from "../publish/sections/plan.ts";
@@ -38,7 +39,7 @@ export function describeRun(record: RunRecord): string {
     `${HEADLINES[record.result]}: ${record.mode} on issue ${record.issue_number}`,
     bot.error && `${bot.error.message}\n${bot.error.suggestion}`,
     bot.summary_block,
-    ...[plan, leaderboard, coverage].map((section) => section(record)),
+    ...[plan, leaderboard, coverage, refusedHosts].map((section) => section(record)),
     bot.findings
       .map(
         ({ severity, path, line, title }) =>

@@ -121,6 +121,33 @@ const review = z.object({
   minConfidence: key(z.number().min(0).max(1).default(0.6), 0.8, "Findings below this are dropped."),
 });
 
+const outside = z.array(z.string().regex(/^(?:\/|~\/|~$)/, "it must start with / or ~/")).default([]);
+const host = z
+  .string()
+  .regex(
+    /^(?:(?:(?:\*\.)?[\w-]+(?:\.[\w-]+)*|\[[\da-fA-F:]+\])(?::\d{1,5})?|~?\/.+)$/,
+    "it must be a host, *.domain, host:port or a socket's path, with no https://",
+  );
+const isolation = z.object({
+  enabled: key(
+    flag.default(false),
+    true,
+    "Confine all code that a worker can influence, and let the worker run any command.",
+  ),
+  network: key(
+    z.array(host).default([]),
+    ["registry.npmjs.org", "*.example.net", "127.0.0.1:5432"],
+    "The hosts, and the paths of sockets, that confined code may reach.",
+  ),
+  read: key(outside, ["~/.m2/settings.xml"], "Paths outside the worktree that it may read."),
+  write: key(
+    outside,
+    ["~/.cache/big-model"],
+    "Paths outside the worktree that it may write. All runs share them.",
+  ),
+  env: key(texts.default([]), ["DATABASE_URL"], "Variables that it gets although they look secret."),
+});
+
 export const configSchema = z.object({
   engine: key(
     engineName.default("claude"),
@@ -148,7 +175,7 @@ export const configSchema = z.object({
       ...["status", "diff", "log", "add", "commit", "branch"].map((verb) => `Bash(git ${verb} *)`),
     ]),
     ["Bash(npm run *)"],
-    "Tools that a Claude Code worker may use, besides the verify commands. Yours are added to the default.",
+    "Tools that a Claude Code worker may use, besides the verify commands, or any command with `isolation`. Yours are added to the default.",
   ),
   disallowedTools: key(
     texts.default([
@@ -163,8 +190,9 @@ export const configSchema = z.object({
   sandbox: key(
     flag.default(false),
     true,
-    "Run Claude Code's shell in its sandbox. Codex always uses its own.",
+    "Without `isolation`: run Claude Code's shell in its sandbox. Codex always uses its own.",
   ),
+  isolation: key(isolation.prefault({}), { enabled: true }, "Confinement of model-written code."),
   workerPrompt: key(
     text.optional(),
     "my-worker.md",

@@ -24,6 +24,8 @@ export interface Invocation {
   args: string[];
   input?: string;
   env?: Environment;
+  /** Ends what was started to serve the pass. */
+  close?(): Promise<void>;
 }
 
 /** What the events have told so far. A reader writes to it. */
@@ -39,6 +41,8 @@ export interface Progress extends Pick<PassResult, "text" | "structured" | "mode
 export interface EventReader {
   /** Returns false for an event that is not worth a place in the transcript. */
   read(event: object): boolean;
+  /** A line that is no event. */
+  overhear?(line: string): void;
   /** Looks for what the event stream does not tell. */
   poll?(): void;
 }
@@ -74,8 +78,8 @@ async function run(driver: Driver, pass: Pass): Promise<PassResult> {
 async function follow(driver: Driver, pass: Pass, progress: Progress, redact: (text: string) => string) {
   // An engine that will not run a hook says nothing of it, so the hook leaves a trace.
   const trace = join(pass.scratch, "guards-ran");
-  const guardCommand = pass.guardCommand && `touch ${shellWord(trace)}; ${pass.guardCommand}`;
-  const { args, input, env } = await driver.invocation({ ...pass, guardCommand });
+  const guardCommand = pass.guardCommand && `: > ${shellWord(trace)}; ${pass.guardCommand}`;
+  const { args, input, env, close } = await driver.invocation({ ...pass, guardCommand });
   const transcript = openTranscript(pass.transcript, redact);
   const reader = driver.reader(pass, progress);
   const stop = new AbortController();
@@ -94,6 +98,7 @@ async function follow(driver: Driver, pass: Pass, progress: Progress, redact: (t
   };
   const complain = (line: string) => {
     transcript.add(line);
+    reader.overhear?.(line);
     if (!/^(\{|WARNING)/.test(line)) complaints = [...complaints.slice(-3), redact(line.slice(0, 4000))];
   };
   const stderr = lineSplitter(complain);
@@ -134,6 +139,7 @@ async function follow(driver: Driver, pass: Pass, progress: Progress, redact: (t
       unfinished(driver.name, exitCode, detail);
     return { exitCode, failure };
   } finally {
+    await close?.();
     clearInterval(poller);
     clearTimeout(linger);
     pass.signal.removeEventListener("abort", abort);

@@ -12,6 +12,8 @@ export interface Pass {
   access: "read" | "write";
   /** Lets a `read` pass search and fetch the web. */
   web?: boolean;
+  /** Only the confinement's hosts may be fetched from. */
+  webIsListed?: boolean;
   model?: string;
   effort: Effort;
   /** A JSON Schema in the strict form that both engines take. The answer comes back unchecked in `structured`. */
@@ -27,6 +29,8 @@ export interface Pass {
   /** A shell command that must exit 0 before each shell, edit and write call. */
   guardCommand?: string;
   sandbox: boolean;
+  /** Where the engine's tools have to run. */
+  confinement?: Confinement;
   /** Hands the terminal to the engine. */
   interactive?: boolean;
   /** An empty folder outside `cwd` for the pass's own files. */
@@ -43,6 +47,16 @@ export interface Pass {
   /** Called with the id of the engine's process group, so that a later run can end it if this one dies. */
   onSpawn(pid: number): void;
   signal: AbortSignal;
+}
+
+/** A sandbox, as an engine needs to know it. */
+export interface Confinement {
+  /** A program that runs its one argument, a command line, in the sandbox. */
+  launcher: string;
+  /** The variables that confined code gets, and the hosts and further paths that it may reach. */
+  env: Environment;
+  hosts: string[];
+  readable: string[];
 }
 
 export interface Usage {

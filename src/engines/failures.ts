@@ -119,3 +119,9 @@ export function reportedError(engine: EngineName, text: string, status?: number 
     }
   );
 }
+
+export const toolsOutside = (): PassFailure => ({
+  kind: "environment",
+  message: "Codex could not start `codex exec-server` in the sandbox, so it had no tools.",
+  suggestion: `Update it with \`${installCommand("codex")}\`. If \`codex\` is a script that calls a program elsewhere, add that folder to \`isolation.read\`.`,
+});

@@ -2,6 +2,7 @@ import { stripVTControlCharacters } from "node:util";
 import type { Environment } from "../config/environment.ts";
 import type { Command } from "../config/schema.ts";
 import { withoutTokens } from "../engines/environment.ts";
+import { shellWord } from "../engines/shell-word.ts";
 import { supervise } from "../engines/supervise.ts";
 import type { CommandResult } from "../records/gate-results.ts";
 
@@ -11,6 +12,8 @@ interface Surroundings {
   signal: AbortSignal;
   onSpawn?(pid: number): void;
   redact(text: string): string;
+  /** Runs a command line confined. */
+  launcher?: string;
 }
 
 const excerptBytes = 8 * 1024;
@@ -24,8 +27,8 @@ export async function runCommand(command: Command, around: Surroundings): Promis
   const [stdout, stderr] = [new Tail(), new Tail()];
   const started = performance.now();
   const { exitCode, ended } = await supervise({
-    command: "/bin/sh",
-    args: ["-c", cmd],
+    command: around.launcher ?? "/bin/sh",
+    args: around.launcher ? [`exec /bin/sh -c ${shellWord(cmd)}`] : ["-c", cmd],
     cwd: around.cwd,
     env: withoutTokens(around.env),
     timeoutMs: timeout_ms,

@@ -6,10 +6,11 @@ import { type CommandResult, hasFailed } from "../records/gate-results.ts";
 import { codeSpan } from "../text/fence.ts";
 import { globMatcher } from "../text/globs.ts";
 import { changedFiles } from "../workspace/diff.ts";
+import { leavesByLink } from "../workspace/plain-file.ts";
 import { anyChangedSince, fileSystemTime, SetupCache } from "../workspace/setup-cache.ts";
 import type { Worktree } from "../workspace/worktree.ts";
 import type { Project } from "./open.ts";
-import { howItFailed, type Shell } from "./shell.ts";
+import { howItFailed, packageCacheOf, type Shell } from "./shell.ts";
 
 const MANIFESTS = [
   "**/{package.json,package-lock.json,npm-shrinkwrap.json,pnpm-lock.yaml,bun.lockb,deno.json,deno.jsonc}",
@@ -39,6 +40,8 @@ export class Setup {
     { restore = true } = {},
   ): Promise<{ cached: number; failure?: CommandResult }> {
     const { project, worktree, shell, warn } = this.parts;
+    const isBase = commit === project.baseCommit;
+    if (!isBase) await this.fillPackageCache(commit);
     await this.linkSharedFolders();
     let cached = 0;
     let failure: CommandResult | undefined;
@@ -48,9 +51,9 @@ export class Setup {
         cached++;
         continue;
       }
-      const result = await shell(command);
+      const result = await shell(command, { access: isBase ? "base" : "write" });
       // Only what the base itself installed is stored: a branch may hold a worker's install scripts.
-      if (!hasFailed(result) && restore && commit === project.baseCommit) await cache?.store();
+      if (!hasFailed(result) && restore && isBase) await cache?.store();
       if (!hasFailed(result)) continue;
       if (command.on_failure === "block") {
         failure = result;
@@ -82,6 +85,17 @@ export class Setup {
     return (await this.install(commit)).failure;
   }
 
+  /** Confined set-up has a registry's login only on the base, so other commits install from what that downloaded. */
+  private async fillPackageCache(commit: string): Promise<void> {
+    const { project, worktree } = this.parts;
+    if (!project.config.isolation.enabled || existsSync(packageCacheOf(project.repository))) return;
+    await worktree.checkout(project.baseCommit);
+    await this.install(project.baseCommit, { restore: false });
+    worktree.kept = [];
+    await worktree.checkout(commit);
+    await worktree.clean();
+  }
+
   private cacheOf({ cmd, cache }: SetupCommand, commit: string) {
     const { project, worktree } = this.parts;
     return cache && SetupCache.open(project.repository, { worktree, commit, cmd, ...cache });
@@ -92,7 +106,7 @@ export class Setup {
     for (const folder of project.config.sharedDirs) {
       const source = join(project.sharedRoot, folder);
       const link = join(worktree.path, folder).replace(/\/$/, "");
-      if (!link.startsWith(`${worktree.path}/`) || existsSync(link)) {
+      if (!link.startsWith(`${worktree.path}/`) || existsSync(link) || leavesByLink(worktree.path, link)) {
         warn(
           `${codeSpan(folder)} in \`sharedDirs\` was not linked: it must be an untracked path inside the repository.`,
         );

@@ -70,6 +70,8 @@ const bot = z.looseObject({
   rounds: z.array(z.object({ round: z.int(), outcome: z.string() })).default([]),
   usage: z.array(passUsage).default([]),
   answers: z.array(feedbackAnswer).default([]),
+  /** Hosts that isolation refused, each as the entry of `isolation.network` that would allow it. */
+  refused_hosts: z.array(z.string()).optional(),
   warnings: z.array(z.string()).default([]),
   error: z.object({ type: z.string(), message: z.string(), suggestion: z.string() }).nullable().default(null),
 });

@@ -28,6 +28,7 @@ export class RunLog {
   readonly usage: PassUsage[] = [];
   readonly rounds: RunRecord["bot"]["rounds"] = [];
   readonly warnings: string[] = [];
+  readonly refusedHosts = new Set<string>();
   /** When each phase first began and last ended. */
   readonly spans = new Map<Phase, { from: Date; to: Date }>();
   private readonly active: ActiveRun;
@@ -53,6 +54,10 @@ export class RunLog {
     if (this.warnings.includes(message)) return;
     this.warnings.push(message);
     this.onEvent({ type: "warning", message });
+  }
+
+  refuse(host: string): void {
+    if (this.refusedHosts.size < 30) this.refusedHosts.add(host.slice(0, 260));
   }
 
   begin(phase: Phase, round: number): void {

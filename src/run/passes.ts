@@ -1,15 +1,15 @@
-import { mkdir } from "node:fs/promises";
+import { mkdir, readFile } from "node:fs/promises";
 import { join } from "node:path";
 import type * as z from "zod";
 import type { Config, Effort, EngineName } from "../config/schema.ts";
-import type { PassFailure, PassRequest, PassResult } from "../engines/engine.ts";
+import type { Confinement, PassFailure, PassRequest, PassResult } from "../engines/engine.ts";
 import { engines } from "../engines/index.ts";
 import { guardCommand } from "../gates/guards/index.ts";
 import type { Role } from "../gates/roles.ts";
 import { askRole } from "../gates/roles.ts";
 import type { RunOptions } from "../records/request.ts";
 import { identity } from "../workspace/repository.ts";
-import type { Run, Work } from "./run.ts";
+import type { Work } from "./run.ts";
 
 export interface EngineChoice {
   engine: EngineName;
@@ -51,7 +51,7 @@ export const CANCELLED: PassFailure = {
 type Side = "worker" | "reviewer";
 
 /** Starts a pass, when its turn comes, on the worker's or the reviewer's engine unless it names its own. */
-export function startPass(run: Run, request: PassRequest, side: Side): Promise<PassResult> {
+export function startPass(run: Work, request: PassRequest, side: Side): Promise<PassResult> {
   const usual = (side === "worker" ? workerChoice : reviewerChoice)(run.config, run.request.options);
   return run.queue.limit(() => execute(run, request, choose(request, usual, run.config), side));
 }
@@ -66,7 +66,7 @@ export function ask<Shape extends z.ZodType>(
 }
 
 async function execute(
-  run: Run,
+  run: Work,
   request: PassRequest,
   choice: EngineChoice,
   side: Side,
@@ -86,46 +86,59 @@ async function execute(
   const verifyTools = [...new Set([...project.config.verify.commands, ...config.verify.commands])].flatMap(
     ({ cmd }) => [`Bash(${cmd})`, `Bash(${cmd} *)`],
   );
+  const variables = {
+    DANGERESQUE_ROLE: request.role,
+    DANGERESQUE_MODE: run.mode.name,
+    DANGERESQUE_PART: run.subrun?.label,
+    DANGERESQUE_REPORT: request.report,
+  };
+  const readable = writes ? [run.material] : [run.material, run.patches];
+  const webIsListed = run.isolation !== undefined && run.mode.changesCode;
+  const refusedLog = join(scratch, "refused");
   const began = Date.now();
-  const result = await engines[choice.engine].run({
-    ...request,
-    ...choice,
-    instructions: `Role: ${request.role} | Mode: ${run.mode.name}\n\n${request.instructions}`,
-    env: {
-      ...identity,
-      ...project.env,
-      DANGERESQUE_ROLE: request.role,
-      DANGERESQUE_MODE: run.mode.name,
-      DANGERESQUE_PART: run.subrun?.label,
-      DANGERESQUE_REPORT: request.report,
-    },
-    images: run.thread.images.flatMap((image) => ("path" in image ? image.path : [])),
-    readable: writes ? [run.material] : [run.material, run.patches],
-    tools: {
-      allowed: [...config.allowedTools, ...verifyTools],
-      disallowed: config.disallowedTools,
-      permissionMode: config.permissionMode,
-    },
-    project: rules.engineSettings,
-    guardCommand: writes
-      ? await guardCommand({
-          guards: rules.guards,
-          hook: project.guardHook,
-          folder: scratch,
-          worktree: request.cwd,
-        })
-      : undefined,
-    sandbox: config.sandbox,
-    interactive: run.interactive && writes,
-    scratch,
-    transcript: join(run.transcripts, `${name}.jsonl`),
-    timeoutMs: config.timeoutMinutes * 60_000,
-    stallMs: config.stallMinutes * 60_000,
-    maxCostUsd: budget.costLeft,
-    onUsage: (usage) => budget.update(request, usage, choice.model),
-    onSpawn: (pid) => log.watch(pid),
-    signal: run.signal,
-  });
+  const start = async (confinement?: Confinement) =>
+    engines[choice.engine].run({
+      ...{ confinement, readable, webIsListed },
+      ...request,
+      ...choice,
+      instructions: `Role: ${request.role} | Mode: ${run.mode.name}\n\n${request.instructions}`,
+      env: { ...identity, ...project.env, ...variables },
+      images: run.thread.images.flatMap((image) => ("path" in image ? image.path : [])),
+      tools: {
+        allowed: [...config.allowedTools, ...verifyTools],
+        disallowed: config.disallowedTools,
+        permissionMode: config.permissionMode,
+      },
+      project: rules.engineSettings,
+      guardCommand:
+        writes || (confinement && choice.engine === "claude")
+          ? await guardCommand({
+              guards: rules.guards,
+              hook: project.guardHook,
+              folder: scratch,
+              worktree: request.cwd,
+              limits: confinement && {
+                readable: [...readable, ...confinement.readable, scratch],
+                hosts: webIsListed ? confinement.hosts : undefined,
+                refusedLog,
+              },
+            })
+          : undefined,
+      sandbox: config.sandbox,
+      interactive: run.interactive && writes,
+      scratch,
+      transcript: join(run.transcripts, `${name}.jsonl`),
+      timeoutMs: config.timeoutMinutes * 60_000,
+      stallMs: config.stallMinutes * 60_000,
+      maxCostUsd: budget.costLeft,
+      onUsage: (usage) => budget.update(request, usage, choice.model),
+      onSpawn: (pid) => log.watch(pid),
+      signal: run.signal,
+    });
+  const result = await (run.isolation?.within({ access: request.access, readable, env: variables }, start) ??
+    start());
+  for (const host of (await readFile(refusedLog, "utf8").catch(() => "")).split("\n"))
+    if (host) log.refuse(host);
 
   budget.update(request, result.usage, choice.model);
   const cost = budget.costOf(result.usage, choice.model);

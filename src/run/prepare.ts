@@ -70,8 +70,20 @@ export async function openWork(
   const { project, mode, thread, signal, log } = run;
   const { repository } = project;
   const warn = (message: string) => log.warn(message);
-  const worktree = await leaseWorktree(repository, published ?? commit);
+  const worktree = await leaseWorktree(
+    repository,
+    project.config.isolation.enabled ? project.baseCommit : (published ?? commit),
+  );
   try {
+    const { shell, isolation } = await shellIn(project, worktree, {
+      signal,
+      warn,
+      onSpawn: (pid) => log.watch(pid),
+      onRefused: (host) => log.refuse(host),
+    });
+    // Only now, since submodules are fetched on checkout.
+    if (isolation && (published ?? commit) !== project.baseCommit)
+      await worktree.checkout(published ?? commit);
     const base = published ? ((await repository.mergeBases(published, commit))[0] ?? commit) : commit;
     const title = `${mode.name[0]}${mode.name.slice(1).toLowerCase()}: ${thread.title.trim() || "no title"}`;
     const change = new Change({ repository, worktree, base, published, message: messageFrom(run, [title]) });
@@ -85,9 +97,16 @@ export async function openWork(
       if (change.head !== change.reference) change.message = (await repository.describe(change.head)).message;
     }
     for (const pull of run.request.options.with ?? []) await mergePull(run, change, pull);
-    const shell = shellIn(worktree, { project, signal, onSpawn: (pid) => log.watch(pid) });
     const setup = new Setup({ project, worktree, shell, warn });
-    return { ...run, assignment, change, shell, setup, base: new MovingBase(project, commit, warn) };
+    return {
+      ...run,
+      assignment,
+      change,
+      shell,
+      isolation,
+      setup,
+      base: new MovingBase(project, commit, warn),
+    };
   } catch (error) {
     await releaseWorktree(worktree.path);
     throw error;

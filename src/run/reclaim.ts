@@ -1,9 +1,11 @@
+import { existsSync } from "node:fs";
 import { rm, stat } from "node:fs/promises";
 import { join } from "node:path";
 import * as z from "zod";
 import { loadGuards } from "../gates/guards/index.ts";
 import { inspect } from "../project/inspect.ts";
 import type { ConfiguredStorage, Storage } from "../project/open.ts";
+import { packageCacheOf } from "../project/shell.ts";
 import type { RunRecord } from "../records/schema.ts";
 import { describeProblem, messageOf } from "../text/problem.ts";
 import { type ActiveRun, activeRuns, belongingsOf } from "../workspace/active-runs.ts";
@@ -113,6 +115,7 @@ async function applyRetention({ repository, config }: ConfiguredStorage): Promis
   const expiredRefs: string[] = [];
   for (const path of [
     ...within(join(repository.state, "setup-cache")),
+    ...[packageCacheOf(repository)].filter((path) => existsSync(path)),
     ...within(join(repository.state, "logs")).flatMap(within),
   ]) {
     if (inUse.has(path) || (await stat(path)).mtimeMs > cutoff) continue;

@@ -115,6 +115,7 @@ function describe(run: Run, attempt: Attempt): FinishedRun {
       rounds: log.rounds,
       usage: log.usage,
       answers: readAnswers({ report: attempt.report, changed: files.length > 0 }, thread.feedback ?? []),
+      ...(run.config.isolation.enabled && { refused_hosts: [...log.refusedHosts].map(project.redact) }),
       warnings: log.warnings,
       error: error && { ...error, message: project.redact(error.message) },
     },

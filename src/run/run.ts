@@ -2,6 +2,7 @@ import type { LimitFunction } from "p-limit";
 import type { Mode } from "../config/modes.ts";
 import type { Config } from "../config/schema.ts";
 import type { PassFailure } from "../engines/engine.ts";
+import type { Isolation } from "../isolation/index.ts";
 import type { MovingBase } from "../project/moving-base.ts";
 import type { Project } from "../project/open.ts";
 import type { Rules } from "../project/rules.ts";
@@ -70,6 +71,7 @@ export interface Work extends Run {
   readonly change: Change;
   readonly base: MovingBase;
   readonly shell: Shell;
+  readonly isolation?: Isolation;
   readonly setup: Setup;
 }
 

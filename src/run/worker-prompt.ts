@@ -1,4 +1,5 @@
 import feedbackPrompt from "../prompts/feedback.md";
+import isolationPrompt from "../prompts/isolation.md";
 import repairPrompt from "../prompts/repair.md";
 import reportFormat from "../prompts/report.md";
 import scopePrompt from "../prompts/scope.md";
@@ -11,11 +12,12 @@ const assemble = (parts: (string | false | undefined)[]) =>
   parts.flatMap((part) => (part ? part.trim() : [])).join("\n\n");
 
 /** How to work. A repository may replace the first part; the formats that the gates read always follow. */
-export function workerInstructions({ rules, mode, thread, strategy: { prompt } }: Work): string {
+export function workerInstructions({ rules, mode, thread, isolation, strategy: { prompt } }: Work): string {
   return assemble([
     rules.workerPrompt,
     titled(`Mode ${mode.name}`, mode.instructions ?? prompt.mode ?? mode.description),
     ...(prompt.sections ?? []),
+    isolation && isolationPrompt,
     reportFormat,
     prompt.report,
     mode.changesCode && scopePrompt,
@@ -50,6 +52,11 @@ export function workerPrompt(
       "Verify commands, which you may run",
       config.verify.commands.map(({ cmd }) => cmd),
     ),
+    config.isolation.enabled &&
+      (bullets("Hosts that your commands can reach", config.isolation.network) ||
+        "Your commands can reach no host but their own loopback."),
+    bullets("Further paths that they can read", config.isolation.enabled ? config.isolation.read : []),
+    bullets("Further paths that they can write", config.isolation.enabled ? config.isolation.write : []),
     ...(mode.changesCode
       ? [
           bullets("Paths that the maintainers allow", rules.scopeBlock.allow),

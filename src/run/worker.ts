@@ -1,8 +1,6 @@
-import { constants } from "node:fs";
-import { open, realpath } from "node:fs/promises";
 import { join } from "node:path";
-import { decodeText } from "../text/decode.ts";
 import { listed } from "../text/fence.ts";
+import { readPlainFile } from "../workspace/plain-file.ts";
 import type { Remarks } from "./attempt.ts";
 import { ending, stopFor } from "./attempt.ts";
 import { statusOf } from "./outcome.ts";
@@ -30,18 +28,30 @@ export const workerPass: Strategy["work"] = async (work, { complaints }) => {
     "worker",
   );
   if (!failure && mode.changesCode && !subrun) work.base.prefetch();
-  const text = await readReport(path);
-  const report = text && work.project.redact(text);
+  const file = await readPlainFile(path, MAX_REPORT_BYTES);
+  const report =
+    file && work.project.redact(file.text + (file.cut ? "\n\n[The report was cut at 1 MiB.]\n" : ""));
   const result = { report, exitCode: exitCode || (failure ? 1 : 0), stop: failure && stopFor(failure) };
   // Should the edits fail to be committed, the report is still worth having.
   note(work, "worker", result);
 
-  const texts = await worktree.messagesSince(change.head);
+  const texts = await commitMessages(work);
   if (texts.length > 0) change.message = messageFrom(work, texts);
   const { stop, details } = await collect(work);
   const detail = failure?.kind ?? statusOf(work.latest.attempt) ?? "no valid SUMMARY";
   return { ...result, stop: result.stop ?? stop, details, ok: !failure, detail };
 };
+
+/** Of the worker's own commits, oldest first. A confined worker made them in a git folder that only confined git may read. */
+async function commitMessages({ isolation, change, shell }: Work): Promise<string[]> {
+  if (!isolation) return change.worktree.messagesSince(change.head);
+  const cmd = `git log -z --reverse --format=%B ${change.head}..HEAD --`;
+  const { stdout_excerpt } = await shell({ name: "log", cmd, on_failure: "warn", timeout_ms: 60_000 });
+  return stdout_excerpt
+    .split("\0")
+    .map((message) => message.trim())
+    .filter(Boolean);
+}
 
 /** Commits the edits in a code mode, and drops them in any other. */
 async function collect({ change, mode, latest }: Work): Promise<Remarks> {
@@ -54,18 +64,4 @@ async function collect({ change, mode, latest }: Work): Promise<Remarks> {
   if (unresolved.length === 0 || undone) return {};
   const message = `The earlier work conflicts with newer commits, and markers are still in ${listed(unresolved)}.`;
   return { stop: ending("rebase_conflict", message, "Discard the unfinished work and run the mode again.") };
-}
-
-/** Only a plain file counts: through a link, a worker could have any file of the machine posted. */
-async function readReport(path: string): Promise<string | undefined> {
-  if ((await realpath(path).catch(() => undefined)) !== path) return undefined;
-  const file = await open(path, constants.O_RDONLY | constants.O_NOFOLLOW | constants.O_NONBLOCK);
-  try {
-    const stats = await file.stat();
-    if (!stats.isFile() || stats.nlink > 1) return undefined;
-    const { buffer } = await file.read(Buffer.alloc(Math.min(stats.size, MAX_REPORT_BYTES)));
-    return decodeText(buffer) + (stats.size > MAX_REPORT_BYTES ? "\n\n[The report was cut at 1 MiB.]\n" : "");
-  } finally {
-    await file.close();
-  }
 }

@@ -28,7 +28,10 @@ interface Project extends Commands {
 }
 
 /** The setup and verify commands that a repository's files suggest, at its root and up to two folders below. */
-export async function discoverCommands(files: ProjectFiles, listing?: Listing): Promise<Commands> {
+export async function discoverCommands(
+  files: ProjectFiles,
+  listing?: Listing,
+): Promise<Commands & { registries: string[] }> {
   const known = listing ?? { paths: (await Promise.all([".", "tests", "test"].map(files.list))).flat() };
   const found: Project[] = [];
   for (const ecosystem of ecosystems) found.push(...(await projectsOf(ecosystem, files, known)));
@@ -46,7 +49,9 @@ export async function discoverCommands(files: ProjectFiles, listing?: Listing): 
   const covered = new Set(atRoot.flatMap(({ verify }) => verify.map((command) => command.name)));
   const made = (await make(folderAt("", files, known))).filter((command) => !covered.has(command.name));
   const inOrder = [...atRoot, ...found.filter(({ path }) => path !== "")];
+  const used = ecosystems.filter(({ name }) => found.some(({ ecosystem }) => ecosystem === name));
   return {
+    registries: [...new Set(used.flatMap(({ registries }) => registries))],
     setup: inOrder.flatMap((project) => placed(project, project.setup)),
     verify: [
       ...made.filter((command) => command.name === "build"),

@@ -1,6 +1,7 @@
 import type { Command } from "../config/schema.ts";
 import type { Project } from "../project/open.ts";
 import { Setup } from "../project/setup.ts";
+import type { Shell } from "../project/shell.ts";
 import { howItFailed, outputOf, shellIn } from "../project/shell.ts";
 import { type CommandResult, hasFailed } from "../records/gate-results.ts";
 import type { RunEvent } from "../run/log.ts";
@@ -17,19 +18,22 @@ export async function tryCommands(project: Project, { signal, onEvent }: Watcher
   const { repository, baseCommit, baseBranch } = project;
   const { setup, verify } = project.config;
   const worktree = await leaseWorktree(repository, baseCommit);
-  const shell = shellIn(worktree, { project, signal });
   const checks: Check[] = [];
-  const tried = (phase: "setup" | "verify") => async (command: Command) => {
-    onEvent({ type: "phase_started", phase, round: 1 });
-    onEvent({ type: "progress", message: `$ ${command.cmd}` });
-    const result = await shell(command);
-    onEvent({ type: "phase_finished", phase, round: 1, ok: !hasFailed(result), detail: command.name });
-    const rewritten = phase === "verify" ? await worktree.modified() : [];
-    if (rewritten.length > 0) await worktree.checkout(baseCommit);
-    const found = signal.aborted ? fail("It was stopped.", "Run it again.") : judge(phase, result, rewritten);
-    checks.push({ name: `${phase} ${command.name}`, ...found });
-    return result;
-  };
+  const tried =
+    (phase: "setup" | "verify", shell: Shell): Shell =>
+    async (command, options) => {
+      onEvent({ type: "phase_started", phase, round: 1 });
+      onEvent({ type: "progress", message: `$ ${command.cmd}` });
+      const result = await shell(command, options);
+      onEvent({ type: "phase_finished", phase, round: 1, ok: !hasFailed(result), detail: command.name });
+      const rewritten = phase === "verify" ? await worktree.modified() : [];
+      if (rewritten.length > 0) await worktree.checkout(baseCommit);
+      const found = signal.aborted
+        ? fail("It was stopped.", "Run it again.")
+        : judge(phase, result, rewritten);
+      checks.push({ name: `${phase} ${command.name}`, ...found });
+      return result;
+    };
   const notRun = (phase: string, commands: Command[]) =>
     checks.push(
       ...commands.map(({ name }) => ({
@@ -39,17 +43,32 @@ export async function tryCommands(project: Project, { signal, onEvent }: Watcher
     );
 
   try {
+    const refused = new Set<string>();
+    const tell = (message: string) => onEvent({ type: "warning", message });
+    const { shell } = await shellIn(project, worktree, {
+      signal,
+      warn: tell,
+      onRefused: (host) => refused.add(host),
+    });
     onEvent({ type: "progress", message: `in a worktree of ${baseBranch} at ${baseCommit.slice(0, 7)}` });
     const installer = new Setup({
       project,
       worktree,
-      shell: tried("setup"),
-      warn: (message) => onEvent({ type: "warning", message }),
+      shell: tried("setup", shell),
+      warn: tell,
     });
     const { failure } = await installer.install(baseCommit, { restore: false });
     notRun("setup", setup.slice(checks.length));
     if (failure) notRun("verify", verify.commands);
-    else for (const command of verify.commands) await tried("verify")(command);
+    else for (const command of verify.commands) await tried("verify", shell)(command);
+    if (refused.size > 0)
+      checks.push({
+        name: "network",
+        ...warn(
+          `Isolation refused ${[...refused].join(", ")}.`,
+          `If they are needed: "isolation": {"network": ${JSON.stringify([...refused])}}`,
+        ),
+      });
   } finally {
     await releaseWorktree(worktree.path);
   }

@@ -16,6 +16,7 @@ import { staleBuildWarning } from "./build-freshness.ts";
 import { type Check, type Finding, fail, pass, warn } from "./checks.ts";
 import { checkCi } from "./doctor-ci.ts";
 import { checkGitHub } from "./doctor-github.ts";
+import { checkIsolation } from "./doctor-isolation.ts";
 import { tryCommands, type Watcher } from "./doctor-run.ts";
 import {
   ACTION_FOLDER,
@@ -48,6 +49,16 @@ export async function examine(
     named("config", config(files, loaded)),
     named("git", git(checkout)),
     ...(settings ? enginesOf(settings) : []).map((name) => named("engine", engine(name, env, installation))),
+    ...(settings
+      ? [
+          named(
+            "isolation",
+            installation.hosted && settings.isolation.enabled
+              ? Promise.resolve(pass("The workflow sets it up."))
+              : checkIsolation(settings, env),
+          ),
+        ]
+      : []),
     named("ci", checkCi(files)),
     checkGitHub({ remoteUrl, env }, { installation, config: settings }),
   ]);

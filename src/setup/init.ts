@@ -140,11 +140,15 @@ function checkedAction(action: string | undefined): string | undefined {
   );
 }
 
-function firstConfig({ setup, verify }: Commands, { hosted }: Choices) {
+function firstConfig(
+  { setup, verify, registries }: Commands & { registries: string[] },
+  { hosted }: Choices,
+) {
   return {
     $schema: "./config.schema.json",
     engine: "claude",
     ...(hosted && { reports: "repository" }),
+    isolation: { enabled: true, network: registries },
     setup,
     verify: { commands: verify },
   };

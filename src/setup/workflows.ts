@@ -29,7 +29,12 @@ function hostedView(config: Config) {
     cacheKey: engines.map((name) => `${name}-${products[name].version}`).join("-"),
     secrets: engines.flatMap((name) => products[name].keys),
     preparations: [
-      ...(engines.includes("codex") ? ["sudo sysctl kernel.apparmor_restrict_unprivileged_userns=0"] : []),
+      ...(config.isolation.enabled
+        ? ["sudo apt-get update -qq", "sudo apt-get install -y -qq bubblewrap socat"]
+        : []),
+      ...(config.isolation.enabled || engines.includes("codex")
+        ? ["sudo sysctl kernel.apparmor_restrict_unprivileged_userns=0"]
+        : []),
       ...Object.entries(TOOLS).flatMap(([tool, install]) => (words.includes(tool) ? install : [])),
     ],
   };

@@ -6,6 +6,7 @@ import type { Citation } from "../records/gate-results.ts";
 import type { Remarks } from "../run/attempt.ts";
 import { ending } from "../run/attempt.ts";
 import type { Run, Work } from "../run/run.ts";
+import { missingEntry } from "../text/hosts.ts";
 import { readAt } from "../workspace/commit-files.ts";
 
 const checkers = new WeakMap<Run["latest"], EvidenceChecker>();
@@ -19,6 +20,12 @@ export function checkerOf(run: Run): EvidenceChecker {
       readFile: (commit, path) => readAt(project.repository.git, commit, path),
       snapshots: join(project.store.folder(thread.number), "snapshots"),
       allowHosts: config.evidence.allowHosts,
+      mayFetch(url) {
+        const isListed = config.isolation.enabled && run.mode.changesCode;
+        const entry = isListed ? missingEntry(config.isolation.network, url) : undefined;
+        if (entry) run.log.refuse(entry);
+        return entry === undefined;
+      },
       env: project.env,
       redact: project.redact,
       signal,

@@ -1,6 +1,7 @@
-import { readFile } from "node:fs/promises";
+import { realpath } from "node:fs/promises";
 import { join } from "node:path";
 import { changedFiles } from "./diff.ts";
+import { readPlainFile } from "./plain-file.ts";
 import type { Repository } from "./repository.ts";
 import type { Worktree } from "./worktree.ts";
 
@@ -11,6 +12,8 @@ export interface Footing {
   /** The parents of the change's commit. Two when that commit also has to settle a conflicting merge. */
   parents: string[];
 }
+
+const MOST_BYTES = 64 * 1024 * 1024;
 
 interface Position {
   footing: Footing;
@@ -115,7 +118,8 @@ export class Change {
   async closeConflict(): Promise<{ unresolved: string[]; undone: boolean }> {
     const unresolved: string[] = [];
     for (const path of this.conflicts) {
-      const text = await readFile(join(this.worktree.path, path), "utf8").catch(() => "");
+      const text =
+        (await readPlainFile(join(await realpath(this.worktree.path), path), MOST_BYTES))?.text ?? "";
       if (/^<{7} /m.test(text) && /^>{7} /m.test(text)) unresolved.push(path);
     }
     const before = unresolved.length > 0 ? this.beforeConflict : undefined;

@@ -3,6 +3,7 @@ import { join } from "node:path";
 import * as z from "zod";
 import { codeOf } from "../text/problem.ts";
 import { isAlive, ownerOf, ownerSchema } from "./owner.ts";
+import { removeTree } from "./remove.ts";
 import type { Repository } from "./repository.ts";
 import { createState, namesIn, readState, writeState } from "./state-files.ts";
 import { Worktree } from "./worktree.ts";
@@ -31,6 +32,7 @@ export async function leaseWorktree(repository: Repository, commit: string): Pro
 }
 
 export async function releaseWorktree(path: string): Promise<void> {
+  await removeTree(`${path}.sandbox`).catch(() => undefined);
   if (Number(/\d+$/.exec(path)?.[0]) > POOL_SIZE) await Worktree.remove(path).catch(() => undefined);
   rmSync(`${path}.lease`, { force: true });
 }

@@ -7,12 +7,13 @@ import { setImmediate as yieldToOthers } from "node:timers/promises";
 import { promisify } from "node:util";
 import { globMatcher } from "../text/globs.ts";
 import { wrongConfig } from "../text/problem.ts";
+import { leavesByLink } from "./plain-file.ts";
 import { removeTree } from "./remove.ts";
 import type { Repository } from "./repository.ts";
 import type { Worktree } from "./worktree.ts";
 
 /** Copies, never links: a worker's edits to a restored folder must not reach the stored one. */
-async function copy(from: string, to: string): Promise<void> {
+export async function copyTree(from: string, to: string): Promise<void> {
   await mkdir(dirname(to), { recursive: true });
   await promisify(execFile)("cp", [
     "-a",
@@ -48,7 +49,9 @@ export class SetupCache {
     const entries = (await repository.git.run(["ls-tree", "-r", "-z", "--full-tree", commit])).split("\0");
     const keyFiles = entries.filter((entry) => isKey(entry.slice(entry.indexOf("\t") + 1)));
     const outside = paths.find(
-      (path) => !join(worktree.path, path).replace(/\/$/, "").startsWith(`${worktree.path}/`),
+      (path) =>
+        !join(worktree.path, path).replace(/\/$/, "").startsWith(`${worktree.path}/`) ||
+        leavesByLink(worktree.path, join(worktree.path, path)),
     );
     if (keyFiles.length === 0 || outside) {
       throw wrongConfig(
@@ -58,8 +61,10 @@ export class SetupCache {
         'Write it like this: "cache": {"key": ["package-lock.json"], "paths": ["node_modules"]}',
       );
     }
+    // What unconfined code could have altered is not for a confined run.
+    const confined = worktree.submodulesOf !== undefined;
     // Virtual environments and the like hold their own absolute path, so each worktree has its own entries.
-    const facts = [cmd, keyFiles, paths, worktree.path, process.platform, process.arch];
+    const facts = [confined, cmd, keyFiles, paths, worktree.path, process.platform, process.arch];
     const id = createHash("sha256").update(JSON.stringify(facts)).digest("hex").slice(0, 32);
     return new SetupCache(join(repository.state, "setup-cache", id), worktree.path, paths);
   }
@@ -70,7 +75,7 @@ export class SetupCache {
     for (const [index, path] of this.paths.entries()) {
       if (!existsSync(join(this.entry, String(index)))) continue;
       await removeTree(join(this.root, path));
-      await copy(join(this.entry, String(index)), join(this.root, path));
+      await copyTree(join(this.entry, String(index)), join(this.root, path));
     }
     return true;
   }
@@ -80,7 +85,8 @@ export class SetupCache {
     await mkdir(draft, { recursive: true });
     try {
       for (const [index, path] of this.paths.entries()) {
-        if (existsSync(join(this.root, path))) await copy(join(this.root, path), join(draft, String(index)));
+        if (existsSync(join(this.root, path)))
+          await copyTree(join(this.root, path), join(draft, String(index)));
       }
       await rename(draft, this.entry);
     } finally {

@@ -1,6 +1,6 @@
 import { existsSync } from "node:fs";
-import { copyFile, mkdir, readFile, realpath, rm, stat, utimes, writeFile } from "node:fs/promises";
-import { join } from "node:path";
+import { copyFile, lstat, mkdir, readFile, realpath, rm, stat, utimes, writeFile } from "node:fs/promises";
+import { dirname, isAbsolute, join, relative } from "node:path";
 import { Git } from "./git.ts";
 import { removeTree, unprotectFolders } from "./remove.ts";
 import { identity, type Repository } from "./repository.ts";
@@ -18,8 +18,10 @@ export class Worktree {
   readonly path: string;
   /** Untracked paths that belong here, such as installed dependencies. Never committed, never cleaned. */
   kept: string[] = [];
+  /** Set where a worker's code is confined: the commit whose submodules may be fetched. */
+  submodulesOf: string | undefined;
+  readonly gitFolder: string;
   private readonly repository: Repository;
-  private readonly gitFolder: string;
   private readonly git: Git;
 
   private constructor(repository: Repository, path: string, gitFolder: string) {
@@ -73,6 +75,7 @@ export class Worktree {
       `${path}.index`,
       `${path}.index.lock`,
       `${path}.exclude`,
+      `${path}.sandbox`,
       path,
       ...(ours ? [gitFolder] : []),
     ];
@@ -101,7 +104,7 @@ export class Worktree {
     const options = ["--quiet", "--force", "--detach", "--no-recurse-submodules"];
     await this.git.run(["-c", "core.sparseCheckout=false", "checkout", ...options, commit, "--"], { remote });
     await this.pointAt(commit);
-    if (existsSync(join(this.path, ".gitmodules"))) {
+    if (existsSync(join(this.path, ".gitmodules")) && (await this.mayFetchSubmodules(commit))) {
       await this.git.run(["submodule", "--quiet", "update", "--init", "--recursive", "--force"], { remote });
     }
   }
@@ -158,7 +161,39 @@ export class Worktree {
         // A nested repository without a commit cannot be added; everything else has been.
         if (!String(error).includes("does not have a commit checked out")) throw error;
       });
+    if (this.submodulesOf) await this.disarmNestedRepositories();
     return this.git.run(["write-tree"]);
+  }
+
+  /** Git looks into each repository that the index lists, and would obey a config that confined code put there. */
+  async disarmNestedRepositories(git = this.git): Promise<void> {
+    const entries = (await git.run(["ls-files", "-z", "--stage"])).split("\0");
+    for (const entry of entries.filter((each) => each.startsWith("160000"))) {
+      const folder = join(git.cwd, entry.slice(entry.indexOf("\t") + 1));
+      const link = join(folder, ".git");
+      // Git does not follow a link on the way, and neither may the removal.
+      if (
+        (await realpath(folder).catch(() => "")) !==
+        join(await realpath(this.path), relative(this.path, folder))
+      )
+        continue;
+      const stats = await lstat(link).catch(() => undefined);
+      const target = stats?.isFile() && /^gitdir: (.*)\n?$/.exec(await readFile(link, "utf8"))?.[1];
+      const real = target
+        ? await realpath(isAbsolute(target) ? target : `${folder}/${target}`).catch(() => "")
+        : "";
+      if (real.startsWith(join(await realpath(this.gitFolder), "modules/")))
+        await this.disarmNestedRepositories(new Git(folder, this.repository.git.env));
+      else await removeTree(link);
+    }
+  }
+
+  /** Git runs on the host, so it must not fetch from an address that confined code chose. */
+  private async mayFetchSubmodules(commit: string): Promise<boolean> {
+    if (!this.submodulesOf) return true;
+    const listIn = async (at: string) => (await this.repository.git.objects.read(`${at}:.gitmodules`))?.id;
+    const list = await listIn(commit);
+    return list !== undefined && list === (await listIn(this.submodulesOf));
   }
 
   /** Merges `commit` into the checked-out files, and returns the paths that are left in conflict. */
@@ -201,6 +236,9 @@ export class Worktree {
   /** Makes the folder for a report, hidden from the worker's own `git add`. */
   async reportFolder(issue: number): Promise<string> {
     const folder = join(await realpath(this.path), RUNS_FOLDER, `issue-${issue}`);
+    // An earlier pass may have left a link on the way, which would lead these writes out of the worktree.
+    for (const path of [dirname(dirname(folder)), dirname(folder), folder])
+      if ((await lstat(path).catch(() => undefined))?.isSymbolicLink()) await rm(path);
     await mkdir(folder, { recursive: true });
     await writeFile(join(this.path, RUNS_FOLDER, ".gitignore"), "*\n", { flag: "wx" }).catch(() => undefined);
     return folder;

@@ -1,5 +1,5 @@
 import { calls, fleet, warmRunner } from "./in-sandbox.ts";
-import { overhead, panel, setupCache } from "./overhead.ts";
+import { isolation, overhead, panel, setupCache } from "./overhead.ts";
 import { profile } from "./profile.ts";
 import { tenfold } from "./tenfold.ts";
 import { commands, webhooks } from "./webhooks.ts";
@@ -8,6 +8,7 @@ export const benchmarks = {
   overhead,
   profile,
   "warm-runner": warmRunner,
+  isolation,
   webhooks,
   commands,
   panel,

@@ -79,3 +79,20 @@ export async function setupCache(print) {
   print(`a whole run with npm ci: ${seconds(times.plain)}; with its cache: ${seconds(times.cached)}`);
   for (const bench of [plain, cached]) bench.close();
 }
+
+/** What confinement adds to each verify command, sandbox and proxy included. */
+export async function isolation(print) {
+  const commands = Array.from({ length: 20 }, (_, index) => ({ name: `c${index}`, cmd: "true" }));
+  const [plain, confined] = [false, true].map((enabled) =>
+    workbench({ config: { isolation: { enabled }, verify: { commands } } }),
+  );
+  const times = await medians({
+    plain: async () => plain.implement().ms,
+    confined: async () => confined.implement().ms,
+  });
+  const added = (times.confined - times.plain) / commands.length;
+  print(
+    `a run with 20 commands: ${seconds(times.plain)}, confined ${seconds(times.confined)}: ${seconds(added)} a command (target at most 0.30 s)`,
+  );
+  for (const bench of [plain, confined]) bench.close();
+}

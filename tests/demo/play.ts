@@ -1,4 +1,5 @@
 import { type Sandbox, type SandboxOptions, startSandbox } from "../sandbox/index.ts";
+import { isolationStarts } from "../sandbox/model/environment.ts";
 import { Screen } from "./screen.ts";
 
 /** The default export of each file in stories/. The file's name is the demo's argument. */
@@ -31,9 +32,20 @@ export async function play(story: Story, { engine, liveEnv }: Pick<SandboxOption
       : "The model is scripted: its words, token counts and costs are made up. Nothing leaves this machine.",
   );
 
+  const isolation = { enabled: isolationStarts() };
+  console.log(
+    isolation.enabled
+      ? "Isolation is on: the worker's commands and the tests run confined."
+      : "Isolation is off: it needs bubblewrap, socat and user namespaces, which this machine lacks.",
+  );
   const started = Date.now();
   const live = liveEnv && { liveEnv, patienceMs: LIVE_PATIENCE_MS };
-  const sandbox = await startSandbox({ ...story.sandbox, engine, ...live });
+  const sandbox = await startSandbox({
+    ...story.sandbox,
+    config: { isolation, ...story.sandbox?.config },
+    engine,
+    ...live,
+  });
   for (const signal of ["SIGINT", "SIGTERM"])
     process.once(signal, () => sandbox.close().finally(() => process.exit(130)));
   try {

@@ -69,6 +69,8 @@ function consequences(outcome: Initialised, isPrivate: boolean | undefined): str
   const { hosted, enterprise, config } = outcome;
   const published = `${isPrivate === false ? "This repository is public, so" : "If this repository is public,"} anyone can then read each run's full report and record, with the output of your verify commands: under refs/dangeresque/, in the job summary and in the run's artifact. Transcripts are not published.`;
   return [
+    outcome.discovered &&
+      `Isolation is on: model-written code cannot read your home folder or keys, and reaches ${config.isolation.network.join(", ") || "no host"}.${hosted ? "" : "\nOn Linux the runner needs bubblewrap and socat for that."}`,
     hosted &&
       (config.reports === "repository"
         ? `A hosted runner keeps nothing, so the config has "reports": "repository", which carries reports to the next run.${isPrivate ? "" : `\n${published}`}`

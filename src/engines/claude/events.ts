@@ -92,7 +92,13 @@ export function claudeReader(pass: Pass, progress: Progress): EventReader {
           if (!guardedCalls.delete(tool_use_id)) continue;
           progress.acted ||= !is_error;
           // An installed bubblewrap passes Claude Code's own check even where it cannot start.
-          if (pass.sandbox && is_error && typeof content === "string" && SANDBOX_REFUSAL.test(content))
+          if (
+            pass.sandbox &&
+            !pass.confinement &&
+            is_error &&
+            typeof content === "string" &&
+            SANDBOX_REFUSAL.test(content)
+          )
             progress.failure ??= noSandbox("claude", content);
         }
       } else if (event?.type === "system") {

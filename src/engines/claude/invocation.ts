@@ -3,6 +3,7 @@ import { join } from "node:path";
 import type { Invocation } from "../driver.ts";
 import type { Pass } from "../engine.ts";
 import { promptAsArgument } from "../interactive.ts";
+import { CONFINED_TOOLS } from "./confined.ts";
 import { claudeSettings, HOOKS_STAY_ON, readTools } from "./settings.ts";
 
 export async function claudeInvocation(pass: Pass): Promise<Invocation> {
@@ -10,7 +11,8 @@ export async function claudeInvocation(pass: Pass): Promise<Invocation> {
     await writeFile(join(pass.scratch, name), text, { mode: 0o600 });
     return join(pass.scratch, name);
   };
-  const { settings, servers } = claudeSettings(pass);
+  const { settings, servers, prefix } = claudeSettings(pass);
+  if (prefix) await writeFile(join(pass.scratch, "prefix"), prefix, { mode: 0o700 });
   const args = [
     ...["--setting-sources", "user"],
     ...["--settings", await file("settings.json", JSON.stringify(settings))],
@@ -18,12 +20,16 @@ export async function claudeInvocation(pass: Pass): Promise<Invocation> {
     ...["--append-system-prompt-file", await file("instructions.md", pass.instructions)],
     ...(pass.access === "read"
       ? ["--tools", readTools(pass).join(","), "--strict-mcp-config", "--permission-mode", "dontAsk"]
-      : ["--permission-mode", pass.tools.permissionMode]),
+      : [
+          ...(prefix ? ["--tools", CONFINED_TOOLS.join(",")] : []),
+          "--permission-mode",
+          pass.tools.permissionMode,
+        ]),
     ...(pass.model ? [`--model=${pass.model}`] : []),
     ...["--effort", pass.effort],
   ];
   // Auto memory is shared by all worktrees of a clone: a worker could leave notes for its reviewer there.
-  const env = { ...HOOKS_STAY_ON, CLAUDE_CODE_DISABLE_AUTO_MEMORY: "1" };
+  const env = { ...(prefix && settings.env), ...HOOKS_STAY_ON, CLAUDE_CODE_DISABLE_AUTO_MEMORY: "1" };
   if (pass.interactive) return { args: [...args, "--", await promptAsArgument(pass, pass.images)], env };
 
   args.push(

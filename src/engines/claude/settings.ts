@@ -1,7 +1,9 @@
+import { join } from "node:path";
 import { type ParseError, parse } from "jsonc-parser";
 import * as z from "zod";
 import { wrongConfig } from "../../text/problem.ts";
-import type { Pass } from "../engine.ts";
+import type { Confinement, Pass } from "../engine.ts";
+import { confinedHooks, confinedServers, engineVariables, ownTemporary, prefixScript } from "./confined.ts";
 
 const rules = z.array(z.string()).default([]);
 const projectSettings = z.looseObject({
@@ -24,26 +26,31 @@ export const HOOKS_STAY_ON = { CLAUDE_CODE_SIMPLE: "0", CLAUDE_CODE_SAFE_MODE: "
 export const readTools = (pass: Pass) => ["Read", "Grep", "Glob", ...(pass.web ? WEB_TOOLS : [])];
 
 /** What `--settings` and `--mcp-config` get: the base commit's settings under the pass's own limits. */
-export function claudeSettings(pass: Pass) {
+export function claudeSettings(pass: Pass): { settings: { env: object }; servers: object; prefix?: string } {
   const project = readJson(".claude/settings.json", pass.project.claudeSettings, projectSettings);
   const { mcpServers } = readJson(".mcp.json", pass.project.mcp, projectServers);
-  const readable = [...pass.readable, ...(pass.interactive ? [pass.scratch] : [])].map(
-    (folder) => `Read(/${folder}/**)`,
+  const servers = Object.fromEntries(
+    Object.entries(mcpServers).filter(([name]) => !project.disabledMcpjsonServers.includes(name)),
   );
+  const readable = [
+    ...pass.readable,
+    ...(pass.confinement?.readable ?? []),
+    ...(pass.interactive ? [pass.scratch] : []),
+  ].map((folder) => `Read(/${folder}/**)`);
+
+  if (pass.confinement) return confinedSettings(pass, pass.confinement, { project, servers, readable });
 
   // Hooks and MCP servers run commands, often the worktree's own scripts, so a read pass has none.
   if (pass.access === "read") {
     const allow = [...readable, ...(pass.web ? WEB_TOOLS : [])];
     const deny = [...pass.tools.disallowed, ...project.permissions.deny];
+    const settings = { disableAllHooks: true, env: HOOKS_STAY_ON, permissions: { allow, deny } };
     return {
       servers: {},
-      settings: { disableAllHooks: true, env: HOOKS_STAY_ON, permissions: { allow, deny } },
+      settings,
     };
   }
 
-  const servers = Object.fromEntries(
-    Object.entries(mcpServers).filter(([name]) => !project.disabledMcpjsonServers.includes(name)),
-  );
   const hooks = project.disableAllHooks ? {} : project.hooks;
   const guards = pass.guardCommand && {
     matcher: GUARDED_TOOLS.join("|"),
@@ -65,6 +72,51 @@ export function claudeSettings(pass: Pass) {
       : project.sandbox,
   };
   return { servers, settings };
+}
+
+/** Of the repository's settings only rules, hooks and variables count, since others name programs for the host to run. */
+function confinedSettings(
+  pass: Pass,
+  confinement: Confinement,
+  {
+    project,
+    servers,
+    readable,
+  }: { project: z.output<typeof projectSettings>; servers: Record<string, unknown>; readable: string[] },
+) {
+  const writes = pass.access === "write";
+  const hooks = writes && !project.disableAllHooks ? confinedHooks(project.hooks, pass.cwd) : {};
+  const guards = {
+    matcher: [...GUARDED_TOOLS, "Read", "Grep", "Glob", "WebFetch"].join("|"),
+    hooks: [{ type: "command", command: pass.guardCommand }],
+  };
+  const allowed = writes
+    ? ["Bash", ...pass.tools.allowed, ...project.permissions.allow].flatMap(heldToWorktree)
+    : pass.web
+      ? WEB_TOOLS
+      : [];
+  const env = {
+    ...(writes && engineVariables(project.env)),
+    ...HOOKS_STAY_ON,
+    CLAUDE_CODE_SHELL_PREFIX: join(pass.scratch, "prefix"),
+    CLAUDE_CODE_TMPDIR: ownTemporary(pass.scratch),
+    CLAUDE_BASH_MAINTAIN_PROJECT_WORKING_DIR: "1",
+  };
+  return {
+    prefix: prefixScript(pass, confinement, writes ? project.env : {}),
+    servers: writes ? confinedServers(servers, confinement) : {},
+    settings: {
+      env,
+      disableAllHooks: false,
+      hooks: { ...hooks, PreToolUse: [guards, ...(hooks.PreToolUse ?? [])] },
+      permissions: {
+        allow: [...allowed, ...readable],
+        ask: project.permissions.ask,
+        deny: [...pass.tools.disallowed, ...project.permissions.deny],
+      },
+      sandbox: { enabled: false },
+    },
+  };
 }
 
 /** A file tool that is allowed by its bare name reaches the whole disk. Reading the worktree needs no rule. */

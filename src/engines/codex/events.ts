@@ -1,7 +1,7 @@
 import * as z from "zod";
 import type { EventReader, Progress } from "../driver.ts";
 import type { Pass } from "../engine.ts";
-import { noSandbox, notLoggedIn, reportedError } from "../failures.ts";
+import { noSandbox, notLoggedIn, reportedError, toolsOutside } from "../failures.ts";
 import { jsonObject } from "../lines.ts";
 
 import { followSessionLog } from "./session-log.ts";
@@ -69,6 +69,11 @@ export function codexReader(pass: Pass, progress: Progress): EventReader {
 
   return {
     poll: () => readLog(),
+    overhear(line) {
+      // Codex then refuses every tool call, and still exits 0.
+      if (pass.confinement && /environment `remote` is unavailable/.test(line))
+        progress.failure ??= toolsOutside();
+    },
     read(json) {
       const event = codexEvent.safeParse(json).data;
       if (event?.type === "thread.started") {

@@ -1,8 +1,10 @@
 import { mkdir, writeFile } from "node:fs/promises";
 import { join } from "node:path";
+import type { Environment } from "../../config/environment.ts";
 import type { Invocation } from "../driver.ts";
 import type { Pass } from "../engine.ts";
 import { LONGEST_ARGUMENT, promptAsArgument } from "../interactive.ts";
+import { confinedTools } from "./confined.ts";
 import { codexSettings } from "./settings.ts";
 import { tomlString } from "./toml.ts";
 
@@ -13,15 +15,21 @@ export async function codexInvocation(pass: Pass): Promise<Invocation> {
   const settings = [...(await codexSettings(pass)), ...(fits ? [instructions] : [])];
   const args = [
     ...pass.images.map((path) => `--image=${path}`),
-    ...["--sandbox", pass.access === "read" ? "read-only" : "workspace-write"],
+    ...[
+      "--sandbox",
+      pass.confinement ? "danger-full-access" : pass.access === "read" ? "read-only" : "workspace-write",
+    ],
     ...(pass.model ? [`--model=${pass.model}`] : []),
     ...settings.flatMap((setting) => ["-c", setting]),
   ];
   // The sandbox leaves TMPDIR writable, and the usual one may hold other runs' files.
-  const env = { TMPDIR: join(pass.scratch, "tmp") };
+  const env: Environment & { TMPDIR: string } = { TMPDIR: join(pass.scratch, "tmp") };
   await mkdir(env.TMPDIR, { recursive: true });
+  const tools = pass.confinement && (await confinedTools(pass.confinement, pass));
+  if (tools) env.CODEX_EXEC_SERVER_URL = tools.url;
+  const close = tools?.close;
   if (pass.interactive)
-    return { args: [...args, "--no-daemon", "--", await promptAsArgument({ ...pass, prompt })], env };
+    return { args: [...args, "--no-daemon", "--", await promptAsArgument({ ...pass, prompt })], env, close };
 
   // A command that one of the user's rules allows runs outside the sandbox.
   if (pass.access === "read") args.push("--ignore-rules");
@@ -30,5 +38,5 @@ export async function codexInvocation(pass: Pass): Promise<Invocation> {
     await writeFile(path, JSON.stringify(pass.outputSchema));
     args.push("--output-schema", path);
   }
-  return { args: ["exec", "--json", "--skip-git-repo-check", ...args, "-"], input: prompt, env };
+  return { args: ["exec", "--json", "--skip-git-repo-check", ...args, "-"], input: prompt, env, close };
 }

@@ -4,6 +4,7 @@ import { join } from "node:path";
 import type { Environment } from "../../config/environment.ts";
 import type { Effort } from "../../config/schema.ts";
 import type { Pass } from "../engine.ts";
+import { confinedServers, isReplaced } from "./confined.ts";
 import { codexHome } from "./session-log.ts";
 import { withoutWorktreeSkills } from "./skills.ts";
 import { overrides, type Setting, settingsIn, tomlString } from "./toml.ts";
@@ -23,11 +24,20 @@ export async function codexSettings(pass: Pass): Promise<string[]> {
     FROM_PROJECT.includes(key[0] ?? ""),
   );
   const configured = [...project, ...user].find(({ key }) => key.join() === "model")?.value.slice(1, -1);
-  const web = (pass.access === "write" || pass.web) && !pass.tools.disallowed.includes("WebSearch");
+  const web =
+    (pass.access === "write" || pass.web) &&
+    !pass.webIsListed &&
+    !pass.tools.disallowed.includes("WebSearch");
+  const { confinement } = pass;
+  const confined = confinement ? confinedServers(pass.project.codexConfig ?? "", confinement, pass.cwd) : [];
+  const isKept = (setting: Setting) =>
+    !isReplaced(setting) && !confined.some(({ key }) => key.join() === setting.key.join());
   return [
     ...overrides(
       pass.access === "write"
-        ? project
+        ? confinement
+          ? [...project.filter(isKept), ...confined]
+          : project
         : [...project.filter((setting) => !isServer(setting)), ...switchedOff(user)],
     ),
     ...(pass.access === "read" ? ["hooks", "plugins", "apps"].map((name) => `features.${name}=false`) : []),

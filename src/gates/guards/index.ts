@@ -16,9 +16,10 @@ export async function guardCommand(options: {
   hook: string;
   folder: string;
   worktree: string;
+  limits?: HookSettings["limits"];
 }): Promise<string> {
-  const { guards, hook, folder, worktree } = options;
-  const settings: HookSettings = { guards, worktree: await realpath(worktree).catch(() => worktree) };
+  const { guards, hook, folder, worktree, limits } = options;
+  const settings: HookSettings = { guards, limits, worktree: await realpath(worktree).catch(() => worktree) };
   const path = join(folder, "guards.json");
   await mkdir(folder, { recursive: true });
   await writeFile(path, JSON.stringify(settings));

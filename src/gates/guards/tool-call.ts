@@ -1,5 +1,6 @@
-import { existsSync, realpathSync } from "node:fs";
+import { appendFileSync, existsSync, lstatSync, realpathSync } from "node:fs";
 import { basename, dirname, join, relative, resolve } from "node:path";
+import { missingEntry } from "../../text/hosts.ts";
 import type { Guard, Subject, WrittenLine } from "./guard.ts";
 import { inspector, linesOf } from "./inspect.ts";
 
@@ -7,6 +8,8 @@ import { inspector, linesOf } from "./inspect.ts";
 export interface HookSettings {
   guards: Guard[];
   worktree: string;
+  /** With isolation: the further paths that file tools may read, and the hosts that may be fetched, if not all. */
+  limits?: { readable: string[]; hosts?: string[]; refusedLog: string };
 }
 
 // Read by hand: zod would double the start-up time of a process that runs before every tool call.
@@ -16,8 +19,13 @@ const textOf = (value: unknown, ...keys: string[]) =>
   keys.map((key) => field(value, key)).find((found): found is string => typeof found === "string");
 
 /** Judges the PreToolUse event of either engine. It throws on a call that it cannot read. */
-export function judgeToolCall(event: unknown, { guards, worktree }: HookSettings) {
+export function judgeToolCall(event: unknown, { guards, worktree, limits }: HookSettings) {
   const cwd = textOf(event, "cwd") ?? worktree;
+  if (limits && ["Read", "Grep", "Glob", "WebFetch"].includes(textOf(event, "tool_name") ?? ""))
+    return {
+      blocks: beyondLimits(event, cwd, { ...limits, readable: [worktree, ...limits.readable] }),
+      warnings: [],
+    };
   const inspect = inspector(guards);
   const subjects = subjectsOf(event).map((subject) =>
     "path" in subject
@@ -41,7 +49,34 @@ export function judgeToolCall(event: unknown, { guards, worktree }: HookSettings
   return { blocks: messages("block"), warnings: messages("warn") };
 }
 
+function beyondLimits(
+  event: unknown,
+  cwd: string,
+  { readable, hosts, refusedLog }: NonNullable<HookSettings["limits"]>,
+): string[] {
+  const input = field(event, "tool_input");
+  const url = textOf(input, "url");
+  if (url !== undefined) {
+    const entry = hosts && missingEntry(hosts, url);
+    if (entry === undefined) return [];
+    appendFileSync(refusedLog, `${entry}\n`);
+    return [`Blocked: ${entry} is not among the hosts that this run may reach.`];
+  }
+  const typed = (textOf(input, "file_path", "path") ?? ".").replace(/^~(?=\/|$)/, "/~");
+  const pattern = textOf(event, "tool_name") === "Glob" ? (textOf(input, "pattern") ?? "") : "";
+  const start = pattern.replace(/^~/, "/~").replace(/[^/]*[*?[{].*/s, "");
+  // Claude Code keeps long outputs beside its transcript.
+  const outputs = join(dirname(textOf(event, "transcript_path") ?? "/~"), textOf(event, "session_id") ?? "~");
+  const path = realPath(resolve(cwd, typed, start));
+  const isOpen = [...readable, outputs].some((folder) => `${path}/`.startsWith(`${realPath(folder)}/`));
+  return isOpen && !/\.\.|[{,]\s*[/~]/.test(pattern.slice(start.length))
+    ? []
+    : [`Blocked: ${typed} leads outside the worktree, where nothing may be read.`];
+}
+
 function realPath(path: string): string {
+  // A write would follow even a link that leads nowhere yet.
+  if (!existsSync(path) && lstatSync(path, { throwIfNoEntry: false })) return "/~";
   return existsSync(path) ? realpathSync(path) : join(realPath(dirname(path)), basename(path));
 }
 

@@ -1,4 +1,5 @@
 import type { WeakenedTest } from "../../records/gate-results.ts";
+import { fence } from "../../text/fence.ts";
 import { bullets, code, place, type Section, words } from "../format.ts";
 
 const weakening: Record<WeakenedTest["kind"], string> = {
@@ -34,3 +35,8 @@ export const warnings: Section = ({ bot }) =>
     "Warnings",
     bot.warnings.map((warning) => words(warning)),
   );
+
+export const refusedHosts: Section = ({ bot: { refused_hosts: hosts = [] } }) =>
+  hosts.length > 0
+    ? `**Isolation refused** ${hosts.map(code).join(", ")}. If the work needs them, add them to the config:\n\n${fence(`"isolation": { "network": ${JSON.stringify(hosts)} }`, "json")}`
+    : undefined;

@@ -1,6 +1,6 @@
 import type { Section } from "../format.ts";
 import { answers } from "./answers.ts";
-import { cautions, warnings } from "./cautions.ts";
+import { cautions, refusedHosts, warnings } from "./cautions.ts";
 import { coverage } from "./coverage.ts";
 import { nextForKnowledge, proposedRules } from "./knowledge.ts";
 import { leaderboard } from "./leaderboard.ts";
@@ -25,6 +25,7 @@ export const commentSections: Section[] = [
   answers,
   proposedRules,
   rounds,
+  refusedHosts,
   warnings,
   usageByRole,
 ];

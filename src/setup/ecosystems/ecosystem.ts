@@ -28,6 +28,8 @@ export interface Ecosystem {
   name: string;
   /** The name of a file that makes a folder one of its projects. */
   manifest: RegExp;
+  /** The hosts of its public registries. */
+  registries: string[];
   /** To be run in the folder. `outer` holds the projects of this ecosystem round it, outermost first. */
   commands(folder: Folder, outer: Folder[]): Promise<Commands | undefined>;
   /** Its tests are projects of their own, so one in a folder named `tests` is no fixture. */

@@ -20,6 +20,7 @@ export const ecosystems: Ecosystem[] = [
   node,
   {
     name: "deno",
+    registries: ["jsr.io", "npm.jsr.io", "deno.land", "registry.npmjs.org"],
     manifest: /^deno\.jsonc?$/,
     async commands(folder, outer) {
       // Beside a package.json, the file is often there only for publishing.
@@ -36,6 +37,7 @@ export const ecosystems: Ecosystem[] = [
   },
   {
     name: "cargo",
+    registries: ["index.crates.io", "static.crates.io", "crates.io"],
     manifest: /^Cargo\.toml$/,
     async commands(folder, outer) {
       if ((await Promise.all(outer.map(isCargoWorkspace))).includes(true)) return undefined;
@@ -48,6 +50,7 @@ export const ecosystems: Ecosystem[] = [
   },
   {
     name: "go",
+    registries: ["proxy.golang.org", "sum.golang.org"],
     manifest: /^go\.mod$/,
     async commands({ path, files }) {
       if (path && !files.some((file) => file.endsWith("_test.go"))) return undefined;
@@ -64,6 +67,7 @@ export const ecosystems: Ecosystem[] = [
   python,
   {
     name: "maven",
+    registries: ["repo.maven.apache.org", "repo1.maven.org"],
     manifest: /^pom\.xml$/,
     async commands(folder, outer) {
       // A project that is built both ways needs only one, and a wrapper brings the right version.
@@ -76,6 +80,15 @@ export const ecosystems: Ecosystem[] = [
   },
   {
     name: "gradle",
+    registries: [
+      "repo.maven.apache.org",
+      "repo1.maven.org",
+      "plugins.gradle.org",
+      "plugins-artifacts.gradle.org",
+      "services.gradle.org",
+      "github.com",
+      "release-assets.githubusercontent.com",
+    ],
     manifest: /^(?:build|settings)\.gradle(?:\.kts)?$/,
     async commands(folder, outer) {
       const isMavens = folder.has("pom.xml") && (folder.has("mvnw") || !folder.has("gradlew"));
@@ -86,6 +99,7 @@ export const ecosystems: Ecosystem[] = [
   },
   {
     name: "ruby",
+    registries: ["rubygems.org", "index.rubygems.org"],
     manifest: /^Gemfile$/,
     async commands(folder) {
       const rakefile = await folder.text("Rakefile");
@@ -110,6 +124,7 @@ export const ecosystems: Ecosystem[] = [
   },
   {
     name: "dotnet",
+    registries: ["api.nuget.org"],
     manifest: /\.(?:slnx?|[cf]sproj|vbproj)$/,
     hasTestProjects: true,
     async commands(folder, outer) {
@@ -128,6 +143,7 @@ export const ecosystems: Ecosystem[] = [
   },
   {
     name: "composer",
+    registries: ["repo.packagist.org", "packagist.org", "api.github.com", "codeload.github.com"],
     manifest: /^composer\.json$/,
     async commands(folder) {
       const script = scriptFor("test", await scriptsIn(folder, "composer.json", "scripts"));

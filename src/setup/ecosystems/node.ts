@@ -95,6 +95,7 @@ async function checks({ folder, scripts, members }: Package, tool: string): Prom
 
 export const node: Ecosystem = {
   name: "node",
+  registries: ["registry.npmjs.org", "registry.yarnpkg.com", "repo.yarnpkg.com"],
   manifest: /^package\.json$/,
   async commands(folder, outer) {
     const own = await read(folder);

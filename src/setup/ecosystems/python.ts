@@ -28,6 +28,7 @@ function testsOf({ files }: Folder): string[] {
 
 export const python: Ecosystem = {
   name: "python",
+  registries: ["pypi.org", "files.pythonhosted.org"],
   manifest: /^(?:pyproject\.toml|setup\.py|setup\.cfg|pytest\.ini|requirements(?:-dev|-test)?\.txt)$/,
   async commands(folder, outer) {
     const requirements = folder.files

@@ -86,6 +86,16 @@ export function codexSandboxStarts(): boolean {
   return sandboxStarts;
 }
 
+let isolates: boolean | undefined;
+
+/** Whether this machine has bubblewrap, socat and user namespaces. */
+export function isolationStarts(): boolean {
+  isolates ??=
+    Boolean(onPath("socat") && onPath("nsenter")) &&
+    spawnSync("bwrap", ["--unshare-all", "--ro-bind", "/", "/", "--proc", "/proc", "true"]).status === 0;
+  return isolates;
+}
+
 function bareMachine({ dir, without = [] }: Place) {
   mkdirSync(dir, { recursive: true });
   const root = mkdtempSync(join(dir, "engine-"));

@@ -78,7 +78,10 @@ const actions = {
   },
   read: ({ path }) => fs.readFileSync(path, "utf8"),
   shell({ command }) {
-    const { stdout, stderr } = spawnSync("sh", ["-c", command], { encoding: "utf8" });
+    const prefix = process.env.CLAUDE_CODE_SHELL_PREFIX;
+    const { stdout, stderr } = prefix
+      ? spawnSync(prefix, [command], { encoding: "utf8" })
+      : spawnSync("sh", ["-c", command], { encoding: "utf8" });
     return stdout + stderr;
   },
   say: ({ text }) => voice.finish(text),

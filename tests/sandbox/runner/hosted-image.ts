@@ -13,7 +13,7 @@ mkdir -p "$2/node_modules/.bin" && cd "$2/node_modules/.bin" && shift 2
 for package; do
   grep -q "\\"version\\": \\"\${package##*@}\\"" "${TOOLS}/\${package%@*}/package.json"
   name=\${package%@*} && name=\${name#*/} && name=\${name%-code}
-  printf '#!/bin/sh\\nexec "%s" "$@"\\n' "${TOOLS}/.bin/$name" > "$name" && chmod +x "$name"
+  ln -sf "${TOOLS}/.bin/$name" "$name"
   echo "installed $package"
 done
 `;

@@ -1,0 +1,38 @@
+import type { Server } from "node:http";
+import type { Socket } from "node:net";
+import { createHttpProxyServer } from "@anthropic-ai/sandbox-runtime/dist/sandbox/http-proxy.js";
+import { isValidHost, resolveParentProxy } from "@anthropic-ai/sandbox-runtime/dist/sandbox/parent-proxy.js";
+import { createResolvedAddressGuard } from "@anthropic-ai/sandbox-runtime/dist/sandbox/resolved-address-guard.js";
+import type { Environment } from "../config/environment.ts";
+import { proxiesIn } from "../config/environment.ts";
+import { allowsHost, entryFor } from "../text/hosts.ts";
+
+/** An HTTP proxy to the allowed hosts alone. It goes through the machine's own proxy, if there is one. */
+export function proxyTo(
+  hosts: string[],
+  env: Environment,
+  onRefused: (entry: string) => void,
+): { server: Server; close(): void } {
+  // An allowed name must not be a way to this machine, or to a cloud's metadata service.
+  const guard = createResolvedAddressGuard({ allowedDomains: hosts });
+  const { httpProxy: http, httpsProxy: https, noProxy } = proxiesIn(env);
+  const server = createHttpProxyServer({
+    filter(port, host) {
+      if (!isValidHost(host)) return false;
+      if (allowsHost(hosts, host, port)) return true;
+      onRefused(entryFor(host.toLowerCase(), port));
+      return false;
+    },
+    lookupFor: guard.lookupFor,
+    parentProxy: https ? resolveParentProxy({ http, https, noProxy }) : undefined,
+  });
+  const open = new Set<Socket>();
+  server.on("connection", (socket) => open.add(socket.once("close", () => open.delete(socket))));
+  return {
+    server,
+    close() {
+      server.close();
+      for (const socket of open) socket.destroy();
+    },
+  };
+}

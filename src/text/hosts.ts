@@ -1,0 +1,45 @@
+import {
+  matchesDomainPatternWithPort,
+  splitDomainPatternPort,
+} from "@anthropic-ai/sandbox-runtime/dist/sandbox/domain-pattern.js";
+
+const LOOPBACK = ["127.0.0.1", "localhost"];
+const spelt = (host: string) =>
+  host
+    .toLowerCase()
+    .replace(/^\[|\]$|\.$/g, "")
+    .replace(/^localhost$/, "127.0.0.1");
+
+/** Whether a list such as `isolation.network` allows a host. An entry with no port allows every port. */
+export function allowsHost(list: string[], host: string, port: number): boolean {
+  return list.some((entry) =>
+    matchesDomainPatternWithPort(
+      spelt(host),
+      port,
+      entry.toLowerCase().replace(/^localhost\b(?![.-])/, "127.0.0.1"),
+    ),
+  );
+}
+
+/** The entry that would allow a host. */
+export const entryFor = (host: string, port: number) =>
+  [80, 443].includes(port) && !LOOPBACK.includes(host)
+    ? host
+    : `${host.includes(":") ? `[${host}]` : host}:${port}`;
+
+/** The entry that a list lacks for a URL, if it lacks one. */
+export function missingEntry(list: string[], address: string): string | undefined {
+  const url = URL.canParse(address) ? new URL(address) : undefined;
+  const port = Number(url?.port || (url?.protocol === "http:" ? 80 : 443));
+  const host = spelt(url?.hostname ?? "");
+  return url && allowsHost(list, host, port) ? undefined : entryFor(host, port);
+}
+
+export function loopbackPorts(list: string[]): number[] {
+  const entries = list.map(splitDomainPatternPort);
+  return [
+    ...new Set(
+      entries.flatMap(({ hostPattern, port }) => (port && LOOPBACK.includes(hostPattern) ? port : [])),
+    ),
+  ];
+}

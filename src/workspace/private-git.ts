@@ -1,0 +1,67 @@
+import { existsSync } from "node:fs";
+import { copyFile, mkdir, readFile, stat, utimes, writeFile } from "node:fs/promises";
+import { join, resolve } from "node:path";
+import { removeTree } from "./remove.ts";
+import type { Repository } from "./repository.ts";
+import type { Worktree } from "./worktree.ts";
+
+/**
+ * A git folder for confined code, to be shown in place of the worktree's own. It borrows the clone's objects and has
+ * its own config, refs and index, so every git command works and none reaches the clone.
+ */
+export class PrivateGit {
+  private readonly repository: Repository;
+  private readonly worktree: Worktree;
+  private readonly folder: string;
+  private made: { when: bigint; objects: Promise<string[]> } | undefined;
+
+  constructor(repository: Repository, worktree: Worktree, folder: string) {
+    this.repository = repository;
+    this.worktree = worktree;
+    this.folder = folder;
+  }
+
+  /** Starts afresh whenever the harness has moved the worktree. Returns what git has to see. */
+  async open(writable: boolean): Promise<{ path: string; from?: string; writable?: boolean }[]> {
+    const { gitFolder, path } = this.worktree;
+    const { ctimeNs } = await stat(join(gitFolder, "index"), { bigint: true });
+    if (this.made?.when !== ctimeNs) this.made = { when: ctimeNs, objects: this.make() };
+    const borrowed = [...(await this.made.objects), join(gitFolder, "modules"), join(path, ".git")];
+    return [
+      { path: gitFolder, from: this.folder, writable },
+      ...borrowed.filter((each) => existsSync(each)).map((path) => ({ path })),
+    ];
+  }
+
+  private async make(): Promise<string[]> {
+    const {
+      folder,
+      worktree: { gitFolder },
+    } = this;
+    const read = (...path: string[]) => readFile(join(...path), "utf8").catch(() => "");
+    const common = resolve(gitFolder, (await read(gitFolder, "commondir")).trim());
+    const objects = join(common, "objects");
+    const head = await read(gitFolder, "HEAD");
+    // Builds often take their version from the tags.
+    const tags = this.repository.isCache ? [] : [...(await this.repository.refs(["refs/tags/"]))];
+    await removeTree(folder);
+    for (const name of ["objects/info", "refs", "modules"])
+      await mkdir(join(folder, name), { recursive: true });
+    const files = {
+      HEAD: head,
+      config:
+        head.trim().length > 40
+          ? "[core]\nrepositoryformatversion = 1\n[extensions]\nobjectFormat = sha256\n"
+          : "",
+      "objects/info/alternates": `${objects}\n`,
+      "packed-refs": tags.map(([name, id]) => `${id} ${name}\n`).join(""),
+      shallow: await read(common, "shallow"),
+    };
+    for (const [name, text] of Object.entries(files)) if (text) await writeFile(join(folder, name), text);
+    await copyFile(join(gitFolder, "index"), join(folder, "index"));
+    const { atime, mtime } = await stat(join(gitFolder, "index"));
+    await utimes(join(folder, "index"), atime, mtime);
+    const alternates = (await read(objects, "info/alternates")).split("\n").filter(Boolean);
+    return [objects, ...alternates.map((path) => resolve(objects, path))];
+  }
+}
