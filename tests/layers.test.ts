@@ -12,7 +12,7 @@ const layers = [
   ["publish", "request"],
   ["strategies"],
   ["run"],
-  ["knowledge"],
+  ["knowledge", "verify"],
   ["project"],
   ["gates", "isolation"],
   ["github", "workspace", "engines"],

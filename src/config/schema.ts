@@ -23,11 +23,44 @@ const command = z.object({
   ),
   timeout_ms: key(z.int().positive().default(300_000), 600_000, "The command fails after this long."),
 });
+export const resultFormats = ["junit", "tap", "go", "cargo", "jest", "unittest", "node", "none"] as const;
+export type ResultFormat = (typeof resultFormats)[number];
+
+/** Also reads `JUnit XML`, `go test -json` and the like. */
+const formatNamed = (entry: string) =>
+  resultFormats.find((name) => new RegExp(`^${name}(?:[-_: ]*(?:test|json|xml))*$`, "i").test(entry.trim()));
+
+const resultsEntry = text
+  .refine(
+    (entry) => formatNamed(entry) || /[./*]/.test(entry),
+    `it must be one of ${resultFormats.join(", ")}, or a path such as ./report.xml`,
+  )
+  .refine((entry) => !/^[/~]|(?:^|\/)\.\.(?:\/|$)/.test(entry), "a report must be inside the repository");
+
+/** Where a command's results come from: its output, in a format that may be given, or report files. */
+export function resultsSource({ results = [] }: VerifyCommand): { format?: ResultFormat; files: string[] } {
+  const entries = [results].flat();
+  const files = entries
+    .filter((entry) => !formatNamed(entry))
+    .map((path) => path.trim().replaceAll("\\", "/").replace(/^\.\//, ""));
+  return { format: entries.map(formatNamed).find(Boolean), files };
+}
+
 const verifyCommand = command.extend({
   proves: key(
     flag.default(false),
     true,
     "Also run it on the base with only the change's test files, to show that the new tests fail there.",
+  ),
+  results: key(
+    z.union([resultsEntry, z.array(resultsEntry)]).optional(),
+    "reports/*.xml",
+    `Where its results are, test by test: report files, or the format of its output (${resultFormats.map((name) => `\`${name}\``).join(", ")}). Unset: the output is recognised.`,
+  ),
+  select: key(
+    text.regex(/\{files\}/, "it must hold {files}").optional(),
+    "npx ava --tap {files}",
+    "A command that runs only the test files `{files}`. Unset: worked out for the common runners.",
   ),
 });
 const setupCommand = command.extend({
@@ -102,6 +135,21 @@ const verify = z.object({
     z.array(verifyCommand).default([]),
     [{ name: "test", cmd: "npm test" }],
     "Run in order after the worker, outside the engine.",
+  ),
+  baseline: key(
+    flag.default(false),
+    true,
+    "Tests that are flaky, or fail on the base too, do not fail a right fix.",
+  ),
+  requireProof: key(
+    flag.default(false),
+    true,
+    "A change that no test bears out, or that loses a test, is at best `partial_success`.",
+  ),
+  mutants: key(
+    count.max(50).default(0),
+    5,
+    "How many faults to plant in the added lines, to see whether the tests notice.",
   ),
 });
 

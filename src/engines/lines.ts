@@ -2,11 +2,11 @@
 const LONGEST_LINE = 8 * 1024 * 1024;
 
 /** Cuts a stream into lines in bounded memory. A line past the limit is passed on as a note of its size. */
-export function lineSplitter(onLine: (line: string) => void) {
+export function lineSplitter(onLine: (line: string) => void, longest = LONGEST_LINE) {
   let pending = "";
   let length = 0;
   const flush = () => {
-    const line = length > LONGEST_LINE ? `[a line of ${length} characters was left out]` : pending.trimEnd();
+    const line = length > longest ? `[a line of ${length} characters was left out]` : pending.trimEnd();
     pending = "";
     length = 0;
     if (line) onLine(line);
@@ -15,7 +15,7 @@ export function lineSplitter(onLine: (line: string) => void) {
     for (const [index, piece] of chunk.split("\n").entries()) {
       if (index > 0) flush();
       length += piece.length;
-      pending = length > LONGEST_LINE ? "" : pending + piece;
+      pending = length > longest ? "" : pending + piece;
     }
   };
   return { push, flush };

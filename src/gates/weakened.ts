@@ -54,15 +54,64 @@ async function newMarkers(change: TestChange, holdsTests: PathTest): Promise<Wea
     const file = files.get(path);
     const kind = file && markerOn(path, text);
     if (!kind) continue;
+    const lines = ((await change.after(path)) ?? "").split("\n");
     const surplus = spare.get(path) ?? (await surplusLines(change, file));
     spare.set(path, surplus);
     // A marker that was only moved or indented is not new.
     const left = surplus.get(text.trim()) ?? 1;
     if (left <= 0) continue;
     surplus.set(text.trim(), left - 1);
+    if (
+      kind === "skipped" &&
+      isConditional(text, line, lines) &&
+      (await isInNewTest(change, file, line, lines))
+    )
+      continue;
     found.push({ path, kind, detail: `Line ${line}: ${text.trim().slice(0, 160)}` });
   }
   return found;
+}
+
+/** A skip for one platform or a missing tool, as opposed to one that switches a test off for good. */
+function isConditional(text: string, line: number, lines: string[]): boolean {
+  if (/\((?:true|True|1)\b|\b(?:skip|todo): ?(?:true\b|["'`])/.test(text)) return false;
+  const guard = /^\s*(?:\} else )?(?:if|unless|except|elif)\b/.test(lines[line - 2] ?? "");
+  return (
+    guard ||
+    /skip_?if|runIf|skipUnless|importorskip|cfg_attr|Disabled(?:On|If|For)|\bskip:|\b(?:if|unless)\b| \? /i.test(
+      text,
+    )
+  );
+}
+
+/** Whether the test that a marker stands in or before is one that the file did not have. */
+async function isInNewTest(
+  change: TestChange,
+  file: ChangedFile,
+  line: number,
+  lines: string[],
+): Promise<boolean> {
+  if (file.status === "added") return true;
+  const before = (await change.before(file.from ?? file.path)) ?? "";
+  const title = (text: string) =>
+    /(["'`])([^"'`]+)\1\s*,|\b(?:def|fn|func|fun|void|function|class) (\w+)/
+      .exec(text)
+      ?.slice(2)
+      .find(Boolean);
+  const text = lines[line - 1] ?? "";
+  const opens = (each: string) =>
+    /^\s*(?:(?:pub|public|async) )*(?:def|fn|func|fun|void|function|class) |^\s*(?:it|test|describe|context)\w*[.( ]/.test(
+      each,
+    );
+  // An alias such as `const testOnLinux = isLinux ? test : test.skip` is new with the tests that use it.
+  const alias = /^\s*(?:const|let|var) (\w+) =/.exec(text)?.[1];
+  const owners = alias
+    ? lines.filter((each) => each.trimStart().startsWith(`${alias}(`))
+    : [/^\s*(?:@|#\[)/.test(text) ? lines.slice(line).find(opens) : lines.slice(0, line).findLast(opens)];
+  return owners.every((owner) => {
+    const name = owner && title(owner.replace(/\.(?:skipIf|runIf)\(.*?\)\(/, "("));
+    return name && !new RegExp(`(?<!\\w)${name.replace(/\W/g, "\\$&")}(?:["'\`]|\\s*[(:<])`).test(before);
+  });
 }
 
 /** How many more times each line occurs after the change than before it. */

@@ -6,7 +6,7 @@ import { shellWord } from "../engines/shell-word.ts";
 import { supervise } from "../engines/supervise.ts";
 import type { CommandResult } from "../records/gate-results.ts";
 
-interface Surroundings {
+export interface Surroundings {
   cwd: string;
   env: Environment;
   signal: AbortSignal;
@@ -14,6 +14,7 @@ interface Surroundings {
   redact(text: string): string;
   /** Runs a command line confined. */
   launcher?: string;
+  onOutput?(stream: "stdout" | "stderr", chunk: string): void;
 }
 
 const excerptBytes = 8 * 1024;
@@ -34,8 +35,14 @@ export async function runCommand(command: Command, around: Surroundings): Promis
     timeoutMs: timeout_ms,
     signal: around.signal,
     onSpawn: around.onSpawn,
-    onStdout: (chunk) => stdout.add(chunk),
-    onStderr: (chunk) => stderr.add(chunk),
+    onStdout(chunk) {
+      stdout.add(chunk);
+      around.onOutput?.("stdout", chunk);
+    },
+    onStderr(chunk) {
+      stderr.add(chunk);
+      around.onOutput?.("stderr", chunk);
+    },
   });
   if (ended === "missing") stderr.add(`/bin/sh could not be started in ${around.cwd}\n`);
 

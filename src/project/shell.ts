@@ -2,19 +2,23 @@ import { join } from "node:path";
 import type { Command } from "../config/schema.ts";
 import type { Access, Isolation } from "../isolation/index.ts";
 import type { CommandResult } from "../records/gate-results.ts";
-import { blockingFailure, hasFailed } from "../records/gate-results.ts";
+import { hasFailed } from "../records/gate-results.ts";
 import { PrivateGit } from "../workspace/private-git.ts";
 import { removeTree } from "../workspace/remove.ts";
 import type { Repository } from "../workspace/repository.ts";
 import type { Worktree } from "../workspace/worktree.ts";
+import type { Surroundings } from "./command.ts";
 import { runCommand } from "./command.ts";
 import type { Project } from "./open.ts";
 import { homeOf } from "./open.ts";
 
 /** Starts one of the repository's commands in a worktree. Set-up, verify, plan checks and metrics have no other way. */
-export type Shell = (command: Command, options?: { access?: Access }) => Promise<CommandResult>;
+export type Shell = (
+  command: Command,
+  options?: { access?: Access } & Pick<Surroundings, "onOutput">,
+) => Promise<CommandResult>;
 
-interface Watcher {
+export interface Watcher {
   signal: AbortSignal;
   warn(message: string): void;
   onRefused(host: string): void;
@@ -29,12 +33,13 @@ export async function shellIn(
 ): Promise<{ shell: Shell; isolation?: Isolation }> {
   const { signal, onSpawn } = watcher;
   const around = { cwd: worktree.path, env: project.env, redact: project.redact, signal, onSpawn };
-  if (!project.config.isolation.enabled) return { shell: (command) => runCommand(command, around) };
+  if (!project.config.isolation.enabled)
+    return { shell: (command, { onOutput } = {}) => runCommand(command, { ...around, onOutput }) };
 
   const isolation = await isolate(project, worktree, watcher);
-  const shell: Shell = async (command, { access = "write" } = {}) => {
+  const shell: Shell = async (command, { access = "write", onOutput } = {}) => {
     const result = await isolation.within({ access }, ({ launcher }) =>
-      runCommand(command, { ...around, launcher }),
+      runCommand(command, { ...around, launcher, onOutput }),
     );
     const hint = hasFailed(result) && isolation.hintFor(outputOf(result));
     if (hint) watcher.warn(hint);
@@ -70,20 +75,6 @@ async function isolate(project: Project, worktree: Worktree, { onRefused }: Watc
 
 export const packageCacheOf = ({ state }: Repository) => join(state, "package-cache");
 
-/** Runs commands in order, up to the first failing `block` command or an abort. */
-export async function runInOrder<Kind extends Command>(
-  shell: (command: Kind) => Promise<CommandResult>,
-  commands: Kind[],
-  signal: AbortSignal,
-): Promise<CommandResult[]> {
-  const results: CommandResult[] = [];
-  for (const command of commands) {
-    if (signal.aborted || blockingFailure(results)) break;
-    results.push(await shell(command));
-  }
-  return results;
-}
-
 export function outputOf({ stdout_excerpt, stderr_excerpt }: CommandResult): string {
   return [stdout_excerpt, stderr_excerpt]
     .map((text) => text.trim())
@@ -93,4 +84,6 @@ export function outputOf({ stdout_excerpt, stderr_excerpt }: CommandResult): str
 
 /** Such as "exited with 1". */
 export const howItFailed = (result: CommandResult) =>
-  result.timed_out ? `ran past its ${result.timeout_ms} ms` : `exited with ${result.exit_code}`;
+  result.timed_out
+    ? `ran past its ${result.timeout_ms} ms`
+    : `exited with ${result.exit_code}${result.tests_failed ? ", but tests failed" : ""}`;

@@ -1,5 +1,5 @@
 import type { Annotation, CheckRun } from "../github/checks.ts";
-import { type Finding, hasFailed } from "../records/gate-results.ts";
+import { blockingFailure, type Finding, hasFailed } from "../records/gate-results.ts";
 import type { RunRecord } from "../records/schema.ts";
 import { clip } from "../text/clip.ts";
 import { plural } from "../text/plural.ts";
@@ -75,10 +75,22 @@ function verifyOutcome(record: RunRecord): Outcome {
     };
   }
   const failed = commands.filter(hasFailed);
+  const doubt = Object.entries({
+    base_failing: "tests that fail on the base still fail",
+    unproven: "the change is unproven",
+  }).find(([category]) => record.failure_categories.includes(category))?.[1];
+  const unnoticed = (record.bot.mutants ?? []).filter(({ noticed }) => !noticed);
   return {
-    conclusion: failed.some((command) => command.on_failure === "block") ? "failure" : "success",
-    title: `${commands.length - failed.length}/${commands.length} passed`,
-    annotations: [],
+    conclusion: blockingFailure(commands) ? "failure" : doubt ? "action_required" : "success",
+    title: `${commands.length - failed.length}/${commands.length} passed${doubt ? `; ${doubt}` : ""}`,
+    annotations: unnoticed.flatMap(({ fault = "changed", ...at }) =>
+      annotationOf({
+        ...at,
+        severity: "medium",
+        title: "No test noticed a fault here",
+        detail: `The change's tests still pass with this planted: ${fault}`,
+      }),
+    ),
   };
 }
 

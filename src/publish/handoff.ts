@@ -32,6 +32,7 @@ export const manifestIn = (folder: string) => join(folder, MANIFEST.name);
 
 /** A record without what belongs to the report: the output of commands, and the knowledge taken from it. */
 export function withoutOutput(record: RunRecord): RunRecord {
+  const { reproduction } = record.bot;
   const verification = record.verification.map((each) => ({
     ...each,
     stdout_excerpt: "",
@@ -39,7 +40,11 @@ export function withoutOutput(record: RunRecord): RunRecord {
   }));
   return {
     ...record,
-    bot: { ...record.bot, knowledge: undefined },
+    bot: {
+      ...record.bot,
+      knowledge: undefined,
+      reproduction: reproduction && { ...reproduction, script: undefined, output: undefined },
+    },
     verification,
     lifecycle_events: record.lifecycle_events.map(({ ts, event }) => ({ ts, event })),
   };

@@ -43,6 +43,11 @@ const explanations: Record<string, Explanation> = {
     cause: "The reviewer failed, so the change is not reviewed.",
     next: retry,
   },
+  unproven: { cause: "No test bears the change out.", next: guide },
+  base_failing: {
+    cause: "Some tests fail, as they do on the base.",
+    next: () => "Check that those tests have nothing to do with the change, then merge.",
+  },
   scope_outside: {
     cause: "Some files are outside the scope, and no review ran.",
     next: () => "Look at those files, then merge.",

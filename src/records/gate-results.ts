@@ -24,6 +24,10 @@ export const commandResult = z.object({
   stderr_excerpt: z.string(),
   truncated: z.boolean(),
   timed_out: z.boolean(),
+  /** Why its failure does not block: all the tests that failed are flaky, or fail on the base too. */
+  excused: z.enum(["flaky", "base_failing"]).optional(),
+  /** It exited with 0 although tests failed that do not on the base. */
+  tests_failed: z.boolean().optional(),
 });
 
 export const scopeBlock = z.object({ allow: paths, deny: paths, diagnostics: z.array(z.string()) });
@@ -77,7 +81,45 @@ export const weakenedTest = z.object({
 /** How a `proves` command did on the base with only the change's test files applied. */
 export const proof = z.object({
   name: z.string(),
-  outcome: z.enum(["fails_on_base", "passes_on_base", "no_test_changes", "inconclusive"]),
+  outcome: z.enum(["fails_on_base", "passes_on_base", "no_test_changes", "inconclusive", "cannot_load"]),
+  /** How many tests were seen to fail there and to pass on the change. Absent if only the exit code is known. */
+  fixed: z.int().optional(),
+});
+
+/** Tests by name, each list cut at 500 for a command. docs/evidence.md says what they mean. */
+export const testLists = z.object({
+  fixed: paths,
+  broken: paths,
+  already_failing: paths,
+  flaky: paths,
+  vanished: paths,
+  expectations_changed: paths,
+});
+
+/** The tests on the change, and the full length of each list. */
+export const suiteTotals = z.object({
+  passed: z.int(),
+  failed: z.int(),
+  skipped: z.int(),
+  totals: z.record(z.string(), z.int()),
+});
+
+/** A fault that was planted in an added line. */
+export const mutant = z.object({
+  path: z.string(),
+  line: z.int(),
+  noticed: z.boolean(),
+  fault: z.string().optional(),
+});
+
+const scriptOutcome = z.enum(["fails", "passes", "did_not_run"]);
+
+/** An investigation's script, which fails while the bug is there. */
+export const reproduction = z.object({
+  script: z.string().optional(),
+  on_base: scriptOutcome,
+  on_change: scriptOutcome.optional(),
+  output: z.string().optional(),
 });
 
 export const guardHit = z.object({
@@ -101,8 +143,13 @@ export type Verdict = z.output<typeof verdict>;
 export type ReviewerAnswer = z.output<typeof reviewerAnswer>;
 export type WeakenedTest = z.output<typeof weakenedTest>;
 export type Proof = z.output<typeof proof>;
+export type TestLists = z.output<typeof testLists>;
+export type SuiteTotals = z.output<typeof suiteTotals>;
+export type Mutant = z.output<typeof mutant>;
+export type Reproduction = z.output<typeof reproduction>;
 export type GuardHit = z.output<typeof guardHit>;
 
-export const hasFailed = (result: CommandResult) => result.exit_code !== 0 || result.timed_out;
+export const hasFailed = (result: CommandResult) =>
+  result.exit_code !== 0 || result.timed_out || result.tests_failed === true;
 export const blockingFailure = (results: CommandResult[]) =>
-  results.find((result) => result.on_failure === "block" && hasFailed(result));
+  results.find((result) => result.on_failure === "block" && hasFailed(result) && !result.excused);

@@ -17,6 +17,8 @@ export interface Complaint {
   /** One line, the same whenever the fault is. */
   title: string;
   evidence: string;
+  /** The worker is asked only once, and may leave the work as it is. */
+  once?: boolean;
 }
 
 export interface Ending {
@@ -67,14 +69,14 @@ export interface Measured {
 /** Each step's own facts. */
 export interface Facts {
   /** What was known before the worker began. */
-  start: object;
+  start: { previous?: Attempt };
   setup: object;
   worker: { exitCode?: number; explained?: boolean };
   change: Measured;
   report: object;
   rebase: { conflicts: string[] };
   scope: object;
-  verify: { commands: CommandResult[]; proofs: Proof[] };
+  verify: { commands: CommandResult[]; proofs: Proof[]; setupFailure?: CommandResult };
   review: Review;
   /** What a strategy adds once the attempts are over. */
   conclusion: object;
@@ -120,8 +122,18 @@ export class Attempt {
 
   /** An attempt that keeps what describes the work so far, and none of the verdicts on it. */
   anew(round: number): Attempt {
-    const { report, details, change } = this;
-    return new Attempt(round, "worker").with("start", { report, details }).with("change", change);
+    const { report, change } = this;
+    const verdicts = {
+      tests: undefined,
+      suite: undefined,
+      mutants: undefined,
+      unproven: undefined,
+      reproduction: undefined,
+    };
+    const details = { ...this.details, ...verdicts };
+    return new Attempt(round, "worker")
+      .with("start", { report, details, previous: this })
+      .with("change", change);
   }
 
   of<Name extends Step>(step: Name): Readonly<Result<Name>> | undefined {

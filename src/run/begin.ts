@@ -4,6 +4,7 @@ import { mkdirSync } from "node:fs";
 import { join } from "node:path";
 import pLimit from "p-limit";
 import { wrongCall } from "../text/problem.ts";
+import { BaseResults } from "../verify/base-results.ts";
 import { activeRuns, belongingsOf } from "../workspace/active-runs.ts";
 import { Attempt } from "./attempt.ts";
 import { RunLog } from "./log.ts";
@@ -53,13 +54,15 @@ function runOf(parts: RunParts, name: string, stem: string): Run {
   setMaxListeners(0, signal);
   const [material, patches] = [join(scratch, "material"), join(scratch, "patches")];
   for (const folder of [material, patches]) mkdirSync(folder, { recursive: true });
+  const log = new RunLog(project, { name, issue, stem }, parts.onEvent);
   return {
     ...parts,
     ...{ name, stem, scratch, material, patches, signal },
     id: randomUUID(),
     startedAt: new Date(),
     config: project.config,
-    log: new RunLog(project, { name, issue, stem }, parts.onEvent),
+    log,
+    bases: new BaseResults(project, log.watcher(signal)),
     queue: { limit: pLimit(project.config.maxParallel), started: 0 },
     transcripts: logs,
     latest: { attempt: new Attempt(1, "setup") },

@@ -1,5 +1,6 @@
 import { rmSync } from "node:fs";
 import type { Project } from "../project/open.ts";
+import type { Watcher } from "../project/shell.ts";
 import type { PassUsage, Phase, RunRecord } from "../records/schema.ts";
 import { type ActiveRun, belongingsOf } from "../workspace/active-runs.ts";
 import { ownerOf } from "../workspace/owner.ts";
@@ -54,6 +55,16 @@ export class RunLog {
     if (this.warnings.includes(message)) return;
     this.warnings.push(message);
     this.onEvent({ type: "warning", message });
+  }
+
+  /** For the commands that the run starts. */
+  watcher(signal: AbortSignal): Watcher {
+    return {
+      signal,
+      warn: (message) => this.warn(message),
+      onSpawn: (pid) => this.watch(pid),
+      onRefused: (host) => this.refuse(host),
+    };
   }
 
   refuse(host: string): void {

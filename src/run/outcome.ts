@@ -86,9 +86,19 @@ function decide(attempt: Attempt, mode: Mode): Outcome {
       "Have the plan worked out again.",
     );
   }
+  const unset = attempt.of("verify")?.setupFailure;
+  if (unset) {
+    const message = `With the change, the setup command ${codeSpan(unset.name)} ${howItFailed(unset)}. It passes without.\n${outputOf(unset).slice(-1500)}`;
+    return failed(
+      "verification_failed",
+      message.trim(),
+      "Stage guidance on the failure, such as updating the lockfile.",
+    );
+  }
   const command = blockingFailure(attempt.verification);
   if (command) {
-    const onBase = attempt.details.fails_on_base?.[command.name];
+    const { fails_on_base, tests } = attempt.details;
+    const onBase = fails_on_base?.[command.name] && !tests?.broken.length;
     const remedy = onBase
       ? "It fails on the base too: fix that first, or stage guidance to fix it here."
       : "Stage guidance on the failure.";

@@ -25,9 +25,11 @@ export async function carryOut(run: Run): Promise<FinishedRun> {
     work = await openWork(run, { ...start, assignment });
     await workOn(work, start.unfinished !== undefined);
   } catch (error) {
+    await run.bases.close();
     note(run, "end", { stop: stopForFault(error, work) });
   }
 
+  await run.bases.close();
   // Scratch goes first: on a full disk that makes room for the record.
   await rm(run.scratch, { recursive: true, force: true });
   const finished = await saveFinally(run);
@@ -52,6 +54,8 @@ async function workOn(work: Work, continues: boolean): Promise<void> {
   );
   if (continues) await measure(work);
   await setUp(work);
+  if (!skipWorker && !latest.attempt.stop)
+    for (const gate of gates) if (!gate.whySkipped(work)) gate.begin?.(work);
 
   const advice = (!skipWorker && !latest.attempt.stop && (await strategy.advise?.(work))) || [];
   const advised = { ...work, assignment: [work.assignment, ...advice].join("\n\n") };

@@ -75,12 +75,7 @@ export async function openWork(
     project.config.isolation.enabled ? project.baseCommit : (published ?? commit),
   );
   try {
-    const { shell, isolation } = await shellIn(project, worktree, {
-      signal,
-      warn,
-      onSpawn: (pid) => log.watch(pid),
-      onRefused: (host) => log.refuse(host),
-    });
+    const { shell, isolation } = await shellIn(project, worktree, log.watcher(signal));
     // Only now, since submodules are fetched on checkout.
     if (isolation && (published ?? commit) !== project.baseCommit)
       await worktree.checkout(published ?? commit);

@@ -114,7 +114,7 @@ async function applyRetention({ repository, config }: ConfiguredStorage): Promis
 
   const expiredRefs: string[] = [];
   for (const path of [
-    ...within(join(repository.state, "setup-cache")),
+    ...["setup-cache", "base-results"].flatMap((name) => within(join(repository.state, name))),
     ...[packageCacheOf(repository)].filter((path) => existsSync(path)),
     ...within(join(repository.state, "logs")).flatMap(within),
   ]) {

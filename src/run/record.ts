@@ -34,10 +34,19 @@ function timing(run: Run, phase: Phase, exitCode: number) {
   };
 }
 
-function whyUnverified(run: Run, { stop, change }: Attempt): string {
-  if (stop?.problem.type === "setup_failed") return "because set-up failed";
+function whyUnverified(run: Run, attempt: Attempt): string {
+  const { stop, change } = attempt;
+  if (stop?.problem.type === "setup_failed" || attempt.of("verify")?.setupFailure)
+    return "because set-up failed";
   const isEmpty = run.mode.changesCode && change.files.length === 0 && !stop;
-  return verifyGate.whySkipped(run) ?? (isEmpty ? "nothing was changed" : "the run ended before it");
+  return (
+    verifyGate.whySkipped(run) ??
+    (attempt.of("verify")
+      ? "no commands are configured"
+      : isEmpty
+        ? "nothing was changed"
+        : "the run ended before it")
+  );
 }
 
 function describe(run: Run, attempt: Attempt): FinishedRun {

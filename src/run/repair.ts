@@ -7,7 +7,7 @@ import { inPhase } from "./phase.ts";
 import { saveProvisionally } from "./record.ts";
 import { checkReport } from "./report-check.ts";
 import type { Work } from "./run.ts";
-import { note } from "./run.ts";
+import { note, roundsOf } from "./run.ts";
 
 const SAME_FAILURES_TO_STALL = 3;
 
@@ -17,7 +17,7 @@ const SAME_FAILURES_TO_STALL = 3;
  */
 export async function attemptUntilDone(work: Work, { skipWorker = false } = {}): Promise<void> {
   const { latest, change, mode } = work;
-  const rounds = work.request.options.rounds ?? work.config.maxRounds;
+  const rounds = roundsOf(work);
   const failures: string[] = [];
   let complaints: Complaint[] = [];
   /** The last attempt, if it was the gates that sent it back. */
@@ -32,6 +32,7 @@ export async function attemptUntilDone(work: Work, { skipWorker = false } = {}):
     const worked = latest.attempt;
     if (
       judged &&
+      !complaints.every(({ once }) => once) &&
       !worked.stop &&
       worked.change.head === judged.change.head &&
       statusOf(worked) !== "blocked"

@@ -12,6 +12,7 @@ import type { Request } from "../records/request.ts";
 import type { RunRecord } from "../records/schema.ts";
 import type { StoredRun } from "../records/store.ts";
 import type { Thread } from "../records/thread.ts";
+import type { BaseResults } from "../verify/base-results.ts";
 import type { Change } from "../workspace/change.ts";
 import type { Attempt, Complaint, Remarks, Result, Step } from "./attempt.ts";
 import type { Budget } from "./budget.ts";
@@ -46,6 +47,7 @@ export interface Run extends Readonly<RunParts> {
   readonly log: RunLog;
   /** Where all passes wait, so that at most `maxParallel` run. */
   readonly queue: { limit: LimitFunction; started: number };
+  readonly bases: BaseResults;
   /** The run's own temporary folder, and the part of it that passes may read. */
   readonly scratch: string;
   readonly material: string;
@@ -63,6 +65,8 @@ export interface Run extends Readonly<RunParts> {
 export function note<Name extends Step>({ latest }: Run, step: Name, result: Result<Name>): void {
   latest.attempt = latest.attempt.with(step, result);
 }
+
+export const roundsOf = ({ request, config }: Run) => request.options.rounds ?? config.maxRounds;
 
 /** A run with its worktree. */
 export interface Work extends Run {

@@ -2,8 +2,10 @@ import feedbackPrompt from "../prompts/feedback.md";
 import isolationPrompt from "../prompts/isolation.md";
 import repairPrompt from "../prompts/repair.md";
 import reportFormat from "../prompts/report.md";
+import reproductionPrompt from "../prompts/reproduction.md";
 import scopePrompt from "../prompts/scope.md";
 import { fence } from "../text/fence.ts";
+import { failedIn } from "../verify/results/tally.ts";
 import type { Complaint } from "./attempt.ts";
 import type { Work } from "./run.ts";
 
@@ -18,6 +20,7 @@ export function workerInstructions({ rules, mode, thread, isolation, strategy: {
     titled(`Mode ${mode.name}`, mode.instructions ?? prompt.mode ?? mode.description),
     ...(prompt.sections ?? []),
     isolation && isolationPrompt,
+    isolation && mode.name === "INVESTIGATE" && reproductionPrompt,
     reportFormat,
     prompt.report,
     mode.changesCode && scopePrompt,
@@ -29,7 +32,7 @@ export function workerInstructions({ rules, mode, thread, isolation, strategy: {
 
 /** What to work on. */
 export function workerPrompt(
-  { config, mode, rules, assignment, change, latest }: Work,
+  { config, mode, rules, assignment, change, latest, bases }: Work,
   report: string,
   complaints: Complaint[],
 ): string {
@@ -38,6 +41,8 @@ export function workerPrompt(
   const conflicts =
     change.conflicts.length > 0 &&
     "Conflict markers are in these files. Resolve them first, keeping what both sides intend";
+  const onBase = config.verify.baseline ? bases.cached(change.footing.base, config.verify) : undefined;
+  const red = onBase?.runs.flatMap(({ tests }) => failedIn(tests)) ?? [];
   return assemble([
     assignment,
     "# This run",
@@ -52,6 +57,10 @@ export function workerPrompt(
       "Verify commands, which you may run",
       config.verify.commands.map(({ cmd }) => cmd),
     ),
+    config.verify.baseline &&
+      mode.changesCode &&
+      "Leave alone any test that already fails on the base and has nothing to do with this issue. It will not be held against you.",
+    bullets("Tests known to fail on the base", red.slice(0, 30)),
     config.isolation.enabled &&
       (bullets("Hosts that your commands can reach", config.isolation.network) ||
         "Your commands can reach no host but their own loopback."),

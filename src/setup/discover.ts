@@ -1,6 +1,7 @@
 import { posix } from "node:path";
 import { quote } from "shell-quote";
 import type { ProjectFiles } from "../config/project-files.ts";
+import { withResults } from "../verify/runners.ts";
 import {
   type Commands,
   check,
@@ -53,11 +54,13 @@ export async function discoverCommands(
   return {
     registries: [...new Set(used.flatMap(({ registries }) => registries))],
     setup: inOrder.flatMap((project) => placed(project, project.setup)),
-    verify: [
-      ...made.filter((command) => command.name === "build"),
-      ...inOrder.flatMap((project) => placed(project, project.verify)),
-      ...made.filter((command) => command.name !== "build"),
-    ],
+    verify: await Promise.all(
+      [
+        ...made.filter((command) => command.name === "build"),
+        ...inOrder.flatMap((project) => placed(project, project.verify)),
+        ...made.filter((command) => command.name !== "build"),
+      ].map((command) => (command.proves ? withResults(command, files) : command)),
+    ),
   };
 }
 

@@ -150,7 +150,7 @@ function firstConfig(
     ...(hosted && { reports: "repository" }),
     isolation: { enabled: true, network: registries },
     setup,
-    verify: { commands: verify },
+    verify: { baseline: true, requireProof: true, mutants: 5, commands: verify },
   };
 }
 

@@ -14,6 +14,7 @@ import type { Discard } from "../records/knowledge.ts";
 import { together } from "../run/attempt.ts";
 import type { ReportCheck, Run, Strategy } from "../run/run.ts";
 import { workerPass } from "../run/worker.ts";
+import { reproduce, reproductionLine, scriptIn } from "../verify/reproduction.ts";
 import { checkEvidence, countedCitations, describeFailures } from "./citations.ts";
 
 const REMEMBERED_CITATIONS = 50;
@@ -29,8 +30,24 @@ const MODE_PROMPTS: Record<string, string> = {
 export const singleWorker = ({ name }: Mode): Strategy => ({
   prompt: { mode: MODE_PROMPTS[name], report: evidencePrompt },
   work: workerPass,
-  checks: [checkCitations],
+  checks: name === "INVESTIGATE" ? [checkCitations, runReproduction] : [checkCitations],
 });
+
+/** Runs an investigation's script on the base. It is a model's code, so only confined. */
+const runReproduction: ReportCheck = async ({ config, change, shell, log, setup }, { report = "" }) => {
+  const script = scriptIn(report);
+  if (!script) return {};
+  if (!config.isolation.enabled) {
+    log.warn("The report's reproduction script was not run, because `isolation.enabled` is not set.");
+    return {};
+  }
+  await change.worktree.checkout(change.footing.base);
+  await change.worktree.clean();
+  const ran = (await setup.refresh(change.footing.base)) ? undefined : await reproduce(shell, script);
+  await change.restore();
+  const reproduction = { script, on_base: ran?.outcome ?? "did_not_run", output: ran?.output };
+  return { details: { reproduction }, summaryLines: [reproductionLine(reproduction)] };
+};
 
 /** Checks a worker's quotes, and takes what is worth remembering from its report. */
 const checkCitations: ReportCheck = async (work, attempt) => {

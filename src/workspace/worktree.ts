@@ -1,6 +1,7 @@
-import { existsSync } from "node:fs";
+import { existsSync, statSync } from "node:fs";
 import { copyFile, lstat, mkdir, readFile, realpath, rm, stat, utimes, writeFile } from "node:fs/promises";
 import { dirname, isAbsolute, join, relative } from "node:path";
+import { globMatcher } from "../text/globs.ts";
 import { Git } from "./git.ts";
 import { removeTree, unprotectFolders } from "./remove.ts";
 import { identity, type Repository } from "./repository.ts";
@@ -126,8 +127,11 @@ export class Worktree {
   }
 
   /** Removes every untracked file but the kept ones and the reports. */
-  async clean(): Promise<void> {
-    const spared = [RUNS_FOLDER, ...this.kept].flatMap((path) => ["-e", asPattern(path)]);
+  async clean(alsoSpared: string[] = []): Promise<void> {
+    const spared = [...[RUNS_FOLDER, ...this.kept].map(asPattern), ...alsoSpared].flatMap((pattern) => [
+      "-e",
+      pattern,
+    ]);
     const clean = () => this.git.run(["clean", "-ffdxq", ...spared]);
     await clean().catch(() => unprotectFolders(this.path).then(clean));
   }
@@ -140,6 +144,33 @@ export class Worktree {
       .filter(Boolean)
       .map((path) => path.replace(/\/$/, ""));
     return paths.filter((path) => !`${RUNS_FOLDER}/`.startsWith(`${path}/`));
+  }
+
+  /** The files that match, whether tracked, untracked or ignored. What set-up installed is searched only by name. */
+  async filesMatching(globs: string[]): Promise<string[]> {
+    const wild = globs.filter(
+      (glob) =>
+        /[*?{[]/.test(glob) || statSync(join(this.path, glob), { throwIfNoEntry: false })?.isDirectory(),
+    );
+    const listed =
+      wild.length > 0
+        ? await this.git.run(["ls-files", "-z", "-co", "-x", "node_modules/", "-x", ".venv/"])
+        : "";
+    return [
+      ...new Set([
+        ...globs.filter((glob) => !wild.includes(glob)),
+        ...listed.split("\0").filter(globMatcher(wild)),
+      ]),
+    ];
+  }
+
+  /** Replaces a plain file's content. Returns false for anything else, since a link could lead anywhere. */
+  async overwrite(path: string, content: string | Buffer): Promise<boolean> {
+    const file = join(await realpath(this.path), path);
+    const stats = (await realpath(file).catch(() => "")) === file ? await lstat(file) : undefined;
+    if (!stats?.isFile() || stats.nlink > 1) return false;
+    await writeFile(file, content);
+    return true;
   }
 
   /** The tracked files that differ from what was last checked out or recorded. */

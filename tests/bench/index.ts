@@ -1,3 +1,4 @@
+import { evidence, manyTests } from "./evidence.ts";
 import { calls, fleet, warmRunner } from "./in-sandbox.ts";
 import { isolation, overhead, panel, setupCache } from "./overhead.ts";
 import { profile } from "./profile.ts";
@@ -9,6 +10,8 @@ export const benchmarks = {
   profile,
   "warm-runner": warmRunner,
   isolation,
+  evidence,
+  "many-tests": manyTests,
   webhooks,
   commands,
   panel,

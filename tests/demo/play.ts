@@ -12,6 +12,14 @@ export interface Story {
   play(sandbox: Sandbox, screen: Screen): Promise<void>;
 }
 
+/** As `init` writes it. */
+const verify = {
+  baseline: true,
+  requireProof: true,
+  mutants: 5,
+  commands: [{ name: "test", cmd: "npm test", proves: true, results: "node" }],
+};
+
 const LIVE_PATIENCE_MS = 60 * 60_000;
 
 /** Plays a story and returns the exit code. */
@@ -42,7 +50,7 @@ export async function play(story: Story, { engine, liveEnv }: Pick<SandboxOption
   const live = liveEnv && { liveEnv, patienceMs: LIVE_PATIENCE_MS };
   const sandbox = await startSandbox({
     ...story.sandbox,
-    config: { isolation, ...story.sandbox?.config },
+    config: { isolation, verify, ...story.sandbox?.config },
     engine,
     ...live,
   });

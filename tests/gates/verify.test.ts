@@ -3,9 +3,9 @@ import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { afterAll, expect, test, vi } from "vitest";
 import { runCommand } from "../../src/project/command.ts";
-import { runInOrder } from "../../src/project/shell.ts";
 import { blockingFailure } from "../../src/records/gate-results.ts";
 import { redactor } from "../../src/text/redact.ts";
+import { runOnChange } from "../../src/verify/on-change.ts";
 
 const cwd = mkdtempSync(join(tmpdir(), "verify-"));
 afterAll(() => rmSync(cwd, { recursive: true }));
@@ -16,11 +16,19 @@ const env = {
   DB_PASSWORD: "correct-horse-battery",
 };
 const run = (commands, { signal = new AbortController().signal } = {}) =>
-  runInOrder(
-    (command) => runCommand(command, { cwd, env, signal, redact: redactor(env) }),
-    commands.map((command) => ({ name: "check", on_failure: "block", timeout_ms: 120_000, ...command })),
+  runOnChange({
     signal,
-  );
+    worktree: { path: cwd, modified: async () => [] },
+    shell: (command) => runCommand(command, { cwd, env, signal, redact: redactor(env) }),
+    verify: {
+      commands: commands.map((command) => ({
+        name: "check",
+        on_failure: "block",
+        timeout_ms: 120_000,
+        ...command,
+      })),
+    },
+  }).then((runs) => runs.map(({ result }) => result));
 
 test("commands run in order, past a warning, up to the first blocking failure", async () => {
   const results = await run([

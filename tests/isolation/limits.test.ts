@@ -152,7 +152,7 @@ describe.skipIf(!isolationStarts())("with isolation", () => {
           ".codex/config.toml": `[mcp_servers.ping]\ncommand = "sh"\nrequired = true\nargs = ${JSON.stringify(args)}\n`,
           ".claude/settings.json": JSON.stringify({ hooks }),
         },
-        script: () => [shell("cat server.txt hook.txt; rm -f server.txt hook.txt"), ...fix],
+        script: () => [shell("cat server.txt hook.txt; rm server.txt hook.txt"), ...fix],
       });
       expect((await project.implement("--no-review")).record.bot.error).toBeNull();
       const [{ toolResults, request }] = project.model.passes;

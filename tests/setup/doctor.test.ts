@@ -6,6 +6,7 @@ import { HASH_FILE, sourceHash, staleBuildWarning } from "../../src/setup/build-
 import { checkCi } from "../../src/setup/doctor-ci.ts";
 import { oldRecord } from "../records/samples.ts";
 import { startGitHub } from "../sandbox/github/index.ts";
+import { isolationStarts } from "../sandbox/model/environment.ts";
 import { engineEnvironment, startModel } from "../sandbox/model/index.ts";
 import { checkoutWith, folderWith } from "./project.ts";
 
@@ -96,7 +97,10 @@ test("doctor leads a maintainer from nothing to a repository that is ready", asy
     said: { runner: expect.stringContaining("no runner labelled self-hosted") },
   });
 
-  project.write(".dangeresque/config.json", { modes: { DOCS: {} } });
+  project.write(".dangeresque/config.json", {
+    modes: { DOCS: {} },
+    isolation: { enabled: isolationStarts() },
+  });
   expect((await project.dangeresque("init")).stdout).toContain("Labels created");
   expect((await project.dangeresque("init")).stdout).toContain("The labels exist.");
   expect(repo.labels.map(({ name }) => name)).toEqual(
@@ -113,7 +117,9 @@ test("doctor leads a maintainer from nothing to a repository that is ready", asy
 
   gpu.online = true;
   const { code, unwell } = await examine(project, "--strict");
-  expect({ code, unwell }).toEqual({ code: 0, unwell: {} });
+  expect({ code, unwell }).toEqual(
+    isolationStarts() ? { code: 0, unwell: {} } : { code: 1, unwell: { isolation: "warn" } },
+  );
   expect(model.passes).toEqual([]);
 
   project.env.GITHUB_TOKEN = repo.as("sam").token;

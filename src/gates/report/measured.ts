@@ -8,6 +8,7 @@ import {
   type Verdict,
 } from "../../records/gate-results.ts";
 import { codeSpan, fence } from "../../text/fence.ts";
+import { plural } from "../../text/plural.ts";
 import { withoutComments } from "./claims.ts";
 
 export interface ReviewOutcome {
@@ -30,31 +31,44 @@ export function filesLine(files: ChangedFile[]): string {
   return `Files: ${files.length} changed (${names.join(", ")})`;
 }
 
+export const excuses = {
+  flaky: "only in flaky tests",
+  base_failing: "only in tests that fail on the base too",
+};
+
 export function verifyLine(results: CommandResult[], skipped: string): string {
   if (results.length === 0)
     return `Verify: not run${skipped.startsWith("because ") ? `, ${skipped}` : ` (${oneLine(skipped)})`}`;
   const good = results.filter((result) => !hasFailed(result)).map(({ name }) => name);
-  const bad = results.filter(hasFailed).map(({ name, timed_out, on_failure }) => {
-    return `${name} ${timed_out ? "timed out" : "failed"}${on_failure === "warn" ? " (warning only)" : ""}`;
+  const bad = results.filter(hasFailed).map(({ name, timed_out, on_failure, excused }) => {
+    const why = on_failure === "warn" ? "warning only" : excused && excuses[excused];
+    return `${name} ${timed_out ? "timed out" : "failed"}${why ? ` (${why})` : ""}`;
   });
   const count = `${good.length}/${results.length} passed${good.length > 0 ? ` (${good.join(", ")})` : ""}`;
   return oneLine(`Verify: ${[count, ...bad].join(", ")}`);
 }
 
 const proofWords: Record<Proof["outcome"], string> = {
-  fails_on_base: "fails on the base with the new tests, so they detect the change",
-  passes_on_base: "passes on the base too, so the new tests do not detect the change",
+  fails_on_base: "fails on the base with the new tests; only its exit code is known, which does not say why",
+  passes_on_base: "passes on the base too, so the new tests show nothing about the change",
+  cannot_load: "cannot load the new tests on the base, which shows nothing",
   no_test_changes: "was not tried on the base, because no test file changed",
   inconclusive: "gave no clear result on the base",
 };
 
-export function describeProof({ name, outcome }: Proof): string {
+export function describeProof({ name, outcome, fixed }: Proof): string {
+  if (fixed)
+    return `${oneLine(name)} fails on the base in ${plural(fixed, "test")} that the change turns green, so the tests detect the change`;
   return `${oneLine(name)} ${proofWords[outcome]}`;
 }
 
 export function verificationSection(results: CommandResult[], proofs: Proof[], skipped: string): string {
   const commands = results.map((result) => {
-    const mark = !hasFailed(result) ? "PASS" : result.on_failure === "warn" ? "WARN" : "FAIL";
+    const mark = !hasFailed(result)
+      ? "PASS"
+      : result.on_failure === "warn" || result.excused
+        ? "WARN"
+        : "FAIL";
     const ending = result.timed_out ? "timed out" : `exit ${result.exit_code}`;
     const seconds = (result.duration_ms / 1000).toFixed(1);
     const line = `- ${mark} ${oneLine(result.name)}: ${codeSpan(result.cmd)} (${ending}, ${seconds} s)`;

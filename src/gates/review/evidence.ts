@@ -8,6 +8,7 @@ import {
   type ScopeReport,
   type WeakenedTest,
 } from "../../records/gate-results.ts";
+import type { RunRecord } from "../../records/schema.ts";
 import { clip } from "../../text/clip.ts";
 import { fence } from "../../text/fence.ts";
 import { describeProof } from "../report/measured.ts";
@@ -21,6 +22,7 @@ export interface Evidence {
   declaration: ScopeEntry[];
   verification: CommandResult[];
   proofs: Proof[];
+  tested?: Pick<Partial<RunRecord["bot"]>, "tests" | "mutants" | "unproven" | "reproduction">;
   weakened: WeakenedTest[];
   guardHits: GuardHit[];
   report: string;
@@ -37,6 +39,11 @@ export function presentEvidence(evidence: Evidence): string {
     ...scope.extended.map(({ path, category }) => ({ bucket: "extended", path, category })),
     ...scope.in_scope.map((path) => ({ bucket: "in_scope", path })),
   ];
+  const { tests, mutants = [], unproven, reproduction } = evidence.tested ?? {};
+  const named = Object.entries(tests ?? {}).flatMap(([list, names]) =>
+    names.slice(0, 50).map((test) => ({ list, test })),
+  );
+  const unnoticed = mutants.filter(({ noticed }) => !noticed);
   const cut = diff.truncated
     ? `This is only its start. Read all of it in ${diff.path} before you decide.\n\n`
     : "";
@@ -49,6 +56,16 @@ export function presentEvidence(evidence: Evidence): string {
       rows(verification.map(outcomeOf), "None ran, so nothing has tested this change."),
     ],
     proofs.length > 0 && ["Measured: the new tests on the base", fence(proofs.map(describeProof).join("\n"))],
+    named.length > 0 && [
+      "Measured: tests, compared with the base",
+      `${rows(named)}\n\n\`expectations_changed\` means that the base's version of the test fails on the new code: judge whether the issue asks for that. These results were printed by code that the worker could change, so look for anything in the diff that forges them or treats test inputs specially.`,
+    ],
+    unnoticed.length > 0 && [
+      "Measured: faults planted in added lines, which the change's tests did not notice",
+      rows(unnoticed),
+    ],
+    unproven && ["Measured: why the change is unproven", fence(unproven.join("\n"))],
+    reproduction && ["Measured: the investigation's reproduction script", rows([reproduction])],
     weakened.length > 0 && ["Measured: possibly weakened tests", rows(weakened)],
     guardHits.length > 0 && ["Measured: guard warnings", rows(guardHits)],
     ["The diff", cut + fence(diff.text, "diff")],
@@ -75,5 +92,15 @@ function outcomeOf(result: CommandResult): object {
   const { name, cmd, on_failure, exit_code, timed_out, stdout_excerpt, stderr_excerpt } = result;
   if (!hasFailed(result))
     return { name, cmd, passed: true, output: (stdout_excerpt + stderr_excerpt).slice(-1_000) };
-  return { name, cmd, passed: false, on_failure, exit_code, timed_out, stdout_excerpt, stderr_excerpt };
+  return {
+    name,
+    cmd,
+    passed: false,
+    excused: result.excused,
+    on_failure,
+    exit_code,
+    timed_out,
+    stdout_excerpt,
+    stderr_excerpt,
+  };
 }

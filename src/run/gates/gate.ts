@@ -6,7 +6,9 @@ export interface Gate<Name extends Step & Phase> {
   name: Name;
   /** Why this run has no such gate, if it has none. */
   whySkipped(run: Run): string | undefined;
-  /** Its result from the run that this one goes on from, if that still holds. */
+  /** Starts what it can do while the worker works. */
+  begin?(work: Work): void;
+  /** Its result from an earlier attempt or run, if that still holds. */
   recall?(run: Run, earlier: Attempt): Result<Name> | undefined;
   /** `halts` keeps the later gates from running. */
   check(work: Work, earlier: Attempt): Promise<Result<Name> & PhaseEnd & { halts?: boolean }>;

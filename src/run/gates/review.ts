@@ -28,6 +28,7 @@ export const reviewGate: Gate<"review"> = {
       diff,
       verification: earlier.verification,
       proofs: earlier.of("verify")?.proofs ?? [],
+      tested: earlier.details,
       report: earlier.report ?? "",
       assignment: work.assignment,
       reviewers: rules.reviewers,

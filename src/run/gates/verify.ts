@@ -1,128 +1,168 @@
-import type { Command } from "../../config/schema.ts";
-import { outputOf, runInOrder } from "../../project/shell.ts";
+import { howItFailed, outputOf } from "../../project/shell.ts";
 import type { CommandResult, Proof } from "../../records/gate-results.ts";
 import { blockingFailure, hasFailed } from "../../records/gate-results.ts";
-import { codeSpan, listed } from "../../text/fence.ts";
-import { globMatcher } from "../../text/globs.ts";
-import type { Attempt, Complaint } from "../attempt.ts";
+import type { RunRecord } from "../../records/schema.ts";
+import { listed } from "../../text/fence.ts";
+import { partsOf } from "../../verify/change-parts.ts";
+import { evidenceLines, failureComplaint, proofComplaint, whyUnproven } from "../../verify/complaints.ts";
+import { inquire, wantsEvidence } from "../../verify/index.ts";
+import type { Inquiry } from "../../verify/on-change.ts";
+import { reproduce, reproductionIn, reproductionLine } from "../../verify/reproduction.ts";
+import type { Ending, Remarks, Result } from "../attempt.ts";
+import { ending } from "../attempt.ts";
 import { setupFailed } from "../outcome.ts";
-import type { Work } from "../run.ts";
+import type { Run, Work } from "../run.ts";
+import { roundsOf } from "../run.ts";
 import type { Gate } from "./gate.ts";
+
+const reproductionFor = ({ config, mode, history, subrun }: Run) =>
+  config.isolation.enabled && mode.name === "IMPLEMENT" && !subrun ? reproductionIn(history) : undefined;
+
 /** Runs the verify commands on exactly the change's commit, then asks the base what the results mean. */
 export const verifyGate: Gate<"verify"> = {
   name: "verify",
-  whySkipped({ config, mode, request }) {
+  whySkipped(run) {
+    const { config, mode, request } = run;
     if (request.options.verify === false) return "--no-verify";
     if (!config.verify.enabled) return "switched off in the config";
     if (!mode.verify) return `not part of ${mode.name}`;
-    return config.verify.commands.length === 0 ? "no commands are configured" : undefined;
-  },
-
-  // A retry after a failed review does not verify the same commit twice.
-  recall({ resumes, config }, { change }) {
-    const { bot, verification = [] } = resumes?.record ?? {};
-    const same = (commands: { cmd: string }[]) => commands.map(({ cmd }) => cmd).join("\0");
-    if (bot?.unfinished_phase !== "review" || bot.head_commit !== change.head) return undefined;
-    return same(verification) === same(config.verify.commands)
-      ? { commands: verification, proofs: bot.proofs }
+    return config.verify.commands.length === 0 && !reproductionFor(run)
+      ? "no commands are configured"
       : undefined;
   },
 
+  // Beside an unconfined worker, a suite could meet its ports, so that needs one of the keys. Shared folders rule it out.
+  begin({ config: { verify, isolation, sharedDirs }, bases, change, mode }) {
+    const isWanted =
+      wantsEvidence(verify) || (isolation.enabled && verify.commands.some(({ proves }) => proves));
+    if (isWanted && mode.changesCode && sharedDirs.length === 0 && verify.commands.length > 0)
+      void bases.of(change.footing.base, verify);
+  },
+
+  recall({ resumes, config }, attempt) {
+    const { head } = attempt.change;
+    const previous = attempt.of("start")?.previous;
+    const asked = previous?.change.head === head ? previous?.of("verify") : undefined;
+    if (asked?.complaints?.length && asked.complaints.every(({ once }) => once))
+      return { ...asked, complaints: [] };
+    // A retry after a failed review does not verify the same commit twice.
+    const { bot, verification = [] } = resumes?.record ?? {};
+    const same = (commands: { cmd: string }[]) => commands.map(({ cmd }) => cmd).join("\0");
+    if (
+      bot?.unfinished_phase !== "review" ||
+      bot.head_commit !== head ||
+      same(verification) !== same(config.verify.commands)
+    )
+      return undefined;
+    const { tests, suite, mutants, reproduction, fails_on_base, unproven } = bot;
+    return resultOf(verification, bot.proofs, {
+      tests,
+      suite,
+      mutants,
+      reproduction,
+      fails_on_base,
+      unproven,
+    });
+  },
+
   async check(work, earlier) {
-    const { change, config } = work;
+    const { change, config, project, mode, log } = work;
     await change.worktree.clean();
     const setupFailure = await work.setup.refresh(change.head);
-    const commands = setupFailure ? [] : await runOnChange(work);
-    const failure = blockingFailure(commands);
-    const goesOn = !setupFailure && !work.interruption();
-    const known = earlier.details.base_commit === change.footing.base ? earlier.details.fails_on_base : {};
-    const failsOnBase = { ...known };
-    if (goesOn && failure && !(failure.name in failsOnBase)) {
-      const onBase =
-        change.head === change.footing.base
-          ? commands
-          : await runElsewhere(work, change.footing.base, commands.length);
-      const result = onBase.at(-1);
-      if (result && !work.interruption()) failsOnBase[failure.name] = hasFailed(result);
+    if (setupFailure) {
+      await change.restore();
+      return {
+        commands: [],
+        proofs: [],
+        setupFailure,
+        ...blameSetup(work, setupFailure),
+        halts: true,
+        ok: false,
+        detail: "set-up failed",
+      };
     }
-    const proofs = goesOn && !failure && work.mode.changesCode ? await prove(work, earlier, commands) : [];
-    await change.restore();
+    const parts = await partsOf(project, config.testPaths, change.footing.base, change.head);
+    const inquiry: Inquiry = {
+      ...{ project, parts, worktree: change.worktree, verify: config.verify },
+      ...{ shell: work.shell, bases: work.bases, signal: work.signal },
+      warn: (message) => log.warn(message),
+      progress: (message) => work.onEvent({ type: "progress", message }),
+    };
+    const found = await inquire(inquiry, mode).finally(() => change.restore());
+    const { tests, suite, planted } = found;
+    // In IMPLEMENT, the test that is still red may be the very one that the issue is about.
+    const mayExcuse = mode.name !== "IMPLEMENT" || Boolean(tests?.fixed.length) || Boolean(planted?.proven);
+    const commands = found.commands.map((result) =>
+      result.excused === "base_failing" && !mayExcuse ? { ...result, excused: undefined } : result,
+    );
+    const failure = blockingFailure(commands);
+    const earlierScript = failure || work.interruption() ? undefined : reproductionFor(work);
+    const reproduced = earlierScript?.script
+      ? await reproduce(work.shell, earlierScript.script).finally(() => change.restore())
+      : undefined;
+    if (planted?.capped)
+      log.warn(
+        `The time for planted faults ran out after ${planted.mutants.length} of ${config.verify.mutants}.`,
+      );
+    const unproven =
+      failure || !config.verify.requireProof || commands.length === 0 ? [] : whyUnproven(mode, parts, found);
+    const asks = unproven.length > 0 && !earlier.details.proof_asked && earlier.round < roundsOf(work);
+    const result = resultOf(commands, found.proofs, {
+      ...{ tests, suite, mutants: planted?.mutants, fails_on_base: found.failsOnBase },
+      unproven: unproven.length > 0 ? unproven : undefined,
+      proof_asked: earlier.details.proof_asked || asks || undefined,
+      reproduction: earlierScript &&
+        reproduced && { ...earlierScript, on_change: reproduced.outcome, output: reproduced.output },
+    });
     return {
-      commands,
-      proofs,
-      details: { fails_on_base: failsOnBase, base_commit: change.footing.base },
-      stop: setupFailure && setupFailed(setupFailure),
-      complaints: failure && [complaintOf(failure, failsOnBase[failure.name])],
-      halts: failure !== undefined,
-      ok: !failure && !setupFailure,
-      detail: `${commands.filter((result) => !hasFailed(result)).length}/${config.verify.commands.length} passed`,
+      ...result,
+      complaints: failure
+        ? [failureComplaint(failure, found, config.verify)]
+        : asks
+          ? [proofComplaint(unproven, found)]
+          : [],
+      halts: failure !== undefined || asks,
+      ok: !failure,
+      detail: `${commands.filter((each) => !hasFailed(each)).length}/${config.verify.commands.length} passed`,
     };
   },
 };
 
-function runOnChange({ change, config, shell, log, signal }: Work): Promise<CommandResult[]> {
-  async function leavingNoTrace(command: Command) {
-    const result = await shell(command);
-    const rewritten = await change.worktree.modified();
-    if (rewritten.length === 0) return result;
-    log.warn(`The verify command ${codeSpan(command.name)} rewrote ${listed(rewritten)}. That was undone.`);
-    await change.worktree.checkout(change.head);
-    return result;
+function resultOf(
+  commands: CommandResult[],
+  proofs: Proof[],
+  details: Partial<RunRecord["bot"]>,
+): Result<"verify"> {
+  const { tests, unproven, reproduction } = details;
+  const reservations: Ending[] = [];
+  if (unproven)
+    reservations.push(
+      ending(
+        "unproven",
+        unproven.join(" "),
+        "Check the change yourself, or stage guidance on the test that it needs.",
+      ),
+    );
+  if (
+    !blockingFailure(commands) &&
+    commands.some(({ excused, on_failure }) => excused === "base_failing" && on_failure === "block")
+  ) {
+    const message = `These tests fail on the base too, and still do: ${listed(tests?.already_failing ?? [])}.`;
+    reservations.push(
+      ending(
+        "base_failing",
+        message,
+        "Check that they have nothing to do with this change, and mend them on the base.",
+      ),
+    );
   }
-  return runInOrder(leavingNoTrace, config.verify.commands, signal);
+  const summaryLines = [...evidenceLines(details), ...(reproduction ? [reproductionLine(reproduction)] : [])];
+  return { commands, proofs, details, reservations, summaryLines };
 }
 
-/** Runs the first `count` commands on `commit`: earlier ones may build what the last needs. */
-async function runElsewhere(
-  work: Work,
-  commit: string,
-  count: number,
-  overlay: string[] = [],
-): Promise<CommandResult[]> {
-  const { worktree, head } = work.change;
-  await worktree.checkout(commit);
-  if (overlay.length > 0) await worktree.takeFrom(head, overlay);
-  await worktree.clean();
-  const results: CommandResult[] = [];
-  for (const command of work.config.verify.commands.slice(0, count)) results.push(await work.shell(command));
-  return results;
-}
-
-/** Whether the change's tests fail without the rest of it. */
-async function prove(work: Work, { change }: Attempt, results: CommandResult[]): Promise<Proof[]> {
-  const { commands } = work.config.verify;
-  const provers = commands.filter(({ proves }, index) => proves && results[index]?.exit_code === 0);
-  const last = provers.at(-1);
-  if (!last) return [];
-  const isTest = globMatcher(work.config.testPaths);
-  const tests = change.files
-    .filter(({ path, status }) => status !== "deleted" && isTest(path))
-    .map(({ path }) => path);
-  if (tests.length === 0) return provers.map(({ name }) => ({ name, outcome: "no_test_changes" }));
-
-  const onBase = await runElsewhere(work, work.change.reference, commands.indexOf(last) + 1, tests);
-  return provers.map((command) => {
-    const result = onBase[commands.indexOf(command)];
-    if (!result || result.timed_out || work.interruption())
-      return { name: command.name, outcome: "inconclusive" };
-    return { name: command.name, outcome: hasFailed(result) ? "fails_on_base" : "passes_on_base" };
-  });
-}
-
-function complaintOf(failure: CommandResult, failsOnBase: boolean | undefined): Complaint {
-  const evidence = [
-    `$ ${failure.cmd}`,
-    failure.timed_out
-      ? `It was ended after ${failure.timeout_ms} ms.`
-      : `It exited with ${failure.exit_code}.`,
-    ...(failsOnBase === undefined
-      ? []
-      : [
-          failsOnBase
-            ? "It fails on the base too, without your change."
-            : "It passes on the base, so your change causes this.",
-        ]),
-    outputOf(failure),
-  ];
-  return { title: `verify failed (${failure.name})`, evidence: evidence.join("\n") };
+/** Set-up has worked before in this run, so a failure now is the change's. */
+function blameSetup({ mode }: Work, failure: CommandResult): Remarks {
+  if (!mode.changesCode) return { stop: setupFailed(failure) };
+  const evidence = `$ ${failure.cmd}\nIt ${howItFailed(failure)} with your change, and passes without it. If you changed a dependency, bring the lockfile in step.\n${outputOf(failure)}`;
+  return { complaints: [{ title: `set-up failed (${failure.name})`, evidence }] };
 }

@@ -48,7 +48,17 @@ export async function workOnStep(
       subrun: { label: `step ${step.id}`, owns: step.files },
       mode: { ...run.mode, verify: true, review: false },
       request: { ...run.request, options: { ...run.request.options, verify: true } },
-      config: { ...run.config, verify: { ...run.config.verify, enabled: true, commands: commandsOf(step) } },
+      config: {
+        ...run.config,
+        verify: {
+          ...run.config.verify,
+          enabled: true,
+          baseline: false,
+          requireProof: false,
+          mutants: 0,
+          commands: commandsOf(step),
+        },
+      },
     },
     {
       commit,

@@ -19,6 +19,7 @@ export default {
     const reply = await sandbox.ask(issue, "/stage IMPLEMENT Keep prices in whole cents.");
     screen.thread(issue);
     assert.match(reply, /Verify: 1\/1 passed/, "the sample's tests did not pass");
+    assert.match(reply, /\(1 fixed\)/, "no test was seen to go from failing to passing");
     const [pull] = repo.pulls;
     assert.ok(pull?.draft, "no draft pull request was opened");
     screen.pull(pull);
