@@ -28,6 +28,10 @@ inputs:
     description: The job's token. It never reaches an engine or a repository command
     required: false
     default: ${{ github.token }}
+  workflow-token:
+    description: Leave it unset. It tells whether `token` is another account's, whose name the commits then get
+    required: false
+    default: ${{ github.token }}
 
 runs:
   using: node24

@@ -1,6 +1,7 @@
 import type { Environment } from "../config/environment.ts";
 import type { GitHub } from "../github/client.ts";
 import type { Remote } from "../workspace/git.ts";
+import type { Author } from "../workspace/repository.ts";
 
 /** The job's log. Text is redacted, and no line of it can be read as a workflow command. */
 export interface Log {
@@ -13,6 +14,8 @@ export interface ActionContext {
   env: Environment;
   github: GitHub;
   token: string;
+  /** Set unless the token is the workflow's own, whose account is known. */
+  author?(): Promise<Author>;
   /** An input of `action.yml`, or "" if it was not given. */
   input(name: string): string;
   /** The event that started the workflow. */

@@ -30,11 +30,17 @@ export function liveProgress(job: Pick<Job, "say" | "log" | "runUrl">) {
       const before = progress;
       progress = advance(before, event);
       if (event.type === "warning") job.log.warn(event.message);
+      else if (event.type === "waiting") event.message && job.log.info(event.message);
       else job.log.info(describe(event));
 
       const workerEnded = event.type === "phase_finished" && event.phase === "worker";
-      if (!before) edit();
-      else if (workerEnded || event.type === "run_started" || progress?.round !== before.round) {
+      if (!before || (progress?.waiting && !before.waiting)) edit();
+      else if (
+        workerEnded ||
+        (before.waiting && !progress?.waiting) ||
+        event.type === "run_started" ||
+        progress?.round !== before.round
+      ) {
         timer ??= setTimeout(edit, COALESCE_MS);
       }
     },
@@ -47,7 +53,7 @@ export function liveProgress(job: Pick<Job, "say" | "log" | "runUrl">) {
   };
 }
 
-function describe(event: Exclude<RunEvent, { type: "warning" }>): string {
+function describe(event: Exclude<RunEvent, { type: "warning" | "waiting" }>): string {
   if (event.type === "progress") return event.message;
   if (event.type === "run_started") return `${event.name}: ${event.mode} with ${event.engine}`;
   const phase = event.round > 1 ? `${event.phase} (round ${event.round})` : event.phase;

@@ -3,8 +3,10 @@ import { dirname } from "node:path";
 import { fileURLToPath } from "node:url";
 import * as core from "@actions/core";
 import { createClient } from "../github/client.ts";
+import { tokenAuthor } from "../github/commits.ts";
 import { describeProblem, wrongCall } from "../text/problem.ts";
 import { redactor } from "../text/redact.ts";
+import type { Author } from "../workspace/repository.ts";
 import type { ActionContext } from "./context.ts";
 import { inertLog, jobLog } from "./log.ts";
 import { publish } from "./publish.ts";
@@ -29,10 +31,14 @@ function readContext(): ActionContext {
   const repositoryUrl = `${server}/${owner}/${repo}`;
   const cancel = new AbortController();
   for (const signal of ["SIGINT", "SIGTERM"]) process.on(signal, () => cancel.abort());
+  const github = createClient({ token, apiUrl: env.GITHUB_API_URL, owner, repo, env });
+  const isOwn = [token, ""].includes(core.getInput("workflow-token"));
+  let author: Promise<Author> | undefined;
   return {
+    author: isOwn ? undefined : () => (author ??= tokenAuthor(github, new URL(server).hostname)),
     env,
     token,
-    github: createClient({ token, apiUrl: env.GITHUB_API_URL, owner, repo, env }),
+    github,
     input: (name) => core.getInput(name),
     event: {
       name: env.GITHUB_EVENT_NAME ?? "",

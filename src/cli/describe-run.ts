@@ -31,6 +31,7 @@ export function describeRun(record: RunRecord): string {
     Verdict: record.review.skipped ? undefined : record.reviewer_verdict,
     Used: `${(record.duration_ms / 1000).toFixed(1)} s, ${tokens} tokens${Number.isNaN(cost) ? "" : `, $${cost.toFixed(2)}`}`,
     Dropped: bot.dropped_edits.join(", "),
+    Strays: bot.left_out && `left out ${bot.left_out.join(", ")}`,
     Branch: bot.head_commit && record.branch,
     Report: record.artifact_paths.md,
     Next: nextStep(record),

@@ -18,6 +18,7 @@ export function showProgress(cli: Cli, { live }: { live: boolean }) {
     onEvent(event: RunEvent) {
       if (event.type === "run_started") line(`${event.name}: ${event.mode} with ${event.engine}`);
       else if (event.type === "warning") line(`warning: ${event.message}`);
+      else if (event.type === "waiting") event.message && line(`    waiting: ${event.message}`);
       else if (event.type === "progress") line(`    ${event.message}`);
       else {
         const label = event.round > 1 ? `${event.phase} (round ${event.round})` : event.phase;

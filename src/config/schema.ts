@@ -169,6 +169,16 @@ const review = z.object({
   minConfidence: key(z.number().min(0).max(1).default(0.6), 0.8, "Findings below this are dropped."),
 });
 
+const commits = z.object({
+  style: key(
+    z.enum(["plain", "conventional"]).optional(),
+    "conventional",
+    "The form of subjects and titles. Unset: as a commitlint config or the recent history has it.",
+  ),
+  signOff: key(flag.default(false), true, "Add a `Signed-off-by` trailer."),
+  sign: key(flag.default(false), true, "Have GitHub sign every commit that is pushed."),
+});
+
 const outside = z.array(z.string().regex(/^(?:\/|~\/|~$)/, "it must start with / or ~/")).default([]);
 const host = z
   .string()
@@ -303,6 +313,7 @@ export const configSchema = z.object({
   ),
   requireInvestigation: key(flag.default(true), false, "Run INVESTIGATE before an issue's first code mode."),
   closeIssue: key(flag.default(false), true, "The pull request says `Closes #N` in place of `Refs #N`."),
+  commits: key(commits.prefault({}), { style: "conventional" }, "How commits are written."),
   fixCi: key(flag.default(true), false, "Start a `fix` run when CI fails on the bot's pull request."),
   allowedBots: key(texts.default([]), ["renovate[bot]"], "Bots that may trigger runs."),
   reports: key(
@@ -331,7 +342,16 @@ export const configSchema = z.object({
   maxRounds: key(z.int().min(1).default(3), 2, "Worker attempts per run; `1` means no repair."),
   maxParallel: key(z.int().min(1).default(4), 2, "Engine passes that one run may have going at once."),
   timeoutMinutes: key(amount.default(60), 90, "The deadline for each engine pass."),
-  stallMinutes: key(amount.default(15), 30, "A pass that prints nothing for this long is ended."),
+  stallMinutes: key(
+    amount.default(15),
+    30,
+    "A pass that prints nothing for this long, with no command running, is ended.",
+  ),
+  providerPatienceMinutes: key(
+    z.number().min(0).default(30),
+    60,
+    "How long a pass keeps trying while its provider is overloaded or out of reach.",
+  ),
   maxCostUsd: key(amount.optional(), 5, "A request that has cost more is ended. Unset: no cap."),
   maxTokens: key(
     z.int().positive().optional(),

@@ -14,7 +14,7 @@ import { supervise } from "./supervise.ts";
 import { openTranscript } from "./transcript-file.ts";
 
 /** What differs between engines. */
-export interface Driver extends Checkable {
+export interface Driver extends Checkable, Pick<Engine, "keepsBudget"> {
   /** May throw a `Problem` when the pass cannot be set up. */
   invocation(pass: Pass): Promise<Invocation>;
   reader(pass: Pass, progress: Progress): EventReader;
@@ -34,6 +34,8 @@ export interface Progress extends Pick<PassResult, "text" | "structured" | "mode
   finished: boolean;
   /** A shell, edit or write call has been carried out. */
   acted?: boolean;
+  /** One of its commands is running, in the background or not. */
+  busy?: boolean;
   /** Once set, the engine is stopped. */
   failure?: PassFailure;
 }
@@ -48,12 +50,17 @@ export interface EventReader {
 }
 
 const POLL_MS = 500;
-/** An engine that has answered but stays, say for a background command, has nothing more to give. */
+/** An engine that has answered but stays, with no command running, has nothing more to give. */
 const LINGER_MS = 5000;
 const NO_USAGE: Usage = { inputTokens: 0, cachedTokens: 0, outputTokens: 0, costUsd: null };
 
 export function engineFrom(driver: Driver): Engine {
-  return { name: driver.name, run: (pass) => run(driver, pass), check: (env) => check(driver, env) };
+  return {
+    name: driver.name,
+    keepsBudget: driver.keepsBudget,
+    run: (pass) => run(driver, pass),
+    check: (env) => check(driver, env),
+  };
 }
 
 async function run(driver: Driver, pass: Pass): Promise<PassResult> {
@@ -85,16 +92,21 @@ async function follow(driver: Driver, pass: Pass, progress: Progress, redact: (t
   const stop = new AbortController();
   const abort = () => stop.abort();
   let told = progress.usage;
-  let linger: NodeJS.Timeout | undefined;
+  /** Since when the engine has been finished, and whether a command was running then. */
+  let lingering: { since: number; busy?: boolean } | undefined;
   let complaints: string[] = [];
 
   const react = () => {
-    if (progress.usage !== told) pass.onUsage(progress.usage);
+    if (progress.usage !== told) pass.onUsage(progress.usage, progress.model);
     told = progress.usage;
     if (guardCommand && progress.acted && !existsSync(trace)) progress.failure ??= unguarded(driver.name);
     if (progress.failure) abort();
-    if (!progress.finished) clearTimeout(linger);
-    linger = progress.finished ? (linger ?? setTimeout(abort, LINGER_MS)) : undefined;
+    const { finished, busy } = progress;
+    if (!finished || lingering?.busy !== busy) lingering = undefined;
+    if (finished) lingering ??= { since: Date.now(), busy };
+    // It takes another turn when the command ends. One that never does, such as a server, gets the time of any other.
+    if (lingering && Date.now() - lingering.since > (busy ? (pass.commandMs ?? pass.stallMs) : LINGER_MS))
+      abort();
   };
   const complain = (line: string) => {
     transcript.add(line);
@@ -119,7 +131,12 @@ async function follow(driver: Driver, pass: Pass, progress: Progress, redact: (t
   try {
     const { exitCode, ended } = await supervise({
       ...{ command: driver.name, args, input, cwd: pass.cwd, env: { ...pass.env, ...env } },
-      ...{ timeoutMs: pass.timeoutMs, stallMs: pass.stallMs, interactive: pass.interactive },
+      ...{
+        timeoutMs: pass.timeoutMs,
+        stallMs: pass.stallMs,
+        interactive: pass.interactive,
+        isBusy: () => Boolean(progress.busy),
+      },
       ...{ signal: stop.signal, onSpawn: pass.onSpawn, onStdout: stdout.push, onStderr: stderr.push },
     });
     stdout.flush();
@@ -141,7 +158,6 @@ async function follow(driver: Driver, pass: Pass, progress: Progress, redact: (t
   } finally {
     await close?.();
     clearInterval(poller);
-    clearTimeout(linger);
     pass.signal.removeEventListener("abort", abort);
   }
 }

@@ -25,7 +25,7 @@ export interface Pass {
   readable: string[];
   tools: { allowed: string[]; disallowed: string[]; permissionMode: string };
   /** The base commit's own engine settings, as text. */
-  project: { claudeSettings?: string; mcp?: string; codexConfig?: string };
+  project: { claudeSettings?: string; mcp?: string; codexConfig?: string; agents?: object };
   /** A shell command that must exit 0 before each shell, edit and write call. */
   guardCommand?: string;
   sandbox: boolean;
@@ -40,10 +40,12 @@ export interface Pass {
   timeoutMs: number;
   /** The longest time without any output. */
   stallMs: number;
-  /** What is left of the run's cost cap. */
+  /** How long one shell command may take. */
+  commandMs?: number;
+  /** The pass's share of the run's cost cap. */
   maxCostUsd?: number;
   /** Called with the pass's running total, as often as the engine lets it be known. */
-  onUsage(usage: Usage): void;
+  onUsage(usage: Usage, model: string | null): void;
   /** Called with the id of the engine's process group, so that a later run can end it if this one dies. */
   onSpawn(pid: number): void;
   signal: AbortSignal;
@@ -72,6 +74,8 @@ export interface PassFailure {
   kind: "failed" | "environment" | "rate_limited" | "timed_out" | "stalled" | "cancelled" | "budget_exceeded";
   message: string;
   suggestion: string;
+  /** Set if trying again may help: the provider is `busy`, or could not be reached, which may also be this machine's fault. */
+  passing?: "busy" | "unreachable";
 }
 
 export interface PassResult {
@@ -86,6 +90,8 @@ export interface PassResult {
 
 export interface Engine {
   name: EngineName;
+  /** Whether it knows what it spends, and stops itself at `maxCostUsd`. */
+  keepsBudget: boolean;
   /** Every expected fault is a `failure`, not an exception. */
   run(pass: Pass): Promise<PassResult>;
   /** Whether the CLI is installed and logged in, without calling a model. */

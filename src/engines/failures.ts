@@ -71,22 +71,70 @@ export function interruption(engine: EngineName, ended: Supervised["ended"], pas
   return failures[ended];
 }
 
+/** One 401 can be a token that is being refreshed. */
+export const MOST_REFUSALS = 3;
+
+const EXPIRED = /(?:token|session|login).{0,30}(?:expired|revoked)|could not be refreshed/i;
 const LOGIN = /\b401\b|not logged in|\/login|invalid.{0,12}key|unauthorized|authentication.(error|failed)/i;
-const LIMIT = /\b429\b|(rate|usage|weekly|session).limit|hit your.{0,20} limit|quota|credit balance/i;
+/** What waiting a few minutes does not mend, with the remedy for each. */
+const SPENT: [RegExp, string][] = [
+  [/spend(?:ing)? (?:cap|limit)/i, "Raise the spend limit with the provider, or ask the account's owner to"],
+  [
+    /credit balance|out of.{0,12} credits|insufficient.quota|billing/i,
+    "Add credits to the provider's account",
+  ],
+  [
+    /(?<!not your )(?:usage|weekly|session|daily|monthly).limit|(?:hit|reached) your.{0,20} limit|quota/i,
+    "Wait until the limit resets or raise it with the provider",
+  ],
+];
+const RATE = /\b429\b|rate.limit|limiting requests/i;
+const BUSY =
+  /(?:error|status):? 5\d\d\b|overloaded|at capacity|high (?:demand|load)|internal server error|service unavailable|bad gateway/i;
+const DROPPED =
+  /ECONNRESET|EPIPE|ETIMEDOUT|socket.{0,30}(?:hang up|closed)|connection.{0,12}(?:error|closed|reset|lost|dropped)|stream (?:disconnected|idle|ended)|request timed out/i;
+const UNREACHABLE = /ECONNREFUSED|ENOTFOUND|EAI_AGAIN|connection ?(?:refused|failed)|error sending request/i;
 const SANDBOX = /bwrap:|sandbox.{0,80}(unavailable|not available|failed to (start|initiali))/i;
 const OLD_VERSION = /unknown option|unexpected argument|unknown feature/i;
-const NETWORK =
-  /ECONNREFUSED|ENOTFOUND|connection (error|refused|failed)|unable to connect|error sending request/i;
+const SHORT_WAIT_MS = 5 * 60_000;
 
 /** Sorts an error in the engine's own words by what a person can do about it. Never give it the model's words. */
-export function recognise(engine: EngineName, text: string, status?: number | null): PassFailure | undefined {
-  const { title } = products[engine];
+export function recognise(
+  engine: EngineName,
+  text: string,
+  status?: number | null,
+  resetsAt?: Date,
+): PassFailure | undefined {
+  const { title, login } = products[engine];
+  if (EXPIRED.test(text)) {
+    return {
+      kind: "environment",
+      message: `${title}'s login has expired${said(text)}`,
+      suggestion: `Run \`${login}\` again as the user who runs dangeresque. If the token is in a secret, make a new one and replace it.`,
+    };
+  }
   if (status === 401 || LOGIN.test(text)) return notLoggedIn(engine, text);
-  if (status === 429 || LIMIT.test(text)) {
+  const isFarOff = resetsAt && +resetsAt - Date.now() > SHORT_WAIT_MS;
+  const remedy = (SPENT.find(([pattern]) => pattern.test(text)) ??
+    (isFarOff ? SPENT.at(-1) : undefined))?.[1];
+  if (remedy || status === 429 || RATE.test(text)) {
+    const when = resetsAt
+      ? ` It resets at ${resetsAt.toISOString().slice(0, 16).replace("T", " ")} UTC.`
+      : "";
     return {
       kind: "rate_limited",
-      message: `${title} reached a rate or usage limit${said(text)}`,
-      suggestion: "Wait until the limit resets or raise it with the provider, then try again.",
+      message: `${title} reached a rate or usage limit${said(text)}${when}`,
+      suggestion: `${remedy ?? "Lower `maxParallel`, or raise the limit with the provider"}, then try again.`,
+      passing: remedy ? undefined : "busy",
+    };
+  }
+  if ((status ?? 0) >= 500 || BUSY.test(text)) {
+    return {
+      kind: "failed",
+      message: `${title}'s provider is overloaded or failing${said(text)}`,
+      suggestion:
+        "Try again once it has recovered, or choose another model. `providerPatienceMinutes` sets how long a run waits.",
+      passing: "busy",
     };
   }
   if (SANDBOX.test(text)) return noSandbox(engine, text);
@@ -97,20 +145,26 @@ export function recognise(engine: EngineName, text: string, status?: number | nu
       suggestion: `Update it with \`${installCommand(engine)}\`.`,
     };
   }
-  if (NETWORK.test(text)) {
+  if (DROPPED.test(text) || UNREACHABLE.test(text) || /unable to connect/i.test(text)) {
     return {
       kind: "environment",
       message: `${title} cannot reach its model${said(text)}`,
       suggestion: "Check this machine's network and proxy settings, then try again.",
+      passing: DROPPED.test(text) && !UNREACHABLE.test(text) ? "busy" : "unreachable",
     };
   }
   return undefined;
 }
 
 /** An error that the engine itself reported as the end of its turn. */
-export function reportedError(engine: EngineName, text: string, status?: number | null): PassFailure {
+export function reportedError(
+  engine: EngineName,
+  text: string,
+  status?: number | null,
+  resetsAt?: Date,
+): PassFailure {
   return (
-    recognise(engine, text, status) ?? {
+    recognise(engine, text, status, resetsAt) ?? {
       kind: "failed",
       message: `${products[engine].title} reported an error${said(text)}`,
       suggestion: /model/i.test(text)

@@ -14,6 +14,8 @@ export interface Supervision {
   timeoutMs: number;
   /** The longest time without any output. */
   stallMs?: number;
+  /** Silence is no stall while this holds. */
+  isBusy?(): boolean;
   signal: AbortSignal;
   /** Hands over the terminal. The process stays in our group, since only that one may read the keyboard. */
   interactive?: boolean;
@@ -78,10 +80,14 @@ function watchOver(child: ChildProcess, job: Supervision) {
   const stopped = new Promise<Supervised["ended"]>((resolve) => {
     stop = resolve;
   });
-  const after = (ms: number, why: Supervised["ended"]) =>
-    setTimeout(() => stop(why), Math.min(ms, LONGEST_TIMER_MS));
-  const deadline = after(job.timeoutMs, "timeout");
-  let silence = job.stallMs && !job.interactive ? after(job.stallMs, "stall") : undefined;
+  const deadline = setTimeout(() => stop("timeout"), Math.min(job.timeoutMs, LONGEST_TIMER_MS));
+  let silence: NodeJS.Timeout | undefined =
+    job.stallMs && !job.interactive
+      ? setTimeout(
+          () => (job.isBusy?.() ? silence?.refresh() : stop("stall")),
+          Math.min(job.stallMs, LONGEST_TIMER_MS),
+        )
+      : undefined;
   const abort = () => stop("abort");
   job.signal.addEventListener("abort", abort);
 

@@ -1,9 +1,10 @@
+import { existsSync } from "node:fs";
 import { checkChanges } from "../gates/guards/index.ts";
 import { protectedChanges } from "../gates/scope/index.ts";
+import { readAt } from "../workspace/commit-files.ts";
 import { diffOf } from "../workspace/diff.ts";
+import { objectPath, pointerIn } from "../workspace/lfs.ts";
 import type { ConfiguredStorage } from "./open.ts";
-
-const LFS_POINTER = "version https://git-lfs.github.com/spec/v1";
 
 /** What decides whether a commit may leave the machine. Applied to every commit that is recorded, checkpoints too. */
 export async function inspect(
@@ -13,19 +14,16 @@ export async function inspect(
 ) {
   const { files, added } = await diffOf(repository.git, from, to);
   const guardHits = checkChanges(rules.guards, files, added);
-  if (repository.isCache) {
-    // The hand-off is a git bundle, which has no room for LFS objects. A pointer alone would break the branch.
-    const isPointer = ({ line, text }: (typeof added)[number]) =>
-      text === LFS_POINTER ? line === 1 : line === 2 && /^oid sha256:\w{64}$/.test(text);
-    for (const path of new Set(added.filter(isPointer).map((line) => line.path))) {
-      guardHits.push({
-        guard: "lfs",
-        action: "block",
-        secret: false,
-        path,
-        message: "Files in Git LFS can be read but not published.",
-      });
-    }
+  for (const { path } of added.filter(({ line, text }) => line <= 2 && /^oid sha256:\w{64}$/.test(text))) {
+    const oid = pointerIn(await readAt(repository.git, to, path));
+    if (!oid || !repository.isCache) continue;
+    // A pointer whose object never reaches the server would break the branch.
+    const message = /^\s*url\s*=/m.test((await readAt(repository.git, from, ".lfsconfig")) ?? "")
+      ? "The repository keeps its LFS files on a server of its own, to which they cannot be published."
+      : existsSync(await objectPath(repository.git, oid))
+        ? undefined
+        : "It points to a Git LFS object that this runner does not have.";
+    if (message) guardHits.push({ guard: "lfs", action: "block", secret: false, path, message });
   }
   const protectedPaths = config.protectedPaths;
   return {

@@ -7,33 +7,45 @@ import builtInWorkerPrompt from "../prompts/worker.md";
 import type { Thread } from "../records/thread.ts";
 import { visibleText } from "../text/markdown.ts";
 import { wrongConfig } from "../text/problem.ts";
+import { pathsAt } from "../workspace/commit-files.ts";
+import { readConventions } from "./conventions.ts";
+import { readInstructions } from "./instructions.ts";
 import type { Project } from "./open.ts";
 
 /** All that the repository and the issue lay down for a request. Read, and refused if wrong, before any engine starts. */
 export async function readRules(project: Project, thread: Thread) {
-  return { scopeBlock: readScopeBlock(thread), ...(await readProjectRules(project)) };
+  const scopeBlock = readScopeBlock(thread);
+  const paths = await pathsAt(project.repository.git, project.baseCommit);
+  const [rules, instructions, conventions] = await Promise.all([
+    readProjectRules(project),
+    readInstructions(project.files, paths),
+    readConventions(project, paths),
+  ]);
+  return {
+    scopeBlock,
+    instructions,
+    conventions,
+    ...rules,
+    engineSettings: { ...rules.engineSettings, agents: instructions.agents },
+  };
 }
 
 /** Reads the repository's guards, roles, prompts and rules, and throws on any that a run would refuse. */
 export async function readProjectRules({ files, config }: Pick<Project, "files" | "config">) {
   const read = (...paths: string[]) => Promise.all(paths.map((path) => files.read(path)));
-  const [guards, reviewers, ownPrompt, additions, rules, [claudeSettings, mcp, codexConfig]] =
-    await Promise.all([
-      loadGuards(files),
-      loadReviewers(files, config),
-      replacedPrompt(config, read),
-      read(".dangeresque/worker-prompt.local.md", ".dangeresque/AFK_WORKER_RULES.local.md"),
-      read("CLAUDE.md", ".claude/CLAUDE.md", "AGENTS.md"),
-      read(".claude/settings.json", ".mcp.json", ".codex/config.toml"),
-    ]);
+  const [guards, reviewers, ownPrompt, additions, [claudeSettings, mcp, codexConfig]] = await Promise.all([
+    loadGuards(files),
+    loadReviewers(files, config),
+    replacedPrompt(config, read),
+    read(".dangeresque/worker-prompt.local.md", ".dangeresque/AFK_WORKER_RULES.local.md"),
+    read(".claude/settings.json", ".mcp.json", ".codex/config.toml"),
+  ]);
   const engineSettings: Pass["project"] = { claudeSettings, mcp, codexConfig };
   return {
     guards,
     reviewers,
     workerPrompt: ownPrompt ?? builtInWorkerPrompt,
     workerAdditions: joined(additions.map((text) => text && visibleText(text))),
-    /** CLAUDE.md and AGENTS.md. */
-    projectNotes: joined(rules),
     engineSettings,
   };
 }

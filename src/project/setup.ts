@@ -78,11 +78,29 @@ export class Setup {
     const isManifest = globMatcher([...MANIFESTS, ...setup.flatMap(({ cache }) => cache?.key ?? [])]);
     const files = await changedFiles(project.repository.git, this.last.commit, commit);
     const installed = worktree.kept.map((path) => join(worktree.path, path));
-    if (!files.some(({ path }) => isManifest(path)) && !(await anyChangedSince(installed, this.last.at)))
+    if (
+      this.last.at > 0 &&
+      !files.some(({ path }) => isManifest(path)) &&
+      !(await anyChangedSince(installed, this.last.at))
+    )
       return undefined;
     worktree.kept = [];
     await worktree.clean();
     return (await this.install(commit)).failure;
+  }
+
+  /** After a failure on `commit`: installs what `base` needs in its place. True if that works, so the failure is the commit's. */
+  async fallBack(base: string, commit: string): Promise<boolean> {
+    const { worktree } = this.parts;
+    if (base === commit) return false;
+    worktree.kept = [];
+    await worktree.checkout(base);
+    await worktree.clean();
+    const { failure } = await this.install(base);
+    await worktree.checkout(commit);
+    // Whatever made it fail, the next check has to install again.
+    this.last = { commit: base, at: 0 };
+    return !failure;
   }
 
   /** Confined set-up has a registry's login only on the base, so other commits install from what that downloaded. */

@@ -7,8 +7,9 @@ import { replayOn, withFolderOf } from "../workspace/newer-base.ts";
 import { fetchTips, isMarkedUnfinished, markUnfinished } from "../workspace/push.ts";
 import { forkPoint } from "../workspace/push-commits.ts";
 import type { Publication } from "./publication.ts";
+import { deleteBranch, pushBranch } from "./push.ts";
 import { objectionTo } from "./recheck.ts";
-import { deleteBranch, linkTo, pushBranch, type Target } from "./target.ts";
+import { linkTo, type Target } from "./target.ts";
 
 export interface Delivery {
   head: string;
@@ -21,7 +22,7 @@ export interface Delivery {
   allow: string[];
 }
 
-type Placed = Pick<Publication, "branch" | "wip" | "obstacle" | "replayed">;
+type Placed = Pick<Publication, "branch" | "wip" | "obstacle" | "replayed" | "commit">;
 
 const WORKFLOWS = ".github/workflows";
 
@@ -29,7 +30,8 @@ const WORKFLOWS = ".github/workflows";
 export async function advanceBranch(target: Target, work: Delivery): Promise<Placed> {
   const name = issueBranch(target.issue);
   const tip = work.tips.get(name);
-  const isThere = tip !== undefined && (await target.project.repository.git.isAncestor(work.head, tip));
+  const twin = tip && (await target.project.repository.twinIn(tip, work.head));
+  const isThere = Boolean(twin);
   if (tip && !isThere && (await isReplayOf(target, tip, work)))
     return { branch: linkTo(target, name), replayed: tip };
   let outcome = isThere ? undefined : await pushBranch(target, name, { commit: work.head });
@@ -55,7 +57,7 @@ export async function advanceBranch(target: Target, work: Delivery): Promise<Pla
   const wip = work.tips.get(wipBranch(target.issue));
   if (wip && (await isSuperseded(target, work, wip)))
     await deleteBranch(target, wipBranch(target.issue), wip);
-  return { branch: linkTo(target, name), replayed };
+  return { branch: linkTo(target, name), commit: twin || undefined, replayed };
 }
 
 /** Puts the work on the wip branch. Commits that a person added there meanwhile stay in its history. */
@@ -140,7 +142,8 @@ function trailing({ project }: Target, { mode }: Delivery, hasPull: boolean): Pr
 }
 
 async function holds({ project }: Target, tip: string, head: string): Promise<boolean> {
-  return (await project.repository.describe(tip)).parents[0] === head;
+  const [work] = (await project.repository.describe(tip)).parents;
+  return work !== undefined && (await project.repository.twinIn(work, head)) === work;
 }
 
 async function isSuperseded({ project }: Target, work: Delivery, tip: string): Promise<boolean> {
@@ -148,9 +151,13 @@ async function isSuperseded({ project }: Target, work: Delivery, tip: string): P
 }
 
 function refusal(branch: string, why: string): ProblemDetails {
-  const remedy = /workflow/i.test(why)
-    ? "A workflow's own token can never push `.github/workflows`. Give the publish step a `token` that can"
-    : "Let the workflow push `dangeresque/**` branches (`contents: write`, and no ruleset against it)";
+  const remedy = /signature/i.test(why)
+    ? 'A ruleset demands signed commits: set `"commits": {"sign": true}` in the config'
+    : /\bLFS\b/.test(why)
+      ? "Install git-lfs where the publish job runs, and check the repository's LFS quota"
+      : /workflow/i.test(why)
+        ? "A workflow's own token can never push `.github/workflows`. Give the publish step a `token` that can"
+        : "Let the workflow push `dangeresque/**` branches (`contents: write`, and no ruleset against it)";
   return {
     type: "push_refused",
     message: `GitHub refused the push to ${codeSpan(branch)}.\n${fence(why, "text")}`,

@@ -3,7 +3,8 @@ import { issueBranch, wipBranch } from "../records/branches.ts";
 import { fetchTips, isMarkedUnfinished } from "../workspace/push.ts";
 import { tag } from "./comment.ts";
 import { bullets, code, paragraphs } from "./format.ts";
-import { deleteBranch, type Target } from "./target.ts";
+import { deleteBranch } from "./push.ts";
+import type { Target } from "./target.ts";
 
 async function survey(target: Target) {
   const [branch, wip] = [issueBranch(target.issue), wipBranch(target.issue)];

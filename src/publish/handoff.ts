@@ -1,4 +1,4 @@
-import { constants } from "node:fs";
+import { constants, existsSync } from "node:fs";
 import { lstat, mkdir, readFile, rename, rm, writeFile } from "node:fs/promises";
 import { basename, join } from "node:path";
 import * as z from "zod";
@@ -7,6 +7,7 @@ import { eachString } from "../text/json.ts";
 import { codeOf, Problem } from "../text/problem.ts";
 import type { Git } from "../workspace/git.ts";
 import { writeBundle } from "../workspace/handoff-bundle.ts";
+import { exportLargeFiles } from "../workspace/lfs.ts";
 import { RECORD_FILE_NAME } from "../workspace/record-refs.ts";
 
 const MIB = 1024 * 1024;
@@ -32,7 +33,7 @@ export const manifestIn = (folder: string) => join(folder, MANIFEST.name);
 
 /** A record without what belongs to the report: the output of commands, and the knowledge taken from it. */
 export function withoutOutput(record: RunRecord): RunRecord {
-  const { reproduction } = record.bot;
+  const { reproduction, contest } = record.bot;
   const verification = record.verification.map((each) => ({
     ...each,
     stdout_excerpt: "",
@@ -43,6 +44,10 @@ export function withoutOutput(record: RunRecord): RunRecord {
     bot: {
       ...record.bot,
       knowledge: undefined,
+      contest: contest && {
+        ...contest,
+        candidates: contest.candidates.map(({ finished: _, ...entry }) => entry),
+      },
       reproduction: reproduction && { ...reproduction, script: undefined, output: undefined },
     },
     verification,
@@ -58,7 +63,10 @@ export async function writeHandoff(
   await rm(folder, { recursive: true, force: true });
   await mkdir(folder, { recursive: true });
   const { head_commit: head, base_commit: base, withheld } = handoff.runs.at(-1)?.record.bot ?? {};
-  if (git && head && base && !withheld) await writeBundle(git, join(folder, BUNDLE.name), { head, base });
+  if (git && head && base && !withheld) {
+    await writeBundle(git, join(folder, BUNDLE.name), { head, base });
+    if (existsSync(join(git.cwd, "lfs"))) await exportLargeFiles(git, folder, { head, base });
+  }
   const runs = handoff.runs.map(({ record, report }) => ({ record, report: report?.slice(0, MAX_REPORT) }));
   await writeFile(join(folder, "draft"), JSON.stringify({ ...handoff, runs }, eachString(redact)));
   await rename(join(folder, "draft"), manifestIn(folder));

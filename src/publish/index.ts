@@ -15,6 +15,7 @@ import type { Publication, PublishedRun } from "./publication.ts";
 import { presentPull } from "./pull-request.ts";
 import { objectionTo } from "./recheck.ts";
 import { answerThreads, postFindings } from "./review-comments.ts";
+import { asStamped, makeCommit } from "./stamp.ts";
 import { serverOf, type Target } from "./target.ts";
 
 export type { Publication, PublishedRun };
@@ -55,6 +56,8 @@ export async function publishRuns(input: PublishInput): Promise<Publication> {
       Object.assign(work, { head: replayed, tips: await fetchTips(repository, baseBranch) });
     }
 
+    work.head = publication.commit ?? asStamped(input, work.head);
+    publication.commit = work.head;
     const gatesRan = record.bot.unfinished_phase === null || record.result !== "failure";
     if (publication.branch || (publication.wip && gatesRan)) {
       const on = { commit: work.head, runId: record.run_id, detailsUrl: input.runUrl };
@@ -84,7 +87,12 @@ export async function publishRuns(input: PublishInput): Promise<Publication> {
   if (record.bot.answers.length > 0 && record.result !== "failure" && !input.hold) {
     await attempt("The review threads were not answered", async () => {
       const [pull] = await listOwnPulls(input.github, { state: "open", branch: issueBranch(input.issue) });
-      if (pull) await answerThreads(input, record, pull.number);
+      if (pull)
+        await answerThreads(
+          input,
+          { ...record, bot: { ...record.bot, head_commit: publication.commit ?? null } },
+          pull.number,
+        );
     });
   }
   return publication;
@@ -101,7 +109,12 @@ async function storeRecords(input: PublishInput, { reportUrls }: Publication): P
         .filter(({ record }) => record.bot.plan)
         .map(({ record }) => ({ record: withoutOutput(record) }));
   if (runs.length === 0) return;
-  const commit = await pushRecords({ ...serverOf(input), issue: input.issue, runs });
+  const commit = await pushRecords({
+    ...serverOf(input),
+    issue: input.issue,
+    runs,
+    commit: (...parts) => makeCommit(input, ...parts),
+  });
   for (const { record, report } of runs) {
     if (report)
       reportUrls.set(
@@ -131,7 +144,7 @@ async function placeWork(
   }
   if (record.result === "failure") {
     // A failed retry can end on the very commit that the pull request shows.
-    const isPublished = published && (await input.project.repository.git.isAncestor(work.head, published));
+    const isPublished = published && (await input.project.repository.twinIn(published, work.head));
     return isPublished ? {} : keepAsWip(input, work);
   }
   const obstacle = input.hold ?? (await closedMeanwhile(input, record));

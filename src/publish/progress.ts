@@ -7,6 +7,7 @@ export interface Progress {
   mode: string;
   engine: string;
   round: number;
+  waiting?: boolean;
   phases: Phase[];
   finished: Partial<Record<Phase, { ok: boolean; detail: string }>>;
 }
@@ -16,11 +17,13 @@ export function advance(progress: Progress | undefined, event: RunEvent): Progre
     return { mode: event.mode, engine: event.engine, round: 1, phases: event.phases, finished: {} };
   }
   if (!progress) return undefined;
+  // One line stands for all the tries, until the phase ends, since each edit of the comment costs a write.
+  if (event.type === "waiting") return { ...progress, waiting: true };
   if (event.type === "phase_started" && event.round > progress.round) {
     return { ...progress, round: event.round, finished: { setup: progress.finished.setup } };
   }
   if (event.type === "phase_finished") {
-    return { ...progress, finished: { ...progress.finished, [event.phase]: event } };
+    return { ...progress, waiting: false, finished: { ...progress.finished, [event.phase]: event } };
   }
   return progress;
 }
@@ -33,6 +36,8 @@ export function progressComment(progress: Progress, runUrl: string): string {
   const round = progress.round > 1 ? `, round ${progress.round}` : "";
   return paragraphs(
     `${tag(progress.mode)} ⏳ **Running** with ${words(progress.engine, 60)}${round}.`,
+    progress.waiting &&
+      "The model's provider is overloaded or out of reach, so the run is waiting for it and trying again. The work so far is kept.",
     checklist.join("\n"),
     `The [log](${runUrl}) shows each phase as it happens. \`/dangeresque stop\` ends the run and keeps its work.`,
   );

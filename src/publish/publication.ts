@@ -15,6 +15,8 @@ export interface Publication {
   wip?: { name: string; compareUrl: string };
   /** Set if the work had to be put on a newer base: the commit that holds it there, which no gate has seen. */
   replayed?: string;
+  /** The commit that holds the work on GitHub. Signing gives it another id than the record's. */
+  commit?: string;
   pull?: { number: number; url: string; draft: boolean; opened: boolean };
   /** Why the work got less far than the run had earned. */
   obstacle?: ProblemDetails;

@@ -2,6 +2,7 @@ import type { RunRecord } from "../records/schema.ts";
 import { stepsLeft } from "../records/teamwork.ts";
 import { bullets, code, fitting, MAX_BODY, paragraphs, words } from "./format.ts";
 import { pullSections } from "./sections/index.ts";
+import { fillTemplate } from "./template.ts";
 
 const START = "<!-- dangeresque:description -->";
 const END = "<!-- /dangeresque:description -->";
@@ -14,6 +15,9 @@ export interface Overlap {
 export interface PullView {
   record: RunRecord;
   issue: number;
+  commit?: string;
+  /** The repository's own, for a new pull request. It stands outside the bot's part, so ticks outlast later runs. */
+  template?: string;
   closeIssue: boolean;
   overlaps: Overlap[];
   runUrl?: string;
@@ -27,14 +31,18 @@ export function pullBody(view: PullView, existing = ""): string {
   const [start, end] = [existing.indexOf(START), existing.lastIndexOf(END)];
   const marked = start >= 0 && end > start;
   const above = marked ? existing.slice(0, start) : existing && `${existing}\n\n`;
-  const below = marked ? existing.slice(end + END.length) : "";
+  const below = marked
+    ? existing.slice(end + END.length)
+    : view.template
+      ? `\n\n${fillTemplate(view.template, view.record)}`
+      : "";
   const { record } = view;
   const links = Object.entries({ run: view.runUrl, report: view.reportUrl }).flatMap(([name, url]) =>
     url ? [` · [${name}](${url})`] : [],
   );
   const hasMoreToDo = record.bot.plan !== undefined && stepsLeft(record.bot.plan).length > 0;
   const top = `${START}\n${view.closeIssue && !hasMoreToDo ? "Closes" : "Refs"} #${view.issue}`;
-  const bottom = `<sub>Written by dangeresque about its latest run, commit ${record.bot.head_commit?.slice(0, 7)}${links.join("")}</sub>\n\n${END}`;
+  const bottom = `<sub>Written by dangeresque about its latest run, commit ${(view.commit ?? record.bot.head_commit)?.slice(0, 7)}${links.join("")}</sub>\n\n${END}`;
   const room = MAX_BODY - [above, top, bottom, below].join("\n\n").length;
   const parts = [
     view.caveat && `⚠️ ${words(view.caveat)}`,

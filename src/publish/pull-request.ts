@@ -1,4 +1,5 @@
 import { describePull, listOwnPulls, openPull, type Pull } from "../github/pulls.ts";
+import { readTemplate } from "../project/conventions.ts";
 import { issueBranch, issueOfBranch } from "../records/branches.ts";
 import type { RunRecord } from "../records/schema.ts";
 import { clip } from "../text/clip.ts";
@@ -28,8 +29,12 @@ export async function presentPull(
   const existing = pulls.find((pull) => pull.branch === branch);
   const others = pulls.filter((pull) => pull !== existing && issueOfBranch(pull.branch));
   const overlaps = await overlapsWith(target, about.work, others);
+  const template = existing ? undefined : await readTemplate(project.files);
   const { closeIssue } = project.config;
-  const body = pullBody({ ...about, issue, closeIssue, overlaps, runUrl }, existing?.body);
+  const body = pullBody(
+    { ...about, commit: about.work.head, issue, closeIssue, overlaps, runUrl, template },
+    existing?.body,
+  );
   const notes = overlaps.map(
     ({ pull }) =>
       `Pull request #${pull} changes some of the same files. \`/stage VERIFY --with ${pull}\` verifies both together.`,
@@ -39,7 +44,7 @@ export async function presentPull(
     return { pull: asPublished(existing, false), notes };
   }
 
-  const title = clip(inertPlain(about.title), 200) || `Issue ${issue}`;
+  const title = clip(inertPlain(about.record.bot.title ?? about.title), 200) || `Issue ${issue}`;
   const pull = await openPull(github, { head: branch, base: project.baseBranch, title, body });
   if (pull === "not_permitted") {
     const obstacle = {

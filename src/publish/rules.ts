@@ -8,8 +8,9 @@ import { fetchTips } from "../workspace/push.ts";
 import { paragraphs } from "./format.ts";
 import type { Publication } from "./publication.ts";
 import { asPublished } from "./pull-request.ts";
+import { pushBranch } from "./push.ts";
 import { describeRules } from "./sections/knowledge.ts";
-import { linkTo, pushBranch, type Target } from "./target.ts";
+import { linkTo, type Target } from "./target.ts";
 
 const rulesBranch = (issue: number) => `dangeresque/rules/issue-${issue}`;
 

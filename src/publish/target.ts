@@ -3,8 +3,7 @@ import type { Config } from "../config/schema.ts";
 import type { GitHub } from "../github/client.ts";
 import { compareUrl } from "../github/repository.ts";
 import { wrongCall } from "../text/problem.ts";
-import { type PushOutcome, pushRef } from "../workspace/push.ts";
-import type { Repository } from "../workspace/repository.ts";
+import type { Author, Repository } from "../workspace/repository.ts";
 
 /** Where a publication goes. */
 export interface Target {
@@ -15,6 +14,8 @@ export interface Target {
   /** The repository's web page. */
   repositoryUrl: string;
   runUrl?: string;
+  /** Set where the token is not the one whose account made the commits. */
+  author?(): Promise<Author>;
 }
 
 export const linkTo = ({ repositoryUrl, project }: Target, name: string) => ({
@@ -25,19 +26,4 @@ export const linkTo = ({ repositoryUrl, project }: Target, name: string) => ({
 export function serverOf({ project: { repository } }: Target) {
   if (repository.remote) return { git: repository.git, remote: repository.remote };
   throw wrongCall("This repository has no remote to publish to.", "Add one named `origin`.");
-}
-
-export function pushBranch(
-  target: Target,
-  branch: string,
-  update: { commit: string; replacing?: string },
-): Promise<PushOutcome> {
-  if (branch !== target.project.baseBranch)
-    return pushRef(serverOf(target), { ref: `refs/heads/${branch}`, ...update });
-  return Promise.resolve({ status: "refused", why: `${branch} is the base branch.` });
-}
-
-/** Deletes a branch unless it has moved on from `tip`. */
-export async function deleteBranch(target: Target, branch: string, tip: string): Promise<boolean> {
-  return (await pushBranch(target, branch, { commit: "", replacing: tip })).status === "pushed";
 }

@@ -59,6 +59,11 @@ const bot = z.looseObject({
   summary_block: z.string().nullable().default(null),
   files: z.array(gate.changedFile).default([]),
   dropped_edits: z.array(z.string()).default([]),
+  /** New files that were taken out of the change, such as `__pycache__/`. */
+  left_out: z.array(z.string()).optional(),
+  /** The worker's words for the pull request: its title, and its answers to the repository's template. */
+  title: z.string().optional(),
+  description: z.string().optional(),
   protected_changes: z.array(z.string()).default([]),
   guard_hits: z.array(gate.guardHit).default([]),
   weakened_tests: z.array(gate.weakenedTest).default([]),

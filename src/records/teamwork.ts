@@ -1,4 +1,5 @@
 import * as z from "zod";
+import { finding, reviewerAnswer, verdict } from "./gate-results.ts";
 
 export const APPROACHES = ["conservative", "balanced", "ambitious"] as const;
 
@@ -71,6 +72,15 @@ const contest = z.object({
       lines: z.int(),
       measured: measurement.optional(),
       commit: z.string().optional(),
+      /** Kept only while the contest is open, so that after a kill a finished candidate is not paid for again. */
+      finished: z
+        .object({
+          report: z.string(),
+          review: z
+            .object({ verdict, reviews: z.array(reviewerAnswer), findings: z.array(finding) })
+            .optional(),
+        })
+        .optional(),
     }),
   ),
 });

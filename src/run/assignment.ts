@@ -1,6 +1,7 @@
 import { mkdir, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { recall } from "../knowledge/memory/recall.ts";
+import { copyInstructions } from "../project/instructions.ts";
 import type { Project } from "../project/open.ts";
 import type { Request } from "../records/request.ts";
 import type { StoredRun } from "../records/store.ts";
@@ -110,6 +111,7 @@ async function copyEarlierReports(
 /** The assignment of a run. What it points to is copied to where passes can read it. */
 export async function assignmentOf(run: Run): Promise<string> {
   const { project, thread, request, history, material } = run;
+  await copyInstructions(run);
   const earlier = await copyEarlierReports(project, history, join(material, "reports"));
   return [renderAssignment({ thread, request, earlier }), ...(await recall(run))].join("\n\n");
 }

@@ -19,6 +19,8 @@ export interface Complaint {
   evidence: string;
   /** The worker is asked only once, and may leave the work as it is. */
   once?: boolean;
+  /** It is about the form of the report, and not about the work. */
+  ofReport?: boolean;
 }
 
 export interface Ending {

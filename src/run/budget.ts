@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from "node:timers/promises";
 import type { Config } from "../config/schema.ts";
 import type { PassFailure, Usage } from "../engines/engine.ts";
 
@@ -14,6 +15,7 @@ const costAt = (usage: Usage, price: Price) =>
 export class Budget {
   private readonly config: Config;
   private readonly passes = new Map<object, { tokens: number; cost: number }>();
+  private readonly shares = new Map<object, number>();
   private readonly spent = new AbortController();
 
   constructor(config: Config) {
@@ -25,9 +27,28 @@ export class Budget {
     return this.spent.signal;
   }
 
-  get costLeft(): number | undefined {
+  /**
+   * Sets part of the cap aside for a pass whose engine tells its cost only at the end, and stops itself. `among` is
+   * how many such passes may run at once. With nothing free, it waits for another to end.
+   */
+  async reserve(pass: object, among: number): Promise<{ usd: number; isAll: boolean } | undefined> {
     const { maxCostUsd } = this.config;
-    return maxCostUsd === undefined ? undefined : maxCostUsd - this.total("cost");
+    if (maxCostUsd === undefined) return undefined;
+    for (;;) {
+      const held = [...this.shares.values()].reduce((sum, usd) => sum + usd, 0);
+      const free = maxCostUsd - this.total("cost") - held;
+      if (free > maxCostUsd / 100 || this.shares.size === 0) {
+        const usd = free / Math.max(1, among - this.shares.size);
+        this.shares.set(pass, usd);
+        return { usd, isAll: usd === free && held === 0 };
+      }
+      await sleep(100);
+    }
+  }
+
+  /** Ends a pass's claim to its share. */
+  release(pass: object): void {
+    this.shares.delete(pass);
   }
 
   /** The engine's own figure, else one from the configured prices. */
@@ -38,7 +59,8 @@ export class Budget {
 
   /** Sets a pass's running total. Tokens read from the cache do not count towards `maxTokens`. */
   update(pass: object, usage: Usage, model: string | undefined): void {
-    const cost = this.costOf(usage, model) ?? costAt(usage, CAUTIOUS_PRICE);
+    // A pass with a share is held to it by its engine, and is not guessed at while it runs.
+    const cost = this.shares.has(pass) ? 0 : (this.costOf(usage, model) ?? costAt(usage, CAUTIOUS_PRICE));
     this.passes.set(pass, { tokens: usage.inputTokens + usage.outputTokens, cost });
     const { maxCostUsd, maxTokens } = this.config;
     if (maxTokens !== undefined && this.total("tokens") >= maxTokens) {

@@ -12,6 +12,8 @@ export type RunEvent =
   | { type: "phase_started"; phase: Phase; round: number }
   | { type: "phase_finished"; phase: Phase; round: number; ok: boolean; detail: string }
   | { type: "progress"; message: string }
+  /** A pass waits for its provider. Without a message, it has stopped waiting. */
+  | { type: "waiting"; message?: string }
   | { type: "warning"; message: string };
 
 const COMPLETED: Record<Phase, string> = {

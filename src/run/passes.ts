@@ -1,5 +1,6 @@
 import { mkdir, readFile } from "node:fs/promises";
 import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
 import type * as z from "zod";
 import type { Config, Effort, EngineName } from "../config/schema.ts";
 import type { Confinement, PassFailure, PassRequest, PassResult } from "../engines/engine.ts";
@@ -7,6 +8,7 @@ import { engines } from "../engines/index.ts";
 import { guardCommand } from "../gates/guards/index.ts";
 import type { Role } from "../gates/roles.ts";
 import { askRole } from "../gates/roles.ts";
+import { notesFor } from "../project/instructions.ts";
 import type { RunOptions } from "../records/request.ts";
 import { identity } from "../workspace/repository.ts";
 import type { Work } from "./run.ts";
@@ -53,7 +55,46 @@ type Side = "worker" | "reviewer";
 /** Starts a pass, when its turn comes, on the worker's or the reviewer's engine unless it names its own. */
 export function startPass(run: Work, request: PassRequest, side: Side): Promise<PassResult> {
   const usual = (side === "worker" ? workerChoice : reviewerChoice)(run.config, run.request.options);
-  return run.queue.limit(() => execute(run, request, choose(request, usual, run.config), side));
+  return run.queue.limit(() => persevere(run, request, choose(request, usual, run.config), side));
+}
+
+const GO_ON =
+  "\n\n# You are taking over\n\nAn earlier pass at this task was cut short through no fault of its own. Its edits are in the worktree: look at `git status` and `git diff` first, and go on from there.";
+/** A provider that was never reached is more likely a wrong setting than an outage. */
+const TRIES_IF_NEVER_REACHED = 3;
+
+/** Starts the pass again while its provider has a passing fault, or when only its share of the cap has run out. */
+async function persevere(
+  run: Work,
+  request: PassRequest,
+  choice: EngineChoice,
+  side: Side,
+): Promise<PassResult> {
+  const patienceMs = run.config.providerPatienceMinutes * 60_000;
+  let outage: { since: number; tries: number } | undefined;
+  for (let prompt = request.prompt; ; prompt = request.prompt + (request.access === "write" ? GO_ON : "")) {
+    const began = Date.now();
+    const { hadOnlyShare, ...result } = await execute(run, { ...request, prompt }, choice, side);
+    const { failure, usage } = result;
+    if (!failure || run.interruption() || run.interactive) return result;
+    if (failure.kind === "budget_exceeded" && hadOnlyShare && usage.costUsd) continue;
+    if (!failure.passing) return result;
+    const gotOn = usage.outputTokens > 0 && Date.now() - began > patienceMs / 2;
+    outage = outage && !gotOn ? { ...outage, tries: outage.tries + 1 } : { since: Date.now(), tries: 1 };
+    const left = outage.since + patienceMs - Date.now();
+    const wasReached =
+      failure.passing === "busy" ||
+      run.log.usage.some((pass) => pass.engine === choice.engine && pass.output_tokens > 0);
+    if (left <= 0 || (!wasReached && outage.tries >= TRIES_IF_NEVER_REACHED)) return result;
+    const waitMs = Math.min(2000 * 2 ** (outage.tries - 1), 120_000, left);
+    run.log.note("provider_wait", { role: request.role, ms: waitMs });
+    run.onEvent({
+      type: "waiting",
+      message: `${failure.message} Trying again in ${Math.ceil(waitMs / 1000)} s.`,
+    });
+    await sleep(waitMs, undefined, { signal: run.signal }).catch(() => undefined);
+    run.onEvent({ type: "waiting" });
+  }
 }
 
 /** Asks a role one question, in a read-only pass in the run's worktree. */
@@ -62,7 +103,7 @@ export function ask<Shape extends z.ZodType>(
   { side, ...question }: { role: Role; prompt: string; schema: Shape; side: Side; rules?: string },
 ) {
   const runPass = (request: PassRequest) => startPass(work, request, side);
-  return askRole({ rules: work.rules.projectNotes, ...question, runPass, cwd: work.change.worktree.path });
+  return askRole({ rules: notesFor(work), ...question, runPass, cwd: work.change.worktree.path });
 }
 
 async function execute(
@@ -70,7 +111,7 @@ async function execute(
   request: PassRequest,
   choice: EngineChoice,
   side: Side,
-): Promise<PassResult> {
+): Promise<PassResult & { hadOnlyShare?: boolean }> {
   const { config, project, rules, budget, log } = run;
   const { round } = run.latest.attempt;
   const stopped = run.interruption();
@@ -94,7 +135,11 @@ async function execute(
   };
   const readable = writes ? [run.material] : [run.material, run.patches];
   const webIsListed = run.isolation !== undefined && run.mode.changesCode;
+  const priced = (reported: string | null) =>
+    choice.model && config.prices[choice.model] ? choice.model : (reported ?? undefined);
   const refusedLog = join(scratch, "refused");
+  const among = Math.min(config.maxParallel, Math.max(run.queue.limit.activeCount, run.subrun?.among ?? 1));
+  const share = engines[choice.engine].keepsBudget ? await budget.reserve(request, among) : undefined;
   const began = Date.now();
   const start = async (confinement?: Confinement) =>
     engines[choice.engine].run({
@@ -130,18 +175,23 @@ async function execute(
       transcript: join(run.transcripts, `${name}.jsonl`),
       timeoutMs: config.timeoutMinutes * 60_000,
       stallMs: config.stallMinutes * 60_000,
-      maxCostUsd: budget.costLeft,
-      onUsage: (usage) => budget.update(request, usage, choice.model),
+      commandMs: Math.max(
+        120_000,
+        ...[...project.config.verify.commands, ...config.setup].map(({ timeout_ms }) => timeout_ms),
+      ),
+      maxCostUsd: share?.usd,
+      onUsage: (usage, model) => budget.update(request, usage, priced(model)),
       onSpawn: (pid) => log.watch(pid),
       signal: run.signal,
     });
-  const result = await (run.isolation?.within({ access: request.access, readable, env: variables }, start) ??
-    start());
+  const result = await (
+    run.isolation?.within({ access: request.access, readable, env: variables }, start) ?? start()
+  ).finally(() => budget.release(request));
+  budget.update(request, result.usage, priced(result.model));
   for (const host of (await readFile(refusedLog, "utf8").catch(() => "")).split("\n"))
     if (host) log.refuse(host);
 
-  budget.update(request, result.usage, choice.model);
-  const cost = budget.costOf(result.usage, choice.model);
+  const cost = budget.costOf(result.usage, priced(result.model));
   if (cost === null && config.maxCostUsd !== undefined && !result.failure) {
     log.warn(
       `${choice.engine} reports no cost, so \`maxCostUsd\` is held against a high estimate. Set \`prices\` for an exact one.`,
@@ -158,5 +208,5 @@ async function execute(
     output_tokens: result.usage.outputTokens,
     cost_usd: cost,
   });
-  return { ...result, failure: run.interruption() ?? result.failure };
+  return { ...result, hadOnlyShare: share && !share.isAll, failure: run.interruption() ?? result.failure };
 }

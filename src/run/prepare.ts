@@ -1,3 +1,4 @@
+import { inStyle } from "../project/conventions.ts";
 import { MovingBase } from "../project/moving-base.ts";
 import { Setup } from "../project/setup.ts";
 import { shellIn } from "../project/shell.ts";
@@ -6,7 +7,7 @@ import { listed } from "../text/fence.ts";
 import { plural } from "../text/plural.ts";
 import { Problem, unfitMachine } from "../text/problem.ts";
 import { Change } from "../workspace/change.ts";
-import { commitMessage } from "../workspace/commit-message.ts";
+import { CHECKPOINT_SUBJECT, commitMessage } from "../workspace/commit-message.ts";
 import { leaseWorktree, releaseWorktree } from "../workspace/pool.ts";
 import { remoteRef } from "../workspace/repository.ts";
 import { setupFailed } from "./outcome.ts";
@@ -47,11 +48,14 @@ export async function findStartingPoint({
   const names = [issueBranch(thread.number), wipBranch(thread.number)].map(remoteRef);
   const tips = await repository.refs(names);
   const [published, wip] = names.map((name) => tips.get(name));
+  const asPublished = async (commit?: string | null) =>
+    (commit && published && (await repository.twinIn(published, commit))) || commit || undefined;
+  const [resumedThere, checkpointThere] = await Promise.all([resumed, checkpoint].map(asPublished));
   if (!mode.changesCode) return { published };
   // Published work is unfinished only if its review never ended.
-  if (published && published === resumed && resumes?.record.bot.unfinished_phase)
+  if (published && published === resumedThere && resumes?.record.bot.unfinished_phase)
     return { published, unfinished: published };
-  if (checkpoint && checkpoint !== published) return { published, unfinished: checkpoint };
+  if (checkpointThere && checkpointThere !== published) return { published, unfinished: checkpointThere };
   if (!wip) return { published };
   const { message, parents } = await repository.describe(wip);
   return { published, unfinished: message.startsWith(WIP_MARKER) ? parents[0] : wip };
@@ -89,7 +93,9 @@ export async function openWork(
       );
     if (unfinished) {
       await change.continueFrom(unfinished);
-      if (change.head !== change.reference) change.message = (await repository.describe(change.head)).message;
+      const { message } = await repository.describe(change.head);
+      if (change.head !== change.reference && !message.startsWith(CHECKPOINT_SUBJECT))
+        change.message = message;
     }
     for (const pull of run.request.options.with ?? []) await mergePull(run, change, pull);
     const setup = new Setup({ project, worktree, shell, warn });
@@ -108,15 +114,30 @@ export async function openWork(
   }
 }
 
-export const messageFrom = ({ project, thread }: Run, texts: string[]) =>
-  project.redact(commitMessage({ texts, issue: thread.number }));
+/** The first line of `texts` is the subject. */
+export function messageFrom({ project, thread, rules, mode }: Run, texts: string[]): string {
+  const { style, signOff } = rules.conventions;
+  const [subject = "", ...body] = texts.join("\n\n").split("\n");
+  // commitlint refuses longer lines.
+  const lines =
+    style === "plain" ? body : body.map((line) => line.replace(/(.{1,90})(?: +|$)/g, "$1\n").trimEnd());
+  const text = [inStyle(subject, style, mode.name, thread.title), ...lines].join("\n");
+  return (
+    project.redact(commitMessage({ texts: [text], issue: thread.number })) + (signOff ? `\n\n${signOff}` : "")
+  );
+}
 
 export async function setUp(work: Work): Promise<void> {
   const { setup, sharedDirs } = work.config;
   if (setup.length + sharedDirs.length === 0) return;
   await inPhase(work, "setup", async () => {
     const { cached, failure } = await work.setup.install(work.change.head);
-    note(work, "setup", { stop: failure && setupFailed(failure) });
+    // Unfinished work that breaks set-up is the worker's to mend.
+    const isWorkers =
+      failure &&
+      work.mode.changesCode &&
+      (await work.setup.fallBack(work.change.footing.base, work.change.head));
+    note(work, "setup", { stop: failure && !isWorkers ? setupFailed(failure) : undefined });
     return { ok: !failure, detail: `${plural(setup.length, "command")}, ${cached} from the cache` };
   });
 }

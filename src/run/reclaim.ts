@@ -9,7 +9,7 @@ import { packageCacheOf } from "../project/shell.ts";
 import type { RunRecord } from "../records/schema.ts";
 import { describeProblem, messageOf } from "../text/problem.ts";
 import { type ActiveRun, activeRuns, belongingsOf } from "../workspace/active-runs.ts";
-import { commitMessage } from "../workspace/commit-message.ts";
+import { CHECKPOINT_SUBJECT, commitMessage } from "../workspace/commit-message.ts";
 import { withLock } from "../workspace/lock.ts";
 import { endGroup, isAlive } from "../workspace/owner.ts";
 import { keepWorktree, leases, releaseWorktree } from "../workspace/pool.ts";
@@ -85,7 +85,7 @@ async function checkpoint(
   if (!worktree) return undefined;
   worktree.kept = editing.kept;
   const message = commitMessage({
-    texts: ["Save the work of an interrupted run"],
+    texts: [CHECKPOINT_SUBJECT],
     issue: record.issue_number,
   });
   const head = await repository.commit(await worktree.snapshot(), editing.parents, message);

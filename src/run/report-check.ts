@@ -8,22 +8,28 @@ import type { Work } from "./run.ts";
 /** What the worker owes before any gate runs: a report that can be read, and whatever the strategy asks of it. */
 export async function checkReport(work: Work, attempt: Attempt): Promise<Remarks> {
   const owed = (title: string, evidence: string): Complaint => ({ title, evidence });
+  const ofReport = (title: string, evidence: string): Complaint => ({ title, evidence, ofReport: true });
   if (attempt.report === undefined)
     return {
-      complaints: [owed("no report", "There is no plain file at the report path. Write the report there.")],
+      complaints: [
+        ofReport("no report", "There is no plain file at the report path. Write the report there."),
+      ],
     };
   const summary = readSummary(attempt.report);
   if (!summary)
     return {
       complaints: [
-        owed("no SUMMARY block", "The report has no SUMMARY block. Put one at its top, with both markers."),
+        ofReport(
+          "no SUMMARY block",
+          "The report has no SUMMARY block. Put one at its top, with both markers.",
+        ),
       ],
     };
 
   const complaints: Complaint[] = [];
   if (!summary.status)
     complaints.push(
-      owed("no valid status", "The SUMMARY's first line must give one of the listed statuses."),
+      ofReport("no valid status", "The SUMMARY's first line must give one of the listed statuses."),
     );
   const undeclared = undeclaredPaths(attempt.change.files, readDeclaration(attempt.report));
   if (undeclared.length > 0) {
@@ -31,7 +37,7 @@ export async function checkReport(work: Work, attempt: Attempt): Promise<Remarks
     complaints.push(
       owed(
         "undeclared files",
-        `Declare each of these under "## Scope Declaration", or undo its change:\n${paths}`,
+        `Declare each of these under "## Scope Declaration", or undo its change. Delete any that is only a scratch file:\n${paths}`,
       ),
     );
   }

@@ -2,6 +2,7 @@ import type { LimitFunction } from "p-limit";
 import type { Mode } from "../config/modes.ts";
 import type { Config } from "../config/schema.ts";
 import type { PassFailure } from "../engines/engine.ts";
+import type { Review } from "../gates/review/index.ts";
 import type { Isolation } from "../isolation/index.ts";
 import type { MovingBase } from "../project/moving-base.ts";
 import type { Project } from "../project/open.ts";
@@ -54,8 +55,14 @@ export interface Run extends Readonly<RunParts> {
   /** Diffs for reviewers, which workers may not read. */
   readonly patches: string;
   readonly transcripts: string;
-  /** Set for a subrun, such as `step store`, which keeps no record. `owns` holds the globs that it is held to. */
-  readonly subrun?: { label: string; owns?: string[] };
+  /** Set for a subrun, such as `step store`, which keeps no record. `owns` holds the globs that it is held to, and
+   * `among` how many subruns may be going at once. */
+  readonly subrun?: {
+    label: string;
+    owns?: string[];
+    among?: number;
+    reviewed?: { head: string; review: Review };
+  };
   /** The attempt that the record describes. Steps return results, and `note` alone adds them. */
   readonly latest: { attempt: Attempt };
   /** Why the run has to end now, if it has to. */

@@ -1,7 +1,10 @@
+import { notesFor } from "../project/instructions.ts";
 import feedbackPrompt from "../prompts/feedback.md";
 import isolationPrompt from "../prompts/isolation.md";
+import pullRequestPrompt from "../prompts/pull-request.md";
 import repairPrompt from "../prompts/repair.md";
 import reportFormat from "../prompts/report.md";
+import reportOnlyPrompt from "../prompts/report-only.md";
 import reproductionPrompt from "../prompts/reproduction.md";
 import scopePrompt from "../prompts/scope.md";
 import { fence } from "../text/fence.ts";
@@ -14,7 +17,15 @@ const assemble = (parts: (string | false | undefined)[]) =>
   parts.flatMap((part) => (part ? part.trim() : [])).join("\n\n");
 
 /** How to work. A repository may replace the first part; the formats that the gates read always follow. */
-export function workerInstructions({ rules, mode, thread, isolation, strategy: { prompt } }: Work): string {
+export function workerInstructions(work: Work): string {
+  const {
+    rules,
+    mode,
+    thread,
+    isolation,
+    strategy: { prompt },
+  } = work;
+  const { style, template } = rules.conventions;
   return assemble([
     rules.workerPrompt,
     titled(`Mode ${mode.name}`, mode.instructions ?? prompt.mode ?? mode.description),
@@ -24,9 +35,16 @@ export function workerInstructions({ rules, mode, thread, isolation, strategy: {
     reportFormat,
     prompt.report,
     mode.changesCode && scopePrompt,
+    mode.changesCode && pullRequestPrompt,
+    mode.changesCode &&
+      style === "conventional" &&
+      "This project uses Conventional Commits for both, as in `fix(cart): charge for each item`.",
+    mode.changesCode &&
+      template &&
+      `Below them, in one fenced \`markdown\` block, repeat each heading of the project's pull request template that asks for prose, with your answer under it. Its boxes are for a person: leave them out.\n\n${fence(template, "markdown")}`,
     thread.feedback?.length ? feedbackPrompt : undefined,
     titled("This repository's rules for workers", rules.workerAdditions),
-    titled("This project's rules", rules.projectNotes),
+    titled("This project's rules", notesFor(work)),
   ]);
 }
 
@@ -41,6 +59,7 @@ export function workerPrompt(
   const conflicts =
     change.conflicts.length > 0 &&
     "Conflict markers are in these files. Resolve them first, keeping what both sides intend";
+  const onlyReport = change.head !== change.reference && complaints.every(({ ofReport }) => ofReport);
   const onBase = config.verify.baseline ? bases.cached(change.footing.base, config.verify) : undefined;
   const red = onBase?.runs.flatMap(({ tests }) => failedIn(tests)) ?? [];
   return assemble([
@@ -76,7 +95,8 @@ export function workerPrompt(
           ),
         ]
       : []),
-    complaints.length > 0 && titled(`Attempt ${latest.attempt.round}`, repairPrompt),
+    complaints.length > 0 &&
+      titled(`Attempt ${latest.attempt.round}`, onlyReport ? reportOnlyPrompt : repairPrompt),
     ...complaints.map(({ title, evidence }) => `## To put right: ${title}\n\n${fence(evidence, "text")}`),
   ]);
 }

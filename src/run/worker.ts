@@ -1,5 +1,11 @@
 import { join } from "node:path";
+import { readNaming } from "../gates/report/naming.ts";
+import { readSummary } from "../gates/report/summary.ts";
+import { litterIn } from "../gates/scope/litter.ts";
+import { inStyle } from "../project/conventions.ts";
+import type { RunRecord } from "../records/schema.ts";
 import { listed } from "../text/fence.ts";
+import { changedFiles } from "../workspace/diff.ts";
 import { readPlainFile } from "../workspace/plain-file.ts";
 import type { Remarks } from "./attempt.ts";
 import { ending, stopFor } from "./attempt.ts";
@@ -22,25 +28,51 @@ export const workerPass: Strategy["work"] = async (work, { complaints }) => {
     work.log.mark({ editing: { worktree: worktree.path, kept: worktree.kept, ...footing } });
 
   const prompts = { instructions: workerInstructions(work), prompt: workerPrompt(work, path, complaints) };
-  const { exitCode, failure } = await startPass(
+  const before = await readPlainFile(path, MAX_REPORT_BYTES);
+  const { exitCode, failure, text } = await startPass(
     work,
     { role: "worker", access: "write", cwd: worktree.path, report: path, ...prompts },
     "worker",
   );
   if (!failure && mode.changesCode && !subrun) work.base.prefetch();
+
   const file = await readPlainFile(path, MAX_REPORT_BYTES);
-  const report =
+  const written =
     file && work.project.redact(file.text + (file.cut ? "\n\n[The report was cut at 1 MiB.]\n" : ""));
+  // Models sometimes give the report as their last message.
+  const isFresh = written && file?.text !== before?.text;
+  const wasSaid =
+    readSummary(text)?.status &&
+    !(isFresh && readSummary(written)) &&
+    !(written && text.length < written.length / 2);
+  const report = wasSaid ? text.slice(0, MAX_REPORT_BYTES) : written;
   const result = { report, exitCode: exitCode || (failure ? 1 : 0), stop: failure && stopFor(failure) };
   // Should the edits fail to be committed, the report is still worth having.
   note(work, "worker", result);
-
-  const texts = await commitMessages(work);
-  if (texts.length > 0) change.message = messageFrom(work, texts);
+  const naming = mode.changesCode ? await name(work) : {};
   const { stop, details } = await collect(work);
   const detail = failure?.kind ?? statusOf(work.latest.attempt) ?? "no valid SUMMARY";
-  return { ...result, stop: result.stop ?? stop, details, ok: !failure, detail };
+  return { ...result, stop: result.stop ?? stop, details: { ...naming, ...details }, ok: !failure, detail };
 };
+
+/** Takes the commit's message and the pull request's words from the worker's report, or else from its own commits. */
+async function name(work: Work): Promise<Partial<RunRecord["bot"]>> {
+  const { latest, rules, mode, thread, change } = work;
+  const { commit, title, description } = readNaming(latest.attempt.report ?? "");
+  const own = await commitMessages(work);
+  const [ownSubject, ...ownBody] = own.join("\n\n").split("\n");
+  const subject = commit ?? (ownSubject || title);
+  if (subject) change.message = messageFrom(work, [subject, ownBody.join("\n").trim()]);
+  const given = title ?? subject;
+  const { style } = rules.conventions;
+  const fallback =
+    latest.attempt.details.title ??
+    (style === "conventional" ? inStyle(thread.title, style, mode.name, thread.title) : undefined);
+  return {
+    title: given ? work.project.redact(inStyle(given, style, mode.name, thread.title)) : fallback,
+    description,
+  };
+}
 
 /** Of the worker's own commits, oldest first. A confined worker made them in a git folder that only confined git may read. */
 async function commitMessages({ isolation, change, shell }: Work): Promise<string[]> {
@@ -54,14 +86,23 @@ async function commitMessages({ isolation, change, shell }: Work): Promise<strin
 }
 
 /** Commits the edits in a code mode, and drops them in any other. */
-async function collect({ change, mode, latest }: Work): Promise<Remarks> {
+async function collect({ change, mode, latest, project, config }: Work): Promise<Remarks> {
   if (!mode.changesCode) {
     const dropped = [...(latest.attempt.details.dropped_edits ?? []), ...(await change.dropEdits())];
     return { details: { dropped_edits: [...new Set(dropped)] } };
   }
   const { unresolved, undone } = await change.closeConflict();
-  await change.commit();
-  if (unresolved.length === 0 || undone) return {};
+  // A commit that the gates have seen keeps its message, so that an unchanged one is known for what it is.
+  await change.commit(change.message, { reword: !latest.attempt.of("start")?.previous?.of("scope") });
+  const added = await changedFiles(project.repository.git, change.reference, change.head);
+  const litter = litterIn(added, latest.attempt.report, config.testPaths);
+  if (litter.length > 0) await change.leaveOut(litter);
+  const named = [...new Set([...(latest.attempt.details.left_out ?? []), ...litter])].slice(0, 200);
+  const details = named.length > 0 ? { left_out: named } : {};
+  if (unresolved.length === 0 || undone) return { details };
   const message = `The earlier work conflicts with newer commits, and markers are still in ${listed(unresolved)}.`;
-  return { stop: ending("rebase_conflict", message, "Discard the unfinished work and run the mode again.") };
+  return {
+    details,
+    stop: ending("rebase_conflict", message, "Discard the unfinished work and run the mode again."),
+  };
 }

@@ -5,10 +5,12 @@ import type { Environment } from "../config/environment.ts";
 import type { Config } from "../config/schema.ts";
 import { products } from "../engines/products.ts";
 import { type GitHub, statusOf } from "../github/client.ts";
+import { demandsSignatures } from "../github/commits.ts";
 import { clientForCheckout } from "../github/locate.ts";
 import { filesOnGitHub } from "../github/project-files.ts";
 import { readRepository } from "../github/repository.ts";
 import * as setup from "../github/setup.ts";
+import { issueBranch } from "../records/branches.ts";
 import { messageOf, Problem } from "../text/problem.ts";
 import { type Check, type Finding, fail, pass, warn } from "./checks.ts";
 import { ACTION_FOLDER, type Installation, SWEEP_WORKFLOW, workflowsOf } from "./installation.ts";
@@ -30,6 +32,7 @@ export async function checkGitHub(
     runner,
     ...(local.installation.hosted && { secrets }),
     "pull requests": pullRequests,
+    signatures,
   };
   let target: Target;
   try {
@@ -188,4 +191,20 @@ async function pullRequests({ github }: Target): Promise<Finding> {
     "Actions may not open pull requests.",
     'Turn on "Allow GitHub Actions to create and approve pull requests" under Settings > Actions > General.',
   );
+}
+
+async function signatures({ github, repository, config }: Target): Promise<Finding> {
+  if (config?.commits.sign) return pass("GitHub signs the commits.");
+  const base = config?.baseBranch ?? repository.defaultBranch;
+  const [onOurs, onBase] = await Promise.all(
+    [issueBranch(1), base].map((branch) => demandsSignatures(github, branch)),
+  );
+  const remedy = 'Add "commits": {"sign": true} to the config.';
+  if (onOurs) return fail("A ruleset demands signed commits, so every push would be refused.", remedy);
+  return onBase
+    ? warn(
+        `A ruleset demands signed commits on ${base}, which can keep the pull requests from being merged.`,
+        remedy,
+      )
+    : pass("No ruleset demands them.");
 }

@@ -74,8 +74,11 @@ export async function initialise(
   const pointer = await readShipped(packageRoot, "templates/pointer.md");
   const rules = await existing(files, ["CLAUDE.md", ".claude/CLAUDE.md"]);
   const [rule = { path: "CLAUDE.md", text: "" }] = rules;
-  if (rules.length === 0 || fingerprint(rule.text) === FIRST_POINTER)
-    wanted.push({ path: rule.path, text: pointer, upgrade: "always" });
+  // Claude Code reads AGENTS.md only where there is no CLAUDE.md, unless that imports it.
+  const imports =
+    rule.path === "CLAUDE.md" && (await files.read("AGENTS.md")) !== undefined ? "@AGENTS.md\n\n" : "";
+  if (rules.length === 0 || fingerprint(rule.text) === FIRST_POINTER || rule.text === pointer)
+    wanted.push({ path: rule.path, text: imports + pointer, upgrade: "always" });
   const lacksPointer = rules.some(({ text }) => text.includes("<!-- DANGERESQUE-START -->"))
     ? undefined
     : rules[0];
@@ -148,6 +151,7 @@ function firstConfig(
     $schema: "./config.schema.json",
     engine: "claude",
     ...(hosted && { reports: "repository" }),
+    maxCostUsd: 25,
     isolation: { enabled: true, network: registries },
     setup,
     verify: { baseline: true, requireProof: true, mutants: 5, commands: verify },

@@ -1,7 +1,9 @@
 import { Attempt } from "../run/attempt.ts";
+import { measure } from "../run/gates/scope.ts";
 import { openWork, setUp } from "../run/prepare.ts";
 import { attemptUntilDone } from "../run/repair.ts";
 import type { Run, Work } from "../run/run.ts";
+import { note } from "../run/run.ts";
 import { belongingsOf } from "../workspace/active-runs.ts";
 import { releaseWorktree } from "../workspace/pool.ts";
 
@@ -15,14 +17,19 @@ type Differences = Partial<Pick<Run, "mode" | "config" | "request">> &
 export async function carryOutSubrun(
   whole: Run,
   differences: Differences,
-  start: { commit: string; assignment: string; unfinished?: string },
+  start: { commit: string; assignment: string; unfinished?: string; report?: string },
 ): Promise<Work> {
   const latest = { attempt: new Attempt(1, "setup") };
   whole.onEvent({ type: "progress", message: `${differences.subrun.label} started` });
   const work = await openWork({ ...whole, ...differences, latest, resumes: undefined }, start);
   try {
     await setUp(work);
-    await attemptUntilDone(work);
+    const skipWorker = start.report !== undefined && work.change.conflicts.length === 0;
+    if (skipWorker) {
+      note(work, "start", { report: start.report });
+      await measure(work);
+    }
+    await attemptUntilDone(work, { skipWorker });
     return work;
   } catch (error) {
     await release(work);

@@ -81,7 +81,7 @@ const runners: Runner[] = [
 ];
 
 const WORD = /(?:[^\s'"\\]|\\.|'[^']*'|"(?:[^"\\]|\\.)*")+/g;
-const STEP = /(?:[^;&'"\\\n]|&(?!&)|\\[\s\S]|'[^']*'|"(?:[^"\\]|\\.)*")+/g;
+const STEP = /(?:[^;&'"\\\n]|(?<!&)&(?!&)|\\[\s\S]|'[^']*'|"(?:[^"\\]|\\.)*")+/g;
 const CALLS_SCRIPT =
   /^((?:\w+=\S* )*)(npm|pnpm|yarn|bun) (?:run(?:-script)? |(?=test\b)|(?<=pnpm |yarn ))([\w:.-]+)(?: --(?= ))?( .*)?$/;
 /** Steps that only look at the code. Tests do not depend on them. */

@@ -81,13 +81,21 @@ export class Change {
   }
 
   /** Commits the files on disk, and returns their tree. */
-  async commit(message = this.message): Promise<string> {
+  async commit(message = this.message, { reword = false } = {}): Promise<string> {
     const [tree, head] = await Promise.all([this.worktree.snapshot(), this.repository.describe(this.head)]);
     const { commit, parents } = this.footing;
     const standsRight = this.head === commit ? parents.length === 1 : head.parents.join() === parents.join();
-    if (tree !== head.tree || !standsRight) this.head = await this.repository.commit(tree, parents, message);
+    const isMisnamed = reword && this.head !== commit && head.message !== message.trim();
+    if (tree !== head.tree || !standsRight || isMisnamed)
+      this.head = await this.repository.commit(tree, parents, message);
     await this.worktree.pointAt(this.head);
     return tree;
+  }
+
+  /** Takes new files out of the change, and off the disk. */
+  async leaveOut(paths: string[]): Promise<void> {
+    await this.worktree.takeFrom(this.reference, paths);
+    await this.commit();
   }
 
   /** Undoes all edits since the last commit, and returns their paths. */

@@ -53,3 +53,10 @@ export async function sizesAt(git: Git, commit: string): Promise<Map<string, num
     }),
   );
 }
+
+/** The path of every file in a commit. */
+export async function pathsAt(git: Git, commit: string): Promise<string[]> {
+  return (await git.run(["ls-tree", "-r", "-z", "--name-only", "--full-tree", commit]))
+    .split("\0")
+    .filter(Boolean);
+}

@@ -22,3 +22,5 @@ export function commitMessage({ texts, issue }: { texts: string[]; issue: number
     .replace(CLOSES, "see");
   return `${inert}\n\nRefs #${issue}`;
 }
+
+export const CHECKPOINT_SUBJECT = "Save the work of an interrupted run";

@@ -7,7 +7,6 @@ import { Problem } from "../text/problem.ts";
 import { fetchRefs } from "./fetch.ts";
 import type { Git, Remote } from "./git.ts";
 import { pushRef, type Server } from "./push.ts";
-import { identity } from "./repository.ts";
 
 // One ref for each issue, so that issues never contend, and one fetch of the prefix brings them all.
 const PREFIX = "refs/dangeresque/records/";
@@ -49,7 +48,12 @@ export async function pullRecords(from: {
 
 /** Adds runs to an issue's ref, never replacing a file, and returns the commit that holds them. */
 export async function pushRecords(
-  to: Server & { issue: number; runs: { record: RunRecord; report?: string }[] },
+  to: Server & {
+    issue: number;
+    runs: { record: RunRecord; report?: string }[];
+    /** Makes the commit as it is to be pushed. */
+    commit(tree: string, parents: string[], message: string): Promise<string>;
+  },
 ): Promise<string> {
   const { git, issue, runs } = to;
   const ref = `${PREFIX}issue-${issue}`;
@@ -71,10 +75,7 @@ export async function pushRecords(
     if (parent && files.size === kept.length) return parent;
     const input = [...files].map(([name, blob]) => `100644 blob ${blob}\t${name}\n`).join("");
     const tree = await git.run(["mktree"], { input });
-    const commit = await git.run(["commit-tree", tree, ...(parent ? ["-p", parent] : [])], {
-      input: "Record a run\n",
-      env: identity,
-    });
+    const commit = await to.commit(tree, parent ? [parent] : [], "Record a run");
     const outcome = await pushRef(to, { ref, commit });
     if (outcome.status === "pushed") return commit;
     if (outcome.status === "refused") {

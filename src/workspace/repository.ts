@@ -7,13 +7,27 @@ import { fetchRefs } from "./fetch.ts";
 import { Git, type Remote } from "./git.ts";
 import { withLock } from "./lock.ts";
 
-/** Who commits, so that a machine needs no git identity. */
-export const identity = {
-  GIT_AUTHOR_NAME: "dangeresque",
-  GIT_AUTHOR_EMAIL: "bot@dangeresque.invalid",
-  GIT_COMMITTER_NAME: "dangeresque",
-  GIT_COMMITTER_EMAIL: "bot@dangeresque.invalid",
+export interface Author {
+  name: string;
+  email: string;
+}
+
+export const WORKFLOW_BOT: Author = {
+  name: "github-actions[bot]",
+  email: "41898282+github-actions[bot]@users.noreply.github.com",
 };
+const NOBODY: Author = { name: "dangeresque", email: "bot@dangeresque.invalid" };
+
+export const identityOf = ({ name, email }: Author) => ({
+  GIT_AUTHOR_NAME: name,
+  GIT_AUTHOR_EMAIL: email,
+  GIT_COMMITTER_NAME: name,
+  GIT_COMMITTER_EMAIL: email,
+});
+export const signOffOf = ({ name, email }: Author) => `Signed-off-by: ${name} <${email}>`;
+
+/** For commits that are never published, so that a machine needs no git identity. */
+export const identity = identityOf(NOBODY);
 
 export const remoteRef = (branch: string) => `refs/remotes/origin/${branch}`;
 export const trackBranch = (branch: string) => `+refs/heads/${branch}:${remoteRef(branch)}`;
@@ -25,6 +39,7 @@ export class Repository {
   readonly remote: Remote | undefined;
   /** True for the clone cache, where every ref and lock file is ours. */
   readonly isCache: boolean;
+  private ownAuthor: Promise<Author> | undefined;
 
   constructor(parts: { git: Git; state: string; remote?: Remote; isCache: boolean }) {
     this.git = parts.git;
@@ -108,9 +123,32 @@ export class Repository {
     return { tree, parents, message: text.slice(end).trim() };
   }
 
-  commit(tree: string, parents: string[], message: string): Promise<string> {
+  /** Who commits: a runner as the workflow's bot, and a checkout as its person. */
+  author(): Promise<Author> {
+    this.ownAuthor ??= this.isCache
+      ? Promise.resolve(WORKFLOW_BOT)
+      : this.git.attempt(["-c", "user.useConfigOnly=true", "var", "GIT_AUTHOR_IDENT"]).then(({ stdout }) => {
+          const [, name, email] = /^(.+) <(.+)>/.exec(stdout.toString()) ?? [];
+          return name && email ? { name, email } : NOBODY;
+        });
+    return this.ownAuthor;
+  }
+
+  /** `commit`, if `tip` holds it, or the commit that it became there by being signed or given another author. */
+  async twinIn(tip: string, commit: string): Promise<string | undefined> {
+    if (tip === commit || (await this.git.isAncestor(commit, tip))) return commit;
+    const own = await this.describe(commit).catch(() => undefined);
+    if (!own) return undefined;
+    const subject = own.message.split("\n")[0];
+    const lines = (
+      await this.git.run(["log", "--no-show-signature", "-200", "--format=%H %T %s", tip, `^${commit}`, "--"])
+    ).split("\n");
+    return lines.find((line) => line.includes(` ${own.tree} ${subject}`))?.split(" ")[0];
+  }
+
+  async commit(tree: string, parents: string[], message: string, author?: Author): Promise<string> {
     const args = ["commit-tree", tree, ...parents.flatMap((parent) => ["-p", parent])];
-    return this.git.run(args, { input: `${message}\n`, env: identity });
+    return this.git.run(args, { input: `${message}\n`, env: identityOf(author ?? (await this.author())) });
   }
 
   /** The head of a pull request, if a branch of this repository holds it. A fork's gives undefined. */

@@ -182,10 +182,7 @@ export class Worktree {
 
   /** Records the files on disk and returns their tree. */
   async snapshot(): Promise<string> {
-    await writeFile(
-      `${this.path}.exclude`,
-      [".DS_Store", ...[RUNS_FOLDER, ...this.kept].map(asPattern)].join("\n"),
-    );
+    await writeFile(`${this.path}.exclude`, [RUNS_FOLDER, ...this.kept].map(asPattern).join("\n"));
     await this.git
       .run(["-c", `core.excludesFile=${this.path}.exclude`, "add", "--all", "--ignore-errors"])
       .catch(async (error) => {

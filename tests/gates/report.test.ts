@@ -57,14 +57,17 @@ test("the harness writes the measured lines and keeps the worker's own", () => {
     "Proof: a new test | Not verified: payments",
     "Risks: none | Verify: all green | Next: merge",
   );
-  const measured = { proofs: [{ name: "test", outcome: "fails_on_base" }], extraLines: ["Rounds: 2"] };
+  const measured = {
+    proofs: [{ name: "test", outcome: "fails_on_base", fixed: 1 }],
+    extraLines: ["Rounds: 2"],
+  };
   const { summaryBlock, report } = finish(`# Cart\n\n\`\`\`\n${written}\n\`\`\`\n\nDone.`, measured);
   expect(summaryBlock).toBe(
     summary(
       "Mode: IMPLEMENT | Status: verified",
       "Files: 2 changed (src/cart.ts, tests/cart.test.ts)",
       "Verify: 2/2 passed (build, test)",
-      "Proves: test fails on the base with the new tests, so they detect the change",
+      "Proves: test fails on the base in 1 test that the change turns green, so the tests detect the change",
       "Rounds: 2",
       "Proof: a new test | Not verified: payments",
       "Risks: none | Next: merge",

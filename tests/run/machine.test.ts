@@ -143,7 +143,7 @@ test.runIf(onPath("git-lfs"))("a file in LFS is checked out whole, and stays as 
   expect([record.result, project.changed(record)]).toEqual(["success", ["src/cart.js"]]);
 });
 
-test("a runner withholds a change to a file in LFS, whose object it could not hand over", async () => {
+test("a runner withholds a pointer to an LFS object that it does not have", async () => {
   const { root, env, base, commit } = await projectForTest();
   const pointer = `version https://git-lfs.github.com/spec/v1\noid sha256:${"a".repeat(64)}\nsize 8\n`;
   const range = { from: base, to: commit({ "model.bin": pointer }) };

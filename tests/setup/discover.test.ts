@@ -206,7 +206,10 @@ test.each([
   ["a broken package.json", { "package.json": "<<<<<<< HEAD" }, []],
 ])("%s", async (_name, files, commands) => {
   const { setup, verify } = await discover(files);
-  expect([...setup, ...verify].map(({ cmd }) => cmd)).toEqual(commands);
+  // tests/verify/ has the flags that make a runner report test by test.
+  const reporting =
+    /(?: --)? (?:--reporter=default|--continue|--json|--no-fail-fast|--fail-at-end|-v$).*| -json/;
+  expect([...setup, ...verify].map(({ cmd }) => cmd.replace(reporting, ""))).toEqual(commands);
   expect(configSchema.safeParse({ setup, verify: { commands: verify } }).error).toBeUndefined();
 });
 

@@ -13,6 +13,7 @@ import { runRequest } from "../../request/index.ts";
 import { Problem } from "../../text/problem.ts";
 import { readThread } from "../../thread/read.ts";
 import { readBundle } from "../../workspace/handoff-bundle.ts";
+import { importLargeFiles } from "../../workspace/lfs.ts";
 import { pullRecords } from "../../workspace/record-refs.ts";
 import { remoteRef } from "../../workspace/repository.ts";
 import { liveProgress } from "../live-progress.ts";
@@ -85,7 +86,9 @@ async function deliver(
   const last = runs.at(-1)?.record.bot;
   if (!last) throw rejected("it holds no run.");
   if (last.head_commit && !last.withheld) {
-    const complaint = bundle && (await readBundle(git, bundle, last.head_commit));
+    const complaint =
+      bundle &&
+      ((await readBundle(git, bundle, last.head_commit)) ?? (await importLargeFiles(git, job.handoffFolder)));
     if (complaint) throw rejected(`its bundle is not usable (${complaint}).`);
     if ((await git.commitOf(last.head_commit)) !== last.head_commit) throw rejected("its commit is missing.");
   }

@@ -71,6 +71,8 @@ function consequences(outcome: Initialised, isPrivate: boolean | undefined): str
   return [
     outcome.discovered &&
       `Isolation is on: model-written code cannot read your home folder or keys, and reaches ${config.isolation.network.join(", ") || "no host"}.${hosted ? "" : "\nOn Linux the runner needs bubblewrap and socat for that."}`,
+    outcome.discovered &&
+      `A request is stopped once it has cost $${config.maxCostUsd}, with its work kept. "maxCostUsd" in the config changes that.`,
     hosted &&
       (config.reports === "repository"
         ? `A hosted runner keeps nothing, so the config has "reports": "repository", which carries reports to the next run.${isPrivate ? "" : `\n${published}`}`

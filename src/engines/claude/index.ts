@@ -5,6 +5,7 @@ import { claudeInvocation } from "./invocation.ts";
 
 export const claude: Driver = {
   name: "claude",
+  keepsBudget: true,
   invocation: claudeInvocation,
   reader: claudeReader,
   async unfitness(_env, ask) {

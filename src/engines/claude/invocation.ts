@@ -26,10 +26,23 @@ export async function claudeInvocation(pass: Pass): Promise<Invocation> {
           pass.tools.permissionMode,
         ]),
     ...(pass.model ? [`--model=${pass.model}`] : []),
+    ...(pass.access === "write" && pass.project.agents
+      ? ["--agents", JSON.stringify(pass.project.agents)]
+      : []),
     ...["--effort", pass.effort],
   ];
   // Auto memory is shared by all worktrees of a clone: a worker could leave notes for its reviewer there.
-  const env = { ...(prefix && settings.env), ...HOOKS_STAY_ON, CLAUDE_CODE_DISABLE_AUTO_MEMORY: "1" };
+  const { BASH_DEFAULT_TIMEOUT_MS, BASH_MAX_TIMEOUT_MS } = pass.env;
+  const limits = pass.commandMs && {
+    BASH_DEFAULT_TIMEOUT_MS: BASH_DEFAULT_TIMEOUT_MS ?? String(pass.commandMs),
+    BASH_MAX_TIMEOUT_MS: BASH_MAX_TIMEOUT_MS ?? String(Math.max(pass.commandMs, 600_000)),
+  };
+  const env = {
+    ...limits,
+    ...(prefix && settings.env),
+    ...HOOKS_STAY_ON,
+    CLAUDE_CODE_DISABLE_AUTO_MEMORY: "1",
+  };
   if (pass.interactive) return { args: [...args, "--", await promptAsArgument(pass, pass.images)], env };
 
   args.push(

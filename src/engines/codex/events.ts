@@ -1,7 +1,7 @@
 import * as z from "zod";
 import type { EventReader, Progress } from "../driver.ts";
 import type { Pass } from "../engine.ts";
-import { noSandbox, notLoggedIn, reportedError, toolsOutside } from "../failures.ts";
+import { MOST_REFUSALS, noSandbox, notLoggedIn, reportedError, toolsOutside } from "../failures.ts";
 import { jsonObject } from "../lines.ts";
 
 import { followSessionLog } from "./session-log.ts";
@@ -9,6 +9,7 @@ import { followSessionLog } from "./session-log.ts";
 const count = z.number().default(0);
 const tokens = z.object({ input_tokens: count, cached_input_tokens: count, output_tokens: count });
 const item = z.object({
+  id: z.string().optional(),
   type: z.string(),
   text: z.string().optional(),
   message: z.string().optional(),
@@ -41,6 +42,8 @@ const logEntry = z.object({
 export function codexReader(pass: Pass, progress: Progress): EventReader {
   let readLog = () => {};
   let commandsRan = false;
+  let refusals = 0;
+  const running = new Set<string | undefined>();
 
   const tally = (total: z.output<typeof tokens>) => {
     const usage = {
@@ -78,17 +81,27 @@ export function codexReader(pass: Pass, progress: Progress): EventReader {
       const event = codexEvent.safeParse(json).data;
       if (event?.type === "thread.started") {
         readLog = followSessionLog(pass.env, event.thread_id, readLogEntry);
+      } else if (event?.type === "item.started") {
+        if (event.item.type === "command_execution") running.add(event.item.id);
       } else if (event?.type === "item.completed") {
+        running.delete(event.item.id);
+        if (event.item.type !== "error") refusals = 0;
         readItem(event.item);
       } else if (event?.type === "turn.completed") {
         progress.finished = true;
+        running.clear();
         tally(event.usage);
         if (pass.outputSchema) progress.structured = answerIn(progress.text);
       } else if (event?.type === "turn.failed") {
         progress.failure ??= reportedError("codex", event.error.message);
-      } else if (event?.type === "error" && /\b401 Unauthorized/.test(event.message)) {
+      } else if (
+        event?.type === "error" &&
+        /\b401 Unauthorized/.test(event.message) &&
+        ++refusals >= MOST_REFUSALS
+      ) {
         progress.failure ??= notLoggedIn("codex", event.message);
       }
+      progress.busy = running.size > 0;
       return true;
     },
   };

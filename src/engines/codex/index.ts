@@ -6,6 +6,7 @@ import { userSettings } from "./settings.ts";
 
 export const codex: Driver = {
   name: "codex",
+  keepsBudget: false,
   invocation: codexInvocation,
   reader: codexReader,
   async unfitness(env, ask) {

@@ -3,6 +3,7 @@ import { readFile, realpath } from "node:fs/promises";
 import { join } from "node:path";
 import type { Environment } from "../../config/environment.ts";
 import type { Effort } from "../../config/schema.ts";
+import { effort } from "../../config/schema.ts";
 import type { Pass } from "../engine.ts";
 import { confinedServers, isReplaced } from "./confined.ts";
 import { codexHome } from "./session-log.ts";
@@ -11,7 +12,11 @@ import { overrides, type Setting, settingsIn, tomlString } from "./toml.ts";
 
 /** Of the base commit's config. Providers, sandbox modes and the like are the runner's to choose. */
 const FROM_PROJECT = ["mcp_servers", "model", "model_verbosity", "model_reasoning_summary", "personality"];
-const MODELS_WITHOUT_MAX = /^(gpt-4|gpt-5(\.[0-5])?(-|$)|o\d)/;
+/** The highest effort of older models. The first row that fits counts. */
+const CEILINGS: [RegExp, Effort][] = [
+  [/^gpt-5(?:\.[2-5](?:-|$)|\.1-codex-max)/, "xhigh"],
+  [/^(?:gpt-4|gpt-5(?:\.[01])?(?:-|$)|gpt-oss|o\d|codex-mini)/, "high"],
+];
 
 export async function userSettings(env: Environment): Promise<Setting[]> {
   return settingsIn(await readFile(join(codexHome(env), "config.toml"), "utf8").catch(() => ""));
@@ -40,7 +45,9 @@ export async function codexSettings(pass: Pass): Promise<string[]> {
           : project
         : [...project.filter((setting) => !isServer(setting)), ...switchedOff(user)],
     ),
-    ...(pass.access === "read" ? ["hooks", "plugins", "apps"].map((name) => `features.${name}=false`) : []),
+    ...(pass.access === "read" ? ["hooks", "plugins"].map((name) => `features.${name}=false`) : []),
+    // A ChatGPT login brings the account's connectors, such as its mail.
+    "features.apps=false",
     ...(pass.guardCommand ? ["features.hooks=true", guardHook(pass.guardCommand)] : []),
     ...(web ? [] : ['web_search="disabled"']),
     'approval_policy="never"',
@@ -54,11 +61,18 @@ export async function codexSettings(pass: Pass): Promise<string[]> {
     "features.unbounded_connection_retries=false",
     "sandbox_workspace_write.exclude_slash_tmp=true",
     "shell_environment_policy.ignore_default_excludes=false",
+    // That filter takes these for secrets, and git refuses a count without its keys.
+    ...Object.entries(confinement ? {} : pass.env).flatMap(([name, value = ""]) =>
+      /^GIT_CONFIG_KEY_\d+$/.test(name) ? `shell_environment_policy.set.${name}=${tomlString(value)}` : [],
+    ),
   ];
 }
 
-const effortFor = (effort: Effort, model = "") =>
-  effort === "max" && MODELS_WITHOUT_MAX.test(model) ? "xhigh" : effort;
+function effortFor(wanted: Effort, model = ""): Effort {
+  const bare = model.toLowerCase().replace(/^.*(?:\/|openai[.:])/, "");
+  const ceiling = CEILINGS.find(([pattern]) => pattern.test(bare))?.[1] ?? wanted;
+  return effort.options.find((each) => each === wanted || each === ceiling) ?? wanted;
+}
 
 const isServer = ({ key }: Setting) => key[0] === "mcp_servers";
 

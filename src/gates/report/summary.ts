@@ -9,21 +9,38 @@ export const statuses = [
   "reverted",
 ];
 
-/** Where the first SUMMARY block is. A marker in the middle of a sentence opens none. */
+/**
+ * Where the first SUMMARY block is. A marker in the middle of a sentence opens none. A heading may stand for the
+ * opening marker if a status follows it, and without a closing marker the block ends where its fields do.
+ */
 export function findSummary(report: string): { before: string; lines: string[]; after: string } | undefined {
   const text = linesOf(report).join("\n");
-  const open = /^[ \t]*<!--[ \t]*SUMMARY[ \t]*-->/im.exec(text);
+  const marker = /^[ \t]*<!--[ \t]*SUMMARY[ \t]*-->/im.exec(text);
+  const open = marker ?? /^[ \t]{0,3}(?:#{1,6}[ \t]+)?[*_]{0,2}SUMMARY:?[*_]{0,2}:?[ \t]*$/im.exec(text);
   if (!open) return undefined;
   const rest = text.slice(open.index + open[0].length);
   const close = /<!--[ \t]*\/[ \t]*SUMMARY[ \t]*-->/i.exec(rest);
-  if (!close) return undefined;
+  const end = close?.index ?? endOfFields(rest);
+  const lines = rest
+    .slice(0, end)
+    .split("\n")
+    .map((line) => line.trim())
+    .filter((line) => line !== "" && !/^(?:```|~~~)/.test(line));
+  if (!(marker && close) && statusField(lines) === undefined) return undefined;
+  return { before: text.slice(0, open.index), lines, after: rest.slice(end + (close?.[0].length ?? 0)) };
+}
 
-  const lines = rest.slice(0, close.index).split("\n");
-  return {
-    before: text.slice(0, open.index),
-    lines: lines.map((line) => line.trim()).filter((line) => line !== "" && !/^(?:```|~~~)/.test(line)),
-    after: rest.slice(close.index + close[0].length),
-  };
+function endOfFields(text: string): number {
+  const lines = text.split("\n");
+  const first = lines.findIndex((line) => line.trim());
+  const isField = (line: string) => /^[\s*_+-]{0,6}\p{L}[\p{L} ]{0,30}[*_]{0,2}[:：].*\S/u.test(line);
+  const last = lines.findIndex(
+    (line, at) =>
+      at > first &&
+      (/^ {0,3}(?:#{1,6}\s|<!--|-{3,}\s*$)/.test(line) ||
+        (line.trim() !== "" && !lines[at - 1]?.trim() && !isField(line))),
+  );
+  return (last < 0 ? lines : lines.slice(0, last)).join("\n").length;
 }
 
 /** The label of a `Label: value` field, however it is decorated. */

@@ -27,6 +27,7 @@ export const cautions: Section = ({ bot, scope_report }) =>
       .filter((proof) => proof.outcome === "passes_on_base")
       .map((proof) => `The changed tests pass without the change too: ${code(proof.name)}`),
     ...scope_report.outside.map((path) => `Outside the scope: ${code(path)}`),
+    ...(bot.left_out ?? []).map((path) => `Left out, as a stray file: ${code(path)}`),
     ...bot.dropped_edits.map((path) => `Edit dropped, as this mode is read-only: ${code(path)}`),
   ]);
 

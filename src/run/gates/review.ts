@@ -1,6 +1,8 @@
 import { randomUUID } from "node:crypto";
 import { join } from "node:path";
 import { review } from "../../gates/review/index.ts";
+import { changedPaths } from "../../gates/scope/classify.ts";
+import { notesFor } from "../../project/instructions.ts";
 import { mapStrings } from "../../text/json.ts";
 import { readAt } from "../../workspace/commit-files.ts";
 import { writePatch } from "../../workspace/diff.ts";
@@ -12,6 +14,9 @@ export const reviewGate: Gate<"review"> = {
   name: "review",
   whySkipped: ({ mode, request }) =>
     request.options.review === false ? "--no-review" : mode.review ? undefined : `mode=${mode.name}`,
+  recall: ({ subrun }, { change }) =>
+    subrun?.reviewed?.head === change.head ? subrun?.reviewed?.review : undefined,
+
   async check(work, earlier) {
     const { project, change, rules } = work;
     const { git } = project.repository;
@@ -33,7 +38,7 @@ export const reviewGate: Gate<"review"> = {
       assignment: work.assignment,
       reviewers: rules.reviewers,
       extraRoles: work.strategy.reviewers ?? [],
-      rules: rules.projectNotes,
+      rules: notesFor(work, changedPaths(earlier.change.files)),
       config: work.config,
       cwd: change.worktree.path,
       runPass: (request) => startPass(work, request, "reviewer"),

@@ -75,7 +75,7 @@ export const verifyGate: Gate<"verify"> = {
         commands: [],
         proofs: [],
         setupFailure,
-        ...blameSetup(work, setupFailure),
+        ...(await blameSetup(work, setupFailure)),
         halts: true,
         ok: false,
         detail: "set-up failed",
@@ -160,9 +160,10 @@ function resultOf(
   return { commands, proofs, details, reservations, summaryLines };
 }
 
-/** Set-up has worked before in this run, so a failure now is the change's. */
-function blameSetup({ mode }: Work, failure: CommandResult): Remarks {
-  if (!mode.changesCode) return { stop: setupFailed(failure) };
+/** A set-up that fails with the change and works without it is the worker's to mend. */
+async function blameSetup({ mode, setup, change }: Work, failure: CommandResult): Promise<Remarks> {
+  if (!mode.changesCode || !(await setup.fallBack(change.footing.base, change.head)))
+    return { stop: setupFailed(failure) };
   const evidence = `$ ${failure.cmd}\nIt ${howItFailed(failure)} with your change, and passes without it. If you changed a dependency, bring the lockfile in step.\n${outputOf(failure)}`;
   return { complaints: [{ title: `set-up failed (${failure.name})`, evidence }] };
 }

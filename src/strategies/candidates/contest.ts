@@ -6,6 +6,7 @@ import { ending, stopFor } from "../../run/attempt.ts";
 import { isWithheld, outcomeOf } from "../../run/outcome.ts";
 import { workerChoice } from "../../run/passes.ts";
 import { inPhase } from "../../run/phase.ts";
+import { saveProvisionally } from "../../run/record.ts";
 import { attemptUntilDone } from "../../run/repair.ts";
 import type { Strategy, Work } from "../../run/run.ts";
 import { note } from "../../run/run.ts";
@@ -25,7 +26,9 @@ export const contest =
     const { metric: name } = work.request.options;
     const configured = name && work.config.metrics[name];
     const metric = name && configured ? { ...configured, name } : undefined;
-    const record: Contest = { candidates: [] };
+    const record: Contest = {
+      candidates: work.resumes?.record.bot.contest?.candidates.filter(({ finished }) => finished) ?? [],
+    };
     const entered: Work[] = [];
     let candidates: Candidate[] = [];
     let ranked: Candidate[] = [];
@@ -41,10 +44,25 @@ export const contest =
         return { ok: false, detail: "no baseline" };
       }
       if (metric && base) record.metric = { name: metric.name, goal: metric.goal, base };
+      const oneByOne = pLimit(1);
       const limit = pLimit(work.config.maxParallel);
       candidates = await allFinished(
         Array.from({ length: count }, (_, index) =>
-          limit(() => enter(work, { index, metric, strategy, entered })),
+          limit(async () => {
+            const candidate = await enter(work, { index, count, metric, strategy, entered });
+            const { latest, change } = candidate.work;
+            const { report } = latest.attempt;
+            if (report && candidate.entry.standing === "beaten") {
+              const { verdict, reviews = [], findings = [] } = latest.attempt.of("review") ?? {};
+              const review = verdict === "accept" ? { verdict, reviews, findings } : undefined;
+              record.candidates = [
+                ...record.candidates.filter(({ number }) => number !== index + 1),
+                { ...candidate.entry, commit: change.head, finished: { report, review } },
+              ];
+              await oneByOne(() => saveProvisionally(work));
+            }
+            return candidate;
+          }),
         ),
       );
       // The refs are made only now, so that no candidate could find another's.
@@ -71,10 +89,11 @@ async function enter(
   run: Work,
   {
     index,
+    count,
     metric,
     strategy,
     entered,
-  }: { index: number; metric?: Metric; strategy: Strategy; entered: Work[] },
+  }: { index: number; count: number; metric?: Metric; strategy: Strategy; entered: Work[] },
 ): Promise<Candidate> {
   const { candidateEngines } = run.config;
   const usual = workerChoice(run.config, run.request.options).engine;
@@ -94,10 +113,24 @@ async function enter(
     `You are candidate ${index + 1}. Your angle is ${approach?.text}`,
     ...(goal ?? []),
   ];
+  const earlier = run.resumes?.record.bot.contest?.candidates.find(({ number }) => number === index + 1);
+  const head =
+    earlier?.finished && earlier.commit && (await run.project.repository.git.commitOf(earlier.commit));
+  const { report, review } = (head && earlier?.finished) || {};
+  const reviewed = head && review ? { head, review } : undefined;
   const work = await carryOutSubrun(
     run,
-    { strategy, subrun: { label: `candidate ${index + 1}` }, request: { ...request, options } },
-    { commit: run.change.reference, assignment: assignment.join("\n\n") },
+    {
+      strategy,
+      subrun: { label: `candidate ${index + 1}`, among: count, reviewed },
+      request: { ...request, options },
+    },
+    {
+      commit: run.change.reference,
+      assignment: assignment.join("\n\n"),
+      unfinished: head || undefined,
+      report,
+    },
   );
   entered.push(work);
 
@@ -152,9 +185,10 @@ async function conclude(
   }
 
   const { attempt } = chosen.work.latest;
-  latest.attempt = attempt
-    .with("change", { ...attempt.change, base: change.footing.base })
-    .with("setup", { ...attempt.of("setup"), details });
+  latest.attempt = attempt.with("change", { ...attempt.change, base: change.footing.base }).with("setup", {
+    ...attempt.of("setup"),
+    details: { ...details, ...attempt.details, contest: details.contest },
+  });
   if (interruption) note(work, "end", { stop: stopFor(interruption) });
   if (!winner || (await work.base.latest()) === change.footing.base) return;
 

@@ -60,6 +60,7 @@ async function runSteps(
 ): Promise<WorkerResult> {
   const { change } = run;
   const limit = pLimit(run.config.maxParallel);
+  const oneByOne = pLimit(1);
   const progress = { tried: new Set<string>(), checkpointEvery: run.config.plan.checkpointEvery };
   const reports: string[] = [];
   for (
@@ -68,24 +69,30 @@ async function runSteps(
     wave = nextWave(plan, progress)
   ) {
     const commit = change.head;
-    const attempts = await allFinished(
+    await allFinished(
       wave.map((step) =>
         limit(async () => {
           progress.tried.add(step.id);
-          const part = await workOnStep(run, { plan, step, commit, strategy });
+          const part = await workOnStep(run, { plan, step, commit, strategy, among: wave.length });
           await release(part);
-          return { step, done: part.latest.attempt, outcome: outcomeOf(part.latest.attempt, part.mode) };
+          const done = part.latest.attempt;
+          // Each step is saved as it ends, so that a kill during its neighbours does not lose it.
+          await oneByOne(async () => {
+            await settle(run, plan, {
+              step,
+              done,
+              from: commit,
+              fault: outcomeOf(done, part.mode).error?.message,
+            });
+            reports.push(
+              `### Step ${step.id}\n\n${fence(done.report?.slice(0, STEP_REPORT_CHARACTERS) ?? "(no report)", "markdown")}`,
+            );
+            await keep({});
+            run.onEvent({ type: "progress", message: `step ${step.id}: ${step.state}` });
+          });
         }),
       ),
     );
-    for (const { step, done, outcome } of attempts) {
-      await settle(run, plan, { step, done, from: commit, fault: outcome.error?.message });
-      run.onEvent({ type: "progress", message: `step ${step.id}: ${step.state}` });
-      reports.push(
-        `### Step ${step.id}\n\n${fence(done.report?.slice(0, STEP_REPORT_CHARACTERS) ?? "(no report)", "markdown")}`,
-      );
-    }
-    await keep({});
   }
   return {
     report: reportOn(run, plan, reports),
@@ -114,7 +121,8 @@ async function settle(
   }
   step.state = step.checks.some((check) => "person" in check) ? "awaiting" : "done";
   step.commit = undefined;
-  plan.batch = [...(plan.batch ?? []), step.id];
+  const batch = new Set([...(plan.batch ?? []), step.id]);
+  plan.batch = plan.steps.map(({ id }) => id).filter((id) => batch.has(id));
   const titles = plan.steps.filter(({ id }) => plan.batch?.includes(id)).map(({ title }) => `- ${title}`);
   const texts = [`${run.thread.title} (steps ${plan.batch.join(", ")})`, titles.join("\n")];
   change.message = messageFrom(run, texts);

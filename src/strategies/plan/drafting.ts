@@ -1,5 +1,6 @@
 import { createHash } from "node:crypto";
 import { reportSection } from "../../gates/report.ts";
+import { notesFor } from "../../project/instructions.ts";
 import outlinePrompt from "../../prompts/plan/outline.md";
 import stepsPrompt from "../../prompts/plan/steps.md";
 import { APPROACHES, type Plan, type PlannedStep, plannedStep } from "../../records/teamwork.ts";
@@ -64,7 +65,7 @@ async function takeSteps(run: Work, report: string, plan: Plan): Promise<Plan | 
   if ("faults" in read) return read;
   const sizes = {
     files: await sizesAt(run.project.repository.git, run.change.head),
-    overhead: run.assignment.length + run.rules.projectNotes.length,
+    overhead: run.assignment.length + notesFor(run).length,
     contextTokens: run.config.plan.contextTokens,
   };
   const faults = lintPlan(read.steps, sizes);

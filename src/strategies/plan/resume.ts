@@ -13,7 +13,7 @@ export async function planInHand(run: Work, plan: Plan): Promise<Plan> {
   const isHere = change.head !== change.reference;
   const { published } = change;
   const isPublished =
-    head && published ? await run.project.repository.git.isAncestor(head, published) : false;
+    head && published ? Boolean(await run.project.repository.twinIn(published, head)) : false;
   const isOpen = isHere && (earlier.result === "failure" || earlier.bot.unfinished_phase !== null);
   // With no branch left, a batch that passed is taken to have been merged.
   const isLost = !isHere && !isPublished && (earlier.result === "failure" || published !== undefined);

@@ -31,7 +31,13 @@ function commandsOf({ checks }: PlanStep): VerifyCommand[] {
 /** Has one step done from `commit`. Its gates are ownership and its own checks; the batch gets the rest. */
 export async function workOnStep(
   run: Work,
-  { plan, step, commit, strategy }: { plan: Plan; step: PlanStep; commit: string; strategy: Strategy },
+  {
+    plan,
+    step,
+    commit,
+    strategy,
+    among,
+  }: { among: number; plan: Plan; step: PlanStep; commit: string; strategy: Strategy },
 ): Promise<Work> {
   const overview = plan.steps.map(({ id, title, state }) => `${id} (${state}): ${title}`).join("\n");
   const assignment = [
@@ -45,7 +51,7 @@ export async function workOnStep(
     run,
     {
       strategy,
-      subrun: { label: `step ${step.id}`, owns: step.files },
+      subrun: { label: `step ${step.id}`, owns: step.files, among },
       mode: { ...run.mode, verify: true, review: false },
       request: { ...run.request, options: { ...run.request.options, verify: true } },
       config: {

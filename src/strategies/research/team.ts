@@ -2,6 +2,7 @@ import type * as z from "zod";
 import type { PassFailure } from "../../engines/engine.ts";
 import { readRole } from "../../gates/roles.ts";
 import { readSource } from "../../knowledge/evidence/cited.ts";
+import { notesFor } from "../../project/instructions.ts";
 import common from "../../prompts/research/common.md";
 import { researchRoles } from "../../prompts/research/index.ts";
 import type { Citation } from "../../records/gate-results.ts";
@@ -47,7 +48,7 @@ export class Team {
     const given = await ask(run, {
       side: "worker",
       role: { ...role, instructions: `${common}\n${role.instructions}` },
-      rules: [run.rules.workerAdditions, run.rules.projectNotes].filter(Boolean).join("\n\n"),
+      rules: [run.rules.workerAdditions, notesFor(run)].filter(Boolean).join("\n\n"),
       prompt: prompt.filter(Boolean).join("\n\n"),
       schema,
     });

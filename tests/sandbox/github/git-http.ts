@@ -17,6 +17,12 @@ case " $PROTECTED_REFS " in *" $ref "*)
   echo "error: GH006: Protected branch update failed for $ref."; exit 1
 esac
 case $after in *[!0]*) ;; *) exit 0 ;; esac
+case $REQUIRE_SIGNATURES$ref in 1refs/heads/*)
+  for commit in $(git rev-list "$after" --not --branches); do
+    git cat-file commit "$commit" | grep -q '^gpgsig ' && continue
+    echo "error: GH013: Repository rule violations found for $ref. Commits must have verified signatures."; exit 1
+  done
+esac
 [ -n "$MAY_PUSH_WORKFLOWS" ] && exit 0
 refuse() {
   echo "refusing to allow a GitHub App to create or update workflow \\\`$1\\\` without \\\`workflows\\\` permission"
@@ -73,6 +79,7 @@ export async function serveGit(repo: Repo | undefined, service: string, request:
       MAY_MERGE_WORKFLOWS: repo.settings.mayMergeWorkflows ? "1" : "",
       FAULT: (service === "git-receive-pack" && repo.pushFaults.shift()) || "",
       PROTECTED_REFS: repo.settings.protectedBranches.map((branch) => `refs/heads/${branch}`).join(" "),
+      REQUIRE_SIGNATURES: repo.settings.requireSignatures ? "1" : "",
       PUSH_LOG: pushLog,
     },
   });

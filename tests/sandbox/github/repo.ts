@@ -58,6 +58,8 @@ export class Repo extends GitStore {
   readonly pushFaults: string[] = [];
   /** Every change of a ref since the first commit, however it was made. */
   readonly pushes: Push[] = [];
+  /** Git LFS objects by id. */
+  readonly largeFiles = new Map<string, Buffer>();
   readonly actions = new Actions(this);
 
   constructor(
@@ -80,6 +82,8 @@ export class Repo extends GitStore {
       returnsRunDetails: true,
       protectedBranches: [],
       mayMergeWorkflows: true,
+      requireSignatures: false,
+      restSigns: true,
       ...options.settings,
     };
     const files = options.from ? { ...filesIn(options.from), ...options.files } : options.files;

@@ -1,6 +1,7 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
 import { buffer } from "node:stream/consumers";
 import { authenticate, demand } from "./access.ts";
+import { serveLargeFiles } from "./git-data.ts";
 import { serveGit } from "./git-http.ts";
 import { serveGraphql } from "./graphql/index.ts";
 import { found, notFound, Refusal } from "./refusal.ts";
@@ -61,6 +62,13 @@ function findEndpoint(world: World, method: string, url: URL): Endpoint {
     };
     return matchRoute(world, method, path) ?? { operation: "unknown", answer: unserved };
   }
+  const large = /^\/([^/]+)\/([^/]+)\.git\/info\/lfs\/objects\/(\w+)$/.exec(path);
+  if (large)
+    return {
+      operation: "lfs",
+      plain: true,
+      answer: (request) => serveLargeFiles(found(world.repo(large[1], large[2])), large[3], request),
+    };
   const [, owner, name, service] = GIT_PATH.exec(path) ?? [];
   if (!service) return { operation: "download", plain: true, answer: serveDownload };
   // A push is two requests. Its first, which only lists refs, is named apart so that a fault can fall between them.

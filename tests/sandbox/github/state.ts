@@ -142,6 +142,10 @@ export type Settings = {
   protectedBranches: string[];
   /** Whether a token may push a merge that takes in changed workflows. Reports differ. */
   mayMergeWorkflows: boolean;
+  /** A ruleset on all branches. */
+  requireSignatures: boolean;
+  /** Whether `POST /git/commits` signs for a bot. Reports differ. */
+  restSigns: boolean;
 };
 
 export type LoggedRequest = {

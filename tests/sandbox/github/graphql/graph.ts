@@ -1,5 +1,6 @@
 /** The corner of GitHub's graph that REST cannot reach: edit history and review threads. */
 import { demand } from "../access.ts";
+import { createCommitOnBranch } from "../git-data.ts";
 import { found, Refusal } from "../refusal.ts";
 import type { Repo } from "../repo.ts";
 import { replyToThread } from "../reviews.ts";
@@ -162,7 +163,13 @@ export function queryRoot(world: World, by: Credential): GraphNode {
       issueOrPullRequest: ({ number }) => issueNode(repo, by, repo.issue(number)),
     };
   }
-  return { __typename: "Query", repository, node, nodes };
+  return {
+    __typename: "Query",
+    repository,
+    node,
+    nodes,
+    viewer: { __typename: "User", login: by.user.login, databaseId: by.user.id },
+  };
 }
 
 export function mutationRoot(world: World, by: Credential): GraphNode {
@@ -180,7 +187,12 @@ export function mutationRoot(world: World, by: Credential): GraphNode {
     }
     throw unresolved(id);
   }
-  return { __typename: "Mutation", addPullRequestReviewThreadReply };
+  return {
+    __typename: "Mutation",
+    addPullRequestReviewThreadReply,
+    createCommitOnBranch: ({ input }) =>
+      createCommitOnBranch(found(world.repo(...input.branch.repositoryNameWithOwner.split("/"))), by, input),
+  };
 }
 
 const unresolved = (id: string) =>

@@ -1,3 +1,4 @@
+import { gitDataRoutes } from "../git-data.ts";
 import type { World } from "../world.ts";
 import { actionRoutes } from "./actions.ts";
 import { appRoutes } from "./app.ts";
@@ -13,6 +14,7 @@ export const routes: Routes = {
   ...appRoutes,
   ...checkRoutes,
   ...commentRoutes,
+  ...gitDataRoutes,
   ...issueRoutes,
   ...pullRoutes,
   ...repoRoutes,
