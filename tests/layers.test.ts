@@ -6,6 +6,7 @@ import { expect, test } from "vitest";
 /** A folder may import itself and the rows below its own. docs/architecture.md shows the same table. */
 const layers = [
   ["action", "cli"],
+  ["backtest"],
   ["app", "setup"],
   ["thread"],
   ["triggers"],

@@ -33,3 +33,20 @@ export function runName(word: string): string {
     "Use letters, digits, - and _, as in fix-rounding. `issue-N` and `wip` are taken.",
   );
 }
+
+export function commitCount(word: string): number {
+  if (/^[1-9]\d{0,2}$/.test(word)) return Number(word);
+  throw new InvalidArgumentError("Give a whole number from 1 to 999.");
+}
+
+/** Collects the values of a run option that is given several times. */
+export const repeated =
+  (key: "engine" | "model" | "effort") =>
+  (word: string, earlier: string[] = []) => {
+    const row = optionRows.find((each) => each.key === key);
+    const value = row && withValue({}, row, word)?.[key];
+    if (value) return [...earlier, value];
+    throw new InvalidArgumentError(
+      `It takes ${row?.choices ? `one of ${row.choices.join(", ")}` : row?.expects}.`,
+    );
+  };

@@ -1,7 +1,7 @@
 import { readFile } from "node:fs/promises";
 import { join } from "node:path";
 import { type Command, Option } from "commander";
-import { addRunOptions, issueNumber, runName } from "./arguments.ts";
+import { addRunOptions, commitCount, issueNumber, repeated, runName } from "./arguments.ts";
 import type { Cli } from "./context.ts";
 
 const APP_SETTINGS = `
@@ -40,6 +40,30 @@ export function addCommands(program: Command, cli: Cli): void {
     .option("--strict", "exit with 1 on a warning too")
     .option("--json", "print the checks as JSON")
     .action(async (flags) => (await import("./commands/doctor.ts")).doctor(cli, flags));
+
+  program
+    .command("check")
+    .description(
+      "put your own change through the gates, uncommitted files included; needs no engine or GitHub",
+    )
+    .option(
+      "--base <ref>",
+      "compare with where you left this branch or commit, in place of the default branch",
+    )
+    .option("--review", "also have the review panel read it, which needs an engine")
+    .option("--json", "print the run's record, alone, on standard output")
+    .action(async (flags) => (await import("./commands/check.ts")).check(cli, flags));
+
+  program
+    .command("backtest")
+    .description("measure the gates, or an engine, on this repository's own recent fixes")
+    .option("--last <count>", "how many commits", commitCount, 10)
+    .option("--reference", "run no model: put each commit, and spoiled copies of it, through the gates")
+    .option("--engine <name>", "the engine; repeat it to compare", repeated("engine"))
+    .option("--model <name>", "the model; repeat it to compare", repeated("model"))
+    .option("--effort <level>", "the effort; repeat it to compare", repeated("effort"))
+    .option("--json", "print the cases and totals as JSON")
+    .action(async (flags) => (await import("./commands/backtest.ts")).runBacktest(cli, flags));
 
   const run = program
     .command("run")

@@ -45,6 +45,7 @@ function rowsUnder(path: string, schema: JsonSchema): string[] {
 }
 
 function typeOf(schema: JsonSchema): string {
+  if (schema.anyOf) return schema.anyOf.map(typeOf).join(" or ");
   if (schema.enum) return schema.enum.map((value) => `\`${value}\``).join(", ");
   return schema.type === "array" ? `list of ${asSchema(schema.items)?.type}s` : String(schema.type);
 }

@@ -10,6 +10,8 @@ export interface Pass {
   prompt: string;
   /** `read` can change no file. `write` is held to `cwd`. */
   access: "read" | "write";
+  /** For code that may only be read: Codex gets no shell. Claude Code's `read` passes never have one. */
+  runsNothing?: boolean;
   /** Lets a `read` pass search and fetch the web. */
   web?: boolean;
   /** Only the confinement's hosts may be fetched from. */

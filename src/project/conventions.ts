@@ -1,5 +1,6 @@
 import type { ProjectFiles } from "../config/project-files.ts";
 import type { Config } from "../config/schema.ts";
+import { pastCommits } from "../workspace/history.ts";
 import { signOffOf } from "../workspace/repository.ts";
 import type { Project } from "./open.ts";
 
@@ -26,17 +27,7 @@ export async function readConventions({ config, files, repository, baseCommit }:
       /"commitlint"\s*:\s*\{/.test((await files.read("package.json")) ?? "")
     )
       return "conventional";
-    const subjects = (
-      await repository.git.run([
-        "log",
-        "--no-merges",
-        "--no-show-signature",
-        "-30",
-        "--format=%s",
-        baseCommit,
-        "--",
-      ])
-    ).split("\n");
+    const subjects = (await pastCommits(repository.git, 30, baseCommit)).map(({ message }) => message);
     const count = subjects.filter((subject) => CONVENTIONAL.test(subject)).length;
     return count >= 2 && count > subjects.length / 2 ? "conventional" : "plain";
   }

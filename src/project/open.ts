@@ -45,6 +45,8 @@ export interface Project extends Storage, Settings {
   env: Environment;
   redact(text: string): string;
   guardHook: string;
+  /** Set for a fork's change, which gets nothing that other runs share. */
+  isForeign?: boolean;
   /** The folder whose `sharedDirs` are linked into each worktree. */
   sharedRoot: string;
 }
@@ -148,12 +150,12 @@ export async function openInCheckout(options: {
 }
 
 /** `.dangeresque/` from one source, all other files from another. */
-function withSettingsFrom(settings: ProjectFiles, rest: ProjectFiles): ProjectFiles {
+export function withSettingsFrom(settings: ProjectFiles, rest: ProjectFiles): ProjectFiles {
   const sourceOf = (path: string) => (/^(\.\/)?\.dangeresque(\/|$)/.test(path) ? settings : rest);
   return { read: (path) => sourceOf(path).read(path), list: (folder) => sourceOf(folder).list(folder) };
 }
 
-async function fetchTip(repository: Repository, branch: string, also: string[] = []): Promise<string> {
+export async function fetchTip(repository: Repository, branch: string, also: string[] = []): Promise<string> {
   await repository.fetch([trackBranch(branch), ...also]);
   return tipOf(repository, remoteRef(branch));
 }

@@ -40,7 +40,7 @@ export class Setup {
     { restore = true } = {},
   ): Promise<{ cached: number; failure?: CommandResult }> {
     const { project, worktree, shell, warn } = this.parts;
-    const isBase = commit === project.baseCommit;
+    const isBase = commit === project.baseCommit && !project.isForeign;
     if (!isBase) await this.fillPackageCache(commit);
     await this.linkSharedFolders();
     let cached = 0;
@@ -106,7 +106,12 @@ export class Setup {
   /** Confined set-up has a registry's login only on the base, so other commits install from what that downloaded. */
   private async fillPackageCache(commit: string): Promise<void> {
     const { project, worktree } = this.parts;
-    if (!project.config.isolation.enabled || existsSync(packageCacheOf(project.repository))) return;
+    if (
+      !project.config.isolation.enabled ||
+      project.isForeign ||
+      existsSync(packageCacheOf(project.repository))
+    )
+      return;
     await worktree.checkout(project.baseCommit);
     await this.install(project.baseCommit, { restore: false });
     worktree.kept = [];

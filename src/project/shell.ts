@@ -33,6 +33,7 @@ export async function shellIn(
 ): Promise<{ shell: Shell; isolation?: Isolation }> {
   const { signal, onSpawn } = watcher;
   const around = { cwd: worktree.path, env: project.env, redact: project.redact, signal, onSpawn };
+  if (project.isForeign) worktree.submodulesOf = project.baseCommit;
   if (!project.config.isolation.enabled)
     return { shell: (command, { onOutput } = {}) => runCommand(command, { ...around, onOutput }) };
 
@@ -59,7 +60,7 @@ async function isolate(project: Project, worktree: Worktree, { onRefused }: Watc
     settings: config.isolation,
     cwd: worktree.path,
     hidden: [homeOf(env), repository.git.cwd],
-    packageCache: packageCacheOf(repository),
+    packageCache: project.isForeign ? join(folder, "no-cache") : packageCacheOf(repository),
     openings: async (access) => [
       ...(await git.open(access !== "read")),
       // Every issue's runs share these.

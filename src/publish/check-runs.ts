@@ -41,7 +41,8 @@ export function checkRunsOf(
 }
 
 const endedEarly = (record: RunRecord) =>
-  record.result === "failure" || record.failure_categories.includes("worker_blocked");
+  record.result === "failure" ||
+  record.failure_categories.some((category) => ["worker_blocked", "not_run"].includes(category));
 
 function scopeOutcome({ scope_report, reviewer_verdict, bot }: RunRecord): Outcome {
   const { outside, extended, in_scope } = scope_report;

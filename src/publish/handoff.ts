@@ -62,8 +62,8 @@ export async function writeHandoff(
 ): Promise<void> {
   await rm(folder, { recursive: true, force: true });
   await mkdir(folder, { recursive: true });
-  const { head_commit: head, base_commit: base, withheld } = handoff.runs.at(-1)?.record.bot ?? {};
-  if (git && head && base && !withheld) {
+  const { head_commit: head, base_commit: base, withheld, trigger } = handoff.runs.at(-1)?.record.bot ?? {};
+  if (git && head && base && !withheld && trigger?.action !== "review") {
     await writeBundle(git, join(folder, BUNDLE.name), { head, base });
     if (existsSync(join(git.cwd, "lfs"))) await exportLargeFiles(git, folder, { head, base });
   }

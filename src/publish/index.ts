@@ -5,13 +5,14 @@ import { listOwnPulls } from "../github/pulls.ts";
 import { issueBranch } from "../records/branches.ts";
 import type { RunRecord } from "../records/schema.ts";
 import { codeSpan } from "../text/fence.ts";
-import { messageOf, type ProblemDetails } from "../text/problem.ts";
+import type { ProblemDetails } from "../text/problem.ts";
 import { fetchTips } from "../workspace/push.ts";
 import { pushRecords } from "../workspace/record-refs.ts";
 import { advanceBranch, type Delivery, keepAsWip } from "./branch.ts";
 import { checkRunsOf } from "./check-runs.ts";
 import { withoutOutput } from "./handoff.ts";
 import type { Publication, PublishedRun } from "./publication.ts";
+import { attempting } from "./publication.ts";
 import { presentPull } from "./pull-request.ts";
 import { objectionTo } from "./recheck.ts";
 import { answerThreads, postFindings } from "./review-comments.ts";
@@ -30,6 +31,8 @@ export interface PublishInput extends Target {
   /** Whether records and reports go under `refs/dangeresque/`. */
   keepRecords: boolean;
   wipSeen?: string;
+  /** A person's pull request, whose threads the run answered. */
+  answersOn?: number;
   /** A reason to take the work no further than the wip branch. */
   hold?: ProblemDetails;
 }
@@ -40,9 +43,7 @@ export async function publishRuns(input: PublishInput): Promise<Publication> {
   const record = input.runs.at(-1)?.record;
   if (!record) return publication;
   const { repository, baseBranch } = input.project;
-  /** What is not needed to deliver the work must not keep it from being delivered. */
-  const attempt = (what: string, step: () => Promise<void>) =>
-    step().catch((error) => void publication.notes.push(`${what}: ${messageOf(error)}`));
+  const attempt = attempting(publication);
 
   await attempt("The records were not stored", () => storeRecords(input, publication));
   const head = record.bot.withheld ? null : record.bot.head_commit;
@@ -82,17 +83,16 @@ export async function publishRuns(input: PublishInput): Promise<Publication> {
     Object.assign(publication, presented).notes.push(...notes);
     const pull = publication.pull?.number;
     if (pull)
-      await attempt("The findings were not posted", () => postFindings(input, { record, work, pull }));
+      await attempt("The findings were not posted", () =>
+        postFindings(input, { record, pull, head: work.head, base: work.tips.get(baseBranch) }),
+      );
   }
   if (record.bot.answers.length > 0 && record.result !== "failure" && !input.hold) {
     await attempt("The review threads were not answered", async () => {
       const [pull] = await listOwnPulls(input.github, { state: "open", branch: issueBranch(input.issue) });
-      if (pull)
-        await answerThreads(
-          input,
-          { ...record, bot: { ...record.bot, head_commit: publication.commit ?? null } },
-          pull.number,
-        );
+      const answered = { ...record, bot: { ...record.bot, head_commit: publication.commit ?? null } };
+      for (const number of [pull?.number, input.answersOn])
+        if (number) await answerThreads(input, answered, number);
     });
   }
   return publication;
@@ -101,7 +101,10 @@ export async function publishRuns(input: PublishInput): Promise<Publication> {
 const replayNote = (base: string) =>
   `Workflow files changed on ${codeSpan(base)} during the run, and GitHub refuses a branch that trails them. The work was put on the newer base. The gates ran on the older one and have not seen this commit, so it has no passing check: let your CI run before you merge.`;
 
-async function storeRecords(input: PublishInput, { reportUrls }: Publication): Promise<void> {
+export async function storeRecords(
+  input: Target & Pick<PublishInput, "runs" | "keepRecords">,
+  { reportUrls }: Publication,
+): Promise<void> {
   // A plan is public in its comment anyway, and any runner must be able to go on with it.
   const runs: PublishedRun[] = input.keepRecords
     ? input.runs

@@ -1,5 +1,6 @@
 import type { RunRecord } from "../records/schema.ts";
 import type { ProblemDetails } from "../text/problem.ts";
+import { messageOf } from "../text/problem.ts";
 
 /** A run as it is published. With `reports: runner` it has no report. */
 export interface PublishedRun {
@@ -25,3 +26,7 @@ export interface Publication {
   /** The address of each report that the repository keeps, by run id. */
   reportUrls: Map<string, string>;
 }
+
+/** What is not needed to deliver the work must not keep it from being delivered, so its failure is only noted. */
+export const attempting = (publication: Publication) => (what: string, step: () => Promise<void>) =>
+  step().catch((error) => void publication.notes.push(`${what}: ${messageOf(error)}`));

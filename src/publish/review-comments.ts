@@ -1,10 +1,14 @@
+import { parse } from "jsonc-parser";
+import * as z from "zod";
+import type { GitHub } from "../github/client.ts";
+import { OPENING } from "../github/live-comment.ts";
+import { listReviews } from "../github/pull-feedback.ts";
 import { commentOnPull, replyInThreads } from "../github/reviews.ts";
 import type { Finding } from "../records/gate-results.ts";
 import type { RunRecord } from "../records/schema.ts";
 import { plural } from "../text/plural.ts";
 import { diffOf } from "../workspace/diff.ts";
 import { forkPoint } from "../workspace/push-commits.ts";
-import type { Delivery } from "./branch.ts";
 import { tag } from "./comment.ts";
 import { inertWithin } from "./escape.ts";
 import { bullets, fitting, MAX_BODY, paragraphs, words } from "./format.ts";
@@ -20,16 +24,21 @@ const markerOf = (record: RunRecord) =>
 /** One review: findings on changed lines stand there, and the rest in its body. */
 export async function postFindings(
   { github, project }: Target,
-  { record, work, pull }: { record: RunRecord; work: Delivery; pull: number },
+  {
+    record,
+    pull,
+    head,
+    base,
+    always,
+  }: { record: RunRecord; pull: number; head: string; base?: string; always?: string },
 ): Promise<void> {
   const { findings } = record.bot;
-  const base = work.tips.get(project.baseBranch);
-  if (findings.length === 0 || !base) return;
+  if ((findings.length === 0 && !always) || !base) return;
   // GitHub refuses the whole review if one comment is outside the diff.
   const { added } = await diffOf(
     project.repository.git,
-    await forkPoint(project.repository, base, work.head),
-    work.head,
+    await forkPoint(project.repository, base, head),
+    head,
   );
   const binary = new Set(record.bot.files.filter((file) => file.binary).map((file) => file.path));
   const changed = new Set(added.map(({ path, line }) => `${line}:${path}`));
@@ -40,12 +49,18 @@ export async function postFindings(
     .filter(({ path }) => !binary.has(path))
     .slice(0, MAX_INLINE);
   const rest = findings.filter((finding) => !inline.some((placed) => placed === finding));
+  const raised = findings
+    .slice(0, 50)
+    .map(({ path, title }) => ({ path: path?.slice(0, 150), title: title.slice(0, 100) }));
   const heading = `${tag("review")} ${plural(findings.length, "finding")} from a model. This is not an approval.`;
   await commentOnPull(github, {
     pull,
-    commit: work.head,
+    commit: head,
     marker: markerOf(record),
-    body: fitting([heading, bullets(rest.map(findingLine))], MAX_BODY),
+    body: paragraphs(
+      fitting([heading, always, bullets(rest.map(findingLine)) || undefined], MAX_BODY / 2),
+      `<!-- dangeresque findings=${Buffer.from(JSON.stringify(raised)).toString("base64")} -->`,
+    ),
     comments: inline.map(({ path, line, severity, title, detail }) => ({
       path,
       line,
@@ -62,4 +77,18 @@ export async function answerThreads({ github }: Target, record: RunRecord, pull:
     return [id, paragraphs(`**${answerWords[outcome]}**${where}.`, inertWithin(reply, 4000).markdown)];
   });
   await replyInThreads(github, { pull, marker: markerOf(record), replies: new Map(replies) });
+}
+
+const raisedSchema = z.array(z.object({ path: z.string().optional(), title: z.string() }));
+
+/** What the bot's earlier reviews of a pull request raised, leaving out a review of `except`. */
+export async function earlierFindings(github: GitHub, pull: number, except?: RunRecord) {
+  return (await listReviews(github, pull)).flatMap(({ user, body }) => {
+    const listed =
+      user?.type === "Bot" &&
+      body.startsWith(OPENING) &&
+      /<!-- dangeresque findings=([\w+/=]*) -->\s+<!--[^\n]*$/.exec(body)?.[1];
+    if (!listed || (except && body.endsWith(markerOf(except)))) return [];
+    return raisedSchema.safeParse(parse(Buffer.from(listed, "base64").toString())).data ?? [];
+  });
 }

@@ -5,7 +5,7 @@ import { Problem } from "../text/problem.ts";
 import { fetchRefs } from "../workspace/fetch.ts";
 import { pushRef } from "../workspace/push.ts";
 import { type Repository, signOffOf, WORKFLOW_BOT } from "../workspace/repository.ts";
-import { treeEdits, unpushed } from "../workspace/tree-edits.ts";
+import { blobOf, treeEdits, unpushed } from "../workspace/tree-edits.ts";
 import type { Target } from "./target.ts";
 import { serverOf } from "./target.ts";
 
@@ -78,7 +78,7 @@ async function onScratchBranch(target: Target, parent: string, wanted: WantedCom
     for (const edit of wanted.edits)
       edits.push({
         ...edit,
-        content: edit.content ?? (await git.attempt(["cat-file", "blob", edit.id ?? ""])).stdout,
+        content: edit.content ?? (edit.id ? await blobOf(git, edit.id) : undefined),
       });
     return await createCommitOnBranch(target.github, branch, { ...wanted, edits });
   } finally {

@@ -30,8 +30,20 @@ export const runOptions = z.object({
 /** One thing that a writer asked for. Its id is the same wherever and however often the event is routed. */
 export const requestSchema = z.object({
   id: z.string().regex(/^[\w.-]{1,120}$/),
-  issue: z.int().positive(),
-  action: z.enum(["run", "retry", "fix", "approve", "issues", "learn", "results", "discard", "tidy"]),
+  /** 0 for `dangeresque check`, which has none. */
+  issue: z.int().min(0),
+  action: z.enum([
+    "run",
+    "retry",
+    "fix",
+    "review",
+    "approve",
+    "issues",
+    "learn",
+    "results",
+    "discard",
+    "tidy",
+  ]),
   /** Absent for `[staged]`, which asks for the next step, and for actions other than `run`. */
   mode: z.string().optional(),
   /** The text after the command and its options. */

@@ -36,3 +36,17 @@ export interface Feedback {
   line?: number;
   text: string;
 }
+
+/** What stands in for an issue where there is none. */
+export const plainThread = (title: string, body = ""): Thread => ({
+  ...{
+    title,
+    body,
+    number: 0,
+    url: null,
+    author: "the maintainer",
+    byWriter: true,
+    comments: [],
+    images: [],
+  },
+});

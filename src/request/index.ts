@@ -1,14 +1,46 @@
+import { randomUUID } from "node:crypto";
+import type { Environment } from "../config/environment.ts";
 import { readRules } from "../project/rules.ts";
+import type { Request } from "../records/request.ts";
 import { beginRun } from "../run/begin.ts";
 import { Budget } from "../run/budget.ts";
 import { carryOut } from "../run/pipeline.ts";
 import { reclaim } from "../run/reclaim.ts";
 import type { FinishedRun } from "../run/record.ts";
 import type { RunParts } from "../run/run.ts";
+import { givenChange, judgingMode } from "../strategies/given-change.ts";
 import { strategyFor } from "../strategies/index.ts";
 import { runsFor } from "./runs.ts";
 
 type Asked = Pick<RunParts, "project" | "request" | "thread" | "interactive" | "signal" | "onEvent">;
+
+/** Has the gates judge a change that is already made. With `review`, the reviewers too. */
+export async function judgeChange(
+  asked: Asked,
+  given: { base: string; head: string; mode: string; review: boolean },
+): Promise<FinishedRun> {
+  const { project, thread } = asked;
+  await reclaim(project);
+  const request = { ...asked.request, mode: given.mode, options: { ...asked.request.options, rounds: 1 } };
+  const parts = {
+    ...{
+      ...asked,
+      request,
+      history: [],
+      strategy: givenChange(given),
+      mode: judgingMode(given.mode, given.review),
+    },
+    rules: await readRules(project, { ...thread, body: "", comments: [] }),
+    budget: new Budget(project.config),
+  };
+  return carryOut(await beginRun(parts));
+}
+
+/** A request from a terminal. */
+export const localRequest = (issue: number, env: Environment, more: Partial<Request> = {}): Request => ({
+  ...{ id: `cli-${randomUUID()}`, issue, action: "run", guidance: "", options: {}, source: "cli" },
+  ...{ actor: env.USER ?? "the maintainer", at: new Date().toISOString(), ...more },
+});
 
 /**
  * Carries out a request: one run, or an investigation and then the run that was asked for. The last one decides, and

@@ -87,7 +87,7 @@ function approved(project: Project, asked: Request, history: StoredRun[]): DueRu
 }
 
 async function retried(project: Project, asked: Request, history: StoredRun[]): Promise<DueRuns> {
-  const last = history.findLast(({ own }) => own);
+  const last = history.findLast(({ own }) => own && own.bot.trigger.action !== "review");
   const record = last?.own;
   if (!last || !record) {
     throw wrongCall(

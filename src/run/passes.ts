@@ -170,6 +170,7 @@ async function execute(
             })
           : undefined,
       sandbox: config.sandbox,
+      runsNothing: project.isForeign && !confinement,
       interactive: run.interactive && writes,
       scratch,
       transcript: join(run.transcripts, `${name}.jsonl`),

@@ -8,6 +8,7 @@ import { together } from "./attempt.ts";
 import { gates } from "./gates/index.ts";
 import { measure } from "./gates/scope.ts";
 import { workerChoice } from "./passes.ts";
+import type { StartingPoint } from "./prepare.ts";
 import { findStartingPoint, openWork, setUp } from "./prepare.ts";
 import { whereEditsAre } from "./reclaim.ts";
 import type { FinishedRun } from "./record.ts";
@@ -20,9 +21,12 @@ export async function carryOut(run: Run): Promise<FinishedRun> {
   announce(run);
   let work: Work | undefined;
   try {
-    const [start, assignment] = await Promise.all([findStartingPoint(run), assignmentOf(run)]);
+    const [start, assignment] = await Promise.all([
+      run.strategy.base ? ({} as StartingPoint) : findStartingPoint(run),
+      assignmentOf(run),
+    ]);
     note(run, "start", { details: { started_from: start.published ?? null } });
-    work = await openWork(run, { ...start, assignment });
+    work = await openWork(run, { ...start, assignment, commit: run.strategy.base });
     await workOn(work, start.unfinished !== undefined);
   } catch (error) {
     await run.bases.close();
@@ -33,7 +37,10 @@ export async function carryOut(run: Run): Promise<FinishedRun> {
   // Scratch goes first: on a full disk that makes room for the record.
   await rm(run.scratch, { recursive: true, force: true });
   const finished = await saveFinally(run);
-  const wasStopped = !run.project.repository.isCache && run.latest.attempt.stop?.category === "cancelled";
+  const wasStopped =
+    !run.project.repository.isCache &&
+    !run.strategy.base &&
+    run.latest.attempt.stop?.category === "cancelled";
   if (work && (wasStopped || work.change.hasLooseEdits)) keepWorktree(work.change.worktree.path, run.name);
   else if (work) await releaseWorktree(work.change.worktree.path);
   run.log.close();
@@ -68,7 +75,7 @@ function announce(run: Run): void {
   const { engine } = workerChoice(config, run.request.options);
   const phases: Phase[] = [
     ...(config.setup.length > 0 ? (["setup"] as const) : []),
-    "worker",
+    ...(run.strategy.base ? [] : (["worker"] as const)),
     ...gates.filter((gate) => !gate.whySkipped(run)).map((gate) => gate.name),
   ];
   log.note("run_started", { run_id: run.id, issue_number: run.thread.number, mode: mode.name, engine });

@@ -99,6 +99,8 @@ export type ReportCheck = (work: Work, attempt: Attempt) => Promise<Remarks>;
 export interface Strategy {
   /** What its workers are told: how to do the mode, sections that follow that, and what the report must add. */
   prompt: { mode?: string; sections?: string[]; report?: string };
+  /** The commit to start from and to stay on, for a change that is given and not made here. */
+  base?: string;
   /** Roles that join the review. */
   reviewers?: string[];
   /** Before set-up. */

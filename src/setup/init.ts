@@ -143,9 +143,9 @@ function checkedAction(action: string | undefined): string | undefined {
   );
 }
 
-function firstConfig(
+export function firstConfig(
   { setup, verify, registries }: Commands & { registries: string[] },
-  { hosted }: Choices,
+  { hosted }: Pick<Choices, "hosted">,
 ) {
   return {
     $schema: "./config.schema.json",

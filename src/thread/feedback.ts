@@ -6,6 +6,7 @@ import { listReviews, type ReviewThread, unresolvedThreads } from "../github/pul
 import type { Request } from "../records/request.ts";
 import type { Feedback } from "../records/thread.ts";
 import { Problem } from "../text/problem.ts";
+import type { Account } from "../triggers/senders.ts";
 import { trustAmong } from "../triggers/senders.ts";
 
 const MAX_THREADS = 50;
@@ -20,13 +21,20 @@ interface Pull {
 export async function readFeedback(
   github: GitHub,
   request: Request,
-  { config, pull }: { config: Config; pull: Pull | undefined },
+  { config, pull: own, subject }: { config: Config; pull: Pull | undefined; subject?: Pull },
 ): Promise<Feedback[]> {
+  const pull = own ?? subject;
   if (!pull) {
     throw nothingToFix("This issue has no open pull request to fix.", "`/stage IMPLEMENT` makes one.");
   }
   const [fromPeople, fromCi] = await Promise.all([
-    request.source === "ci" ? [] : fromWriters(github, { pull, config, at: request.at }),
+    Promise.all(
+      [own, subject].map((each) =>
+        each && request.source !== "ci"
+          ? fromWriters(github, { pull: each, config, at: request.at, withFindings: each === subject })
+          : [],
+      ),
+    ).then((lists) => lists.flat()),
     fromFailedJobs(github, pull.head.sha),
   ]);
   if (fromPeople.length + fromCi.length === 0 && !request.guidance) {
@@ -51,6 +59,8 @@ async function fromFailedJobs(github: GitHub, sha: string): Promise<Feedback[]> 
   );
 }
 
+const isOurs = (user: Account | null | undefined) => user?.type === "Bot" && user.login === "github-actions";
+
 const asRest = (comment: ReviewThread["comments"]["nodes"][number]) => ({
   ...comment,
   node_id: comment.id,
@@ -61,7 +71,7 @@ const asRest = (comment: ReviewThread["comments"]["nodes"][number]) => ({
 
 async function fromWriters(
   github: GitHub,
-  { pull, config, at }: { pull: Pull; config: Config; at: string },
+  { pull, config, at, withFindings }: { pull: Pull; config: Config; at: string; withFindings: boolean },
 ): Promise<Feedback[]> {
   const inTime = (time?: string) => time !== undefined && Date.parse(time) <= Date.parse(at);
   const [open, reviews] = await Promise.all([
@@ -82,14 +92,11 @@ async function fromWriters(
     (review) => review.state === "CHANGES_REQUESTED" && trusts(review.user),
   );
   const heard = threads
-    .filter(({ said }) => said.some(({ user }) => trusts(user)))
+    .filter(({ said }) => said.some(({ user }) => trusts(user)) || (withFindings && isOurs(said[0]?.user)))
     .map((thread) => ({
       ...thread,
       // "Please do" under one of the bot's own findings means nothing without the finding.
-      said: thread.said.filter(
-        ({ user }, index) =>
-          trusts(user) || (index === 0 && user?.type === "Bot" && user.login === "github-actions"),
-      ),
+      said: thread.said.filter(({ user }, index) => trusts(user) || (index === 0 && isOurs(user))),
     }));
   if (heard.length > MAX_THREADS) {
     throw new Problem({

@@ -31,6 +31,8 @@ interface ThreadOptions {
   imageFolder?: string;
   /** By default the request's id. */
   ticket?: string;
+  /** Set where the request is about a pull request that stands for the issue. */
+  subject?: { number: number; head: { sha: string } };
 }
 
 /** The issue as it stood when the request was made, and what was staged on its open pull request. */
@@ -38,7 +40,7 @@ export async function readThread(github: GitHub, request: Request, options: Thre
   const { config, imageFolder: folder } = options;
   const issue = await getIssue(github, request.issue);
   if (!issue) throw noSuchIssue(github, request.issue);
-  if (issue.pull_request) throw notAnIssue(request.issue);
+  if (issue.pull_request && !options.subject) throw notAnIssue(request.issue);
 
   const [pull, onIssue, title] = await Promise.all([
     openPullOf(github, issue.number),
@@ -86,7 +88,9 @@ export async function readThread(github: GitHub, request: Request, options: Thre
     byWriter: trusts(issue.user),
     comments: comments.map(({ id: _id, ...comment }) => comment),
     images: folder ? await fetchImages(github, illustrated, { site: new URL(issue.html_url), folder }) : [],
-    ...(request.action === "fix" && { feedback: await readFeedback(github, request, { config, pull }) }),
+    ...(request.action === "fix" && {
+      feedback: await readFeedback(github, request, { config, pull, subject: options.subject }),
+    }),
     ...(request.action === "learn" && { feedback: await readReviewRemarks(github, request, config) }),
   };
 }

@@ -1,11 +1,13 @@
 import type { Config } from "../config/schema.ts";
 import type { IssueComment } from "../github/issues.ts";
 import { type LiveComment, liveCommentsIn, openLiveComment } from "../github/live-comment.ts";
+import { getPull } from "../github/pull-feedback.ts";
 import type { Request } from "../records/request.ts";
 import { messageOf, Problem } from "../text/problem.ts";
 import { recall } from "./claim.ts";
 import { mayHoldCommand } from "./command.ts";
 import { dispatch, dispatchUnlessDone, type Routing } from "./dispatch.ts";
+import { pinning } from "./pinned-head.ts";
 import { failed, queued } from "./replies.ts";
 import { shortlyBefore } from "./request.ts";
 import { closeLiveComment } from "./settle.ts";
@@ -31,11 +33,12 @@ export async function accept(routing: Routing, request: Request, known: LiveComm
 
 async function acknowledge({ github, warn }: Routing, request: Request) {
   const { id: requestId, issue, at } = request;
+  const pull = request.action === "review" ? await getPull(github, issue) : undefined;
   const update = {
     issue,
     requestId,
     state: "queued",
-    body: queued(request),
+    body: queued(request) + (pull ? pinning(pull, at) : ""),
     since: shortlyBefore(at),
   } as const;
   try {

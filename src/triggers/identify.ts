@@ -2,12 +2,14 @@ import { setTimeout as sleep } from "node:timers/promises";
 import type { GitHub } from "../github/client.ts";
 import { type IssueEvent, listEvents } from "../github/issues.ts";
 import { getPull, issueOfPull, openPullOf } from "../github/pull-feedback.ts";
+import { parseCommand } from "./command.ts";
 import type { Trigger } from "./event.ts";
 import type { Ticket } from "./ticket.ts";
 
 export type Asking = Exclude<Trigger, { kind: "ended" }>;
 type Labelling = Extract<Trigger, { kind: "label" }>;
 
+const ON_ANY_PULL = ["fix", "retry", "discard", "stop", "status", "help"];
 const LOOKS_MS = [0, 500, 1500, 3000];
 const SAME_MOMENT_MS = 10_000;
 
@@ -17,7 +19,16 @@ export async function identify(github: GitHub, trigger: Asking): Promise<Ticket 
   switch (trigger.kind) {
     case "comment": {
       const pull = trigger.onPull ? await getPull(github, number) : undefined;
-      const issue = trigger.onPull ? pull && issueOfPull(pull) : number;
+      const command = parseCommand(trigger.body, new Map());
+      const control = command?.kind === "control" ? command.control.name : "";
+      // Such a request belongs to the pull request itself, whose number then stands for the issue's.
+      const isOwn =
+        pull &&
+        (control === "review" ||
+          (!issueOfPull(pull) &&
+            (ON_ANY_PULL.includes(control) ||
+              (/^\s*\/dangeresque/i.test(trigger.body) && command?.kind === "mistake"))));
+      const issue = !trigger.onPull || isOwn ? number : pull && issueOfPull(pull);
       return issue ? { issue, source: "comment", comment: trigger.comment } : undefined;
     }
     case "label":

@@ -132,7 +132,7 @@ async function obey(routing: Routing, trigger: Asking, ticket: Ticket): Promise<
   const asked = { actor: sender?.login ?? trigger.kind, at: trigger.at };
   if (order) await accept(routing, requestOf(ticket, order, asked), known);
   // Held guidance gets no comment, and a pull request's command gets its comment on the issue.
-  if (trigger.kind === "comment" && (!order || trigger.onPull)) {
+  if (trigger.kind === "comment" && (!order || trigger.number !== ticket.issue)) {
     await aside(react(github, { comment: trigger.comment }, "+1"));
   }
   return order ? `accepted as ${formatTicket(ticket)}` : "held";

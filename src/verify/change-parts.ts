@@ -10,6 +10,9 @@ import { inlineTests, isCode, mapLiterals } from "./source-text.ts";
 const DOCS =
   /\.(?:md|mdx|markdown|rst|adoc|png|jpe?g|gif|svg|webp)$|(?:^|\/)(?:README|LICEN[CS]E|CHANGE(?:LOG|S)|NEWS|AUTHORS|NOTICE)(?:\.txt)?$|^docs?\/.*\.(?:txt|html|css)$/i;
 
+/** Settings of tools that no test runs. */
+const SETTINGS = /^\.(?:dangeresque|github|claude|vscode)\/|(?:^|\/)\.(?:gitignore|editorconfig)$/;
+
 /** A change, split into its tests and the rest. */
 export interface Parts {
   base: string;
@@ -26,7 +29,7 @@ export interface Parts {
 }
 
 export async function partsOf(
-  { repository: { git } }: Storage,
+  { repository: { git } }: Pick<Storage, "repository">,
   testPaths: string[],
   base: string,
   head: string,
@@ -43,7 +46,9 @@ export async function partsOf(
       head: files.flatMap(({ path, status }) => (status !== "deleted" && isTest(path) ? path : [])),
     },
   };
-  for (const path of changedPaths(files).filter((each) => !isTest(each) && !DOCS.test(each))) {
+  for (const path of changedPaths(files).filter(
+    (each) => !isTest(each) && !DOCS.test(each) && !SETTINGS.test(each),
+  )) {
     const needsText = path.endsWith(".rs") || (isCode(path) && !parts.changesBehaviour);
     const [before, after] = needsText
       ? await Promise.all([base, head].map((at) => readAt(git, at, path)))

@@ -19,7 +19,12 @@ export function whyUnproven(
   { tests, proofs, planted }: Findings,
 ): string[] {
   const reasons: string[] = [];
-  if (mode === "IMPLEMENT" && parts.changesBehaviour && !tests?.fixed.length && !planted?.proven) {
+  if (
+    ["IMPLEMENT", "CHECK", "REVIEW"].includes(mode) &&
+    parts.changesBehaviour &&
+    !tests?.fixed.length &&
+    !planted?.proven
+  ) {
     const why = proofs.some(({ outcome }) => outcome === "cannot_load")
       ? "the new tests cannot load on the base"
       : tests

@@ -38,7 +38,7 @@ export const wantsEvidence = ({ baseline, requireProof, mutants }: Config["verif
 /** Runs the commands on the change, then on whichever other trees could tell something. It leaves the worktree in disorder. */
 export async function inquire(
   inquiry: Inquiry,
-  { changesCode }: { changesCode: boolean },
+  { changesCode, comparesAll }: { changesCode: boolean; comparesAll: boolean },
 ): Promise<Findings> {
   const { verify, parts, bases, signal, project } = inquiry;
   await bases.idle();
@@ -46,7 +46,8 @@ export async function inquire(
   const commands = runs.map(({ result }) => result);
   const failure = blockingFailure(commands);
   const isCompared = ({ command, tests }: OnChange) =>
-    command.proves || (tests !== undefined && (wantsEvidence(verify) || command.results !== undefined));
+    command.proves ||
+    (tests !== undefined && (comparesAll || wantsEvidence(verify) || command.results !== undefined));
   const canDiffer = parts.tests.all.length + parts.source.length + parts.mixed.length > 0;
   const needsBase =
     failure || runs.some((run) => run.result.excused || (canDiffer && run.tests && isCompared(run)));

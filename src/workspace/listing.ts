@@ -14,3 +14,13 @@ export async function listFiles(git: Git): Promise<{ paths: string[]; notExecuta
   const plain = staged.filter((entry) => entry.startsWith("100644"));
   return { paths, notExecutable: new Set(plain.map((entry) => entry.slice(entry.indexOf("\t") + 1))) };
 }
+
+/** The same for a commit. */
+export async function listFilesAt(git: Git, commit: string): ReturnType<typeof listFiles> {
+  const entries = (await git.run(["ls-tree", "-r", "-z", "--full-tree", commit])).split("\0").filter(Boolean);
+  const pathOf = (entry: string) => entry.slice(entry.indexOf("\t") + 1);
+  return {
+    paths: entries.map(pathOf),
+    notExecutable: new Set(entries.filter((entry) => entry.startsWith("100644")).map(pathOf)),
+  };
+}

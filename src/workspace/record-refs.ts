@@ -7,9 +7,11 @@ import { Problem } from "../text/problem.ts";
 import { fetchRefs } from "./fetch.ts";
 import type { Git, Remote } from "./git.ts";
 import { pushRef, type Server } from "./push.ts";
+import { identity } from "./repository.ts";
 
 // One ref for each issue, so that issues never contend, and one fetch of the prefix brings them all.
 const PREFIX = "refs/dangeresque/records/";
+const SUBJECT = "Record a run";
 export const RECORD_FILE_NAME = /^\w[\w.-]{0,150}\.(?:md|json)$/;
 
 interface StoredFile {
@@ -52,7 +54,7 @@ export async function pushRecords(
     issue: number;
     runs: { record: RunRecord; report?: string }[];
     /** Makes the commit as it is to be pushed. */
-    commit(tree: string, parents: string[], message: string): Promise<string>;
+    commit?(tree: string, parents: string[], message: string): Promise<string>;
   },
 ): Promise<string> {
   const { git, issue, runs } = to;
@@ -75,7 +77,8 @@ export async function pushRecords(
     if (parent && files.size === kept.length) return parent;
     const input = [...files].map(([name, blob]) => `100644 blob ${blob}\t${name}\n`).join("");
     const tree = await git.run(["mktree"], { input });
-    const commit = await to.commit(tree, parent ? [parent] : [], "Record a run");
+    const commit = await (to.commit?.(tree, parent ? [parent] : [], SUBJECT) ??
+      git.run(["commit-tree", tree, ...(parent ? ["-p", parent] : []), "-m", SUBJECT], { env: identity }));
     const outcome = await pushRef(to, { ref, commit });
     if (outcome.status === "pushed") return commit;
     if (outcome.status === "refused") {

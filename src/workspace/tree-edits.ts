@@ -10,6 +10,8 @@ export interface TreeEdit {
   isText?: boolean;
 }
 
+export const blobOf = async (git: Git, id: string) => (await git.attempt(["cat-file", "blob", id])).stdout;
+
 /** What a server that has `parents` needs in order to make `tree` from the first of them. Deletions come first. */
 export async function treeEdits(git: Git, tree: string, parents: string[]): Promise<TreeEdit[]> {
   const from = parents[0] ?? (await git.run(["hash-object", "-t", "tree", "/dev/null"]));
@@ -29,8 +31,7 @@ export async function treeEdits(git: Git, tree: string, parents: string[]): Prom
   for (let at = 0; at + 1 < fields.length; at += 2) {
     const [oldMode = "", mode = "", , id = "", status] = fields[at]?.slice(1).split(" ") ?? [];
     const path = fields[at + 1] ?? "";
-    const content =
-      status !== "D" && fresh.has(id) ? (await git.attempt(["cat-file", "blob", id])).stdout : undefined;
+    const content = status !== "D" && fresh.has(id) ? await blobOf(git, id) : undefined;
     if (status === "D") edits.unshift({ path, mode: oldMode });
     else
       edits.push({

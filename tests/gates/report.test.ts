@@ -29,12 +29,12 @@ test.each([
   expect(readSummary(`\uFEFF${summary(line)}`.replaceAll("\n", "\r\n"))).toEqual({ status, lines: [line] });
 });
 
-test("the first block counts, and a mention, an empty block or an unclosed one is none", () => {
+test("the first block counts, and a mention, an empty block or an unclosed one without a status is none", () => {
   const mention = "I end with `<!-- SUMMARY -->`.";
   expect(
     readSummary([mention, summary("Status: blocked"), summary("Status: verified")].join("\n")).status,
   ).toBe("blocked");
-  for (const report of [mention, summary(), "<!-- SUMMARY -->\nStatus: verified"]) {
+  for (const report of [mention, summary(), "<!-- SUMMARY -->\nAll is well."]) {
     expect(readSummary(report)).toBeUndefined();
     expect(finish(report).summaryBlock).toBeNull();
   }

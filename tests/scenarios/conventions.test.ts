@@ -1,16 +1,8 @@
 import { createHash } from "node:crypto";
 import { expect, test } from "vitest";
-import {
-  apiError,
-  changes,
-  fixedCart,
-  report,
-  reportText,
-  sandboxForTest,
-  shell,
-  write,
-} from "../sandbox/for-test.ts";
+import { changes, fixedCart, reportText, sandboxForTest } from "../sandbox/for-test.ts";
 import { onPath } from "../sandbox/model/environment.ts";
+import { apiError, report, shell, write } from "../sandbox/model/steps.ts";
 
 const config = { requireInvestigation: false };
 const worker =
@@ -51,10 +43,12 @@ test("another token's commits are its own account's", async () => {
   const { repo, maria } = sandbox;
   const path = ".github/workflows/dangeresque.yml";
   repo.secrets.PUBLISHER = maria.token;
-  maria.push("main", {
-    [path]: repo
-      .file("main", path)
-      .replace("phase: publish", "phase: publish\n          token: $" + "{{ secrets.PUBLISHER }}"),
+  maria.push({
+    files: {
+      [path]: repo
+        .file("main", path)
+        .replace("phase: publish", "phase: publish\n          token: $" + "{{ secrets.PUBLISHER }}"),
+    },
   });
   await sandbox.ask(sandbox.openIssue(), "/stage IMPLEMENT");
   expect(repo.git("log", "-1", "--format=%ae", "dangeresque/issue-1")).toMatch(
@@ -90,9 +84,9 @@ test("with commits.sign, GitHub signs wip, record and branch commits, and the tr
     JSON.parse(repo.file("refs/dangeresque/records/issue-1", name)).bot.files.map(({ path }) => path),
   ).toEqual(repo.git("diff", "--name-only", "main", head).split("\n"));
   expect(repo.git("ls-tree", head, "run.sh", "link")).toMatch(/^120000[\s\S]*100755/);
-  expect(repo.checks.filter((check) => check.headSha === headSha)).toHaveLength(3);
+  expect(repo.checks.filter((check) => check.sha === headSha)).toHaveLength(3);
 
-  sandbox.maria.push("main", { "NEWS.md": "Moved" });
+  sandbox.maria.push({ files: { "NEWS.md": "Moved" } });
   sandbox.script(worker(changes({ "more.md": "More" })));
   await sandbox.ask(issue, "/stage IMPLEMENT");
   expect([repo.file(head, "more.md"), repo.file(head, "NEWS.md"), repo.isAncestor(headSha, head)]).toEqual([

@@ -5,6 +5,7 @@ import type { Handler } from "./handler.ts";
 import { issues } from "./issues.ts";
 import { learn } from "./learn.ts";
 import { results } from "./results.ts";
+import { review } from "./review.ts";
 import { run } from "./run.ts";
 
 const handlers: Partial<Record<Request["action"], Handler>> = {
@@ -12,6 +13,7 @@ const handlers: Partial<Record<Request["action"], Handler>> = {
   retry: run,
   fix: run,
   approve: run,
+  review,
   results,
   issues,
   learn,

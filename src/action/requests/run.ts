@@ -10,7 +10,7 @@ import { type PublishInput, publishRuns } from "../../publish/index.ts";
 import { showReport } from "../../publish/report.ts";
 import { wipBranch } from "../../records/branches.ts";
 import { runRequest } from "../../request/index.ts";
-import { Problem } from "../../text/problem.ts";
+import { Problem, wrongCall } from "../../text/problem.ts";
 import { readThread } from "../../thread/read.ts";
 import { readBundle } from "../../workspace/handoff-bundle.ts";
 import { importLargeFiles } from "../../workspace/lfs.ts";
@@ -20,6 +20,7 @@ import { liveProgress } from "../live-progress.ts";
 import { refuseMissingSecret } from "../missing-secret.ts";
 import { salvage } from "../salvage.ts";
 import type { ClaimedJob, Ending, Handler } from "./handler.ts";
+import { onTheirBranch } from "./on-pull.ts";
 
 type Received = Handoff & { bundle?: string };
 
@@ -27,8 +28,11 @@ type Received = Handoff & { bundle?: string };
 const SUMMARY_CHARACTERS = 250_000;
 
 export const run: Handler = {
-  async work(job) {
-    const { project, request, issue, remote, signal } = job;
+  async work(claimed) {
+    const job = await onTheirBranch(claimed);
+    const { project, request, issue, remote, signal, subject } = job;
+    if (subject && subject.state !== "open")
+      throw wrongCall("This pull request is no longer open.", "Reopen it, or open an issue for the change.");
     // Of every issue, because a run also draws on what other issues found.
     await pullRecords({ git: project.repository.git, remote, store: project.store });
     // A re-run or a second dispatch must not pay for the engine again.
@@ -40,9 +44,10 @@ export const run: Handler = {
     refuseMissingSecret(enginesOf({ ...config, engine: request.options.engine ?? config.engine }), job.env);
     const wipSeen = await project.repository.git.commitOf(remoteRef(wipBranch(issue)));
     const imageFolder = await mkdtemp(join(job.env.RUNNER_TEMP ?? tmpdir(), "dangeresque-images-"));
-    const progress = liveProgress(job);
+    // This job's token may not write to a pull request.
+    const progress = liveProgress(subject ? { ...job, say: async () => {} } : job);
     try {
-      const thread = await readThread(job.github, request, { config, imageFolder });
+      const thread = await readThread(job.github, request, { config, imageFolder, subject });
       return {
         runs: await runRequest({ project, request, thread, signal, onEvent: progress.onEvent }),
         wipSeen,
@@ -52,7 +57,8 @@ export const run: Handler = {
     }
   },
 
-  async publish(job, handoff) {
+  async publish(claimed, handoff) {
+    const job = await onTheirBranch(claimed);
     const { project, request } = job;
     const record = handoff.runs.at(-1)?.record;
     if (!record?.bot.head_commit) return deliver(job, handoff, { title: "", allow: [] });
@@ -60,26 +66,34 @@ export const run: Handler = {
       throw rejected("it holds a commit, and the mode that was asked for changes no code.");
     }
     // Only the title and the scope are needed, and feedback may be gone by now.
-    const thread = await readThread(job.github, { ...request, action: "run" }, { config: project.config });
-    return deliver(job, handoff, { title: thread.title, allow: readScopeBlock(thread).allow });
+    const thread = await readThread(
+      job.github,
+      { ...request, action: "run" },
+      { config: project.config, subject: job.subject },
+    );
+    return deliver(job, handoff, {
+      title: job.subject ? `Address the feedback on #${job.issue}` : thread.title,
+      answersOn: job.subject?.number,
+      allow: readScopeBlock(thread).allow,
+    });
   },
 };
 
 /** The request was withdrawn during the run. Its work was paid for, so it is kept, but goes no further. */
-export function publishUnclaimed(job: Omit<ClaimedJob, "request">, handoff: Received, why: string) {
-  if (handoff.runs.length === 0) return undefined;
+export async function publishUnclaimed(job: Omit<ClaimedJob, "request">, handoff: Received, why: string) {
+  if (handoff.runs.length === 0 || handoff.runs[0]?.record.bot.trigger.action === "review") return undefined;
   const hold = {
     type: "request_gone",
     message: `The request no longer stands, so no pull request was opened or changed: ${why}`,
     suggestion: "If you still want the change, ask for the mode again. It goes on from this work.",
   };
-  return deliver(job, handoff, { title: "", allow: [], hold });
+  return deliver(await onTheirBranch(job), handoff, { title: "", allow: [], hold });
 }
 
 async function deliver(
   job: Omit<ClaimedJob, "request">,
   { runs, bundle, wipSeen, runner }: Received,
-  rules: Pick<PublishInput, "title" | "allow" | "hold">,
+  rules: Pick<PublishInput, "title" | "allow" | "hold" | "answersOn">,
 ): Promise<Ending> {
   const { project, issue, runUrl } = job;
   const { git } = project.repository;

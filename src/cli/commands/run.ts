@@ -1,9 +1,8 @@
-import { randomUUID } from "node:crypto";
 import { join, resolve } from "node:path";
 import * as z from "zod";
 import { openInCheckout } from "../../project/open.ts";
-import type { Request, RunOptions } from "../../records/request.ts";
-import { runRequest } from "../../request/index.ts";
+import type { RunOptions } from "../../records/request.ts";
+import { localRequest, runRequest } from "../../request/index.ts";
 import { staleBuildWarning } from "../../setup/build-freshness.ts";
 import { wrongCall } from "../../text/problem.ts";
 import { readFixture } from "../../thread/fixture.ts";
@@ -52,17 +51,13 @@ export async function runLocally(cli: Cli, flags: RunFlags, options: RunOptions)
   const project = await openInCheckout({ checkout, env, guardHook, publishes: flags.pr ?? false });
   const { config, modes } = project;
 
-  const requestFor = (issue: number): Request => ({
-    id: `cli-${randomUUID()}`,
-    issue,
-    action: flags.retry ? "retry" : flags.approve ? "approve" : "run",
-    mode: flags.retry || flags.approve ? undefined : (flags.mode ?? "INVESTIGATE").toUpperCase(),
-    guidance: typeof flags.approve === "string" ? flags.approve : (flags.comment ?? ""),
-    options,
-    source: "cli",
-    actor: env.USER ?? "the maintainer",
-    at: new Date().toISOString(),
-  });
+  const requestFor = (issue: number) =>
+    localRequest(issue, env, {
+      action: flags.retry ? "retry" : flags.approve ? "approve" : "run",
+      mode: flags.retry || flags.approve ? undefined : (flags.mode ?? "INVESTIGATE").toUpperCase(),
+      guidance: typeof flags.approve === "string" ? flags.approve : (flags.comment ?? ""),
+      options,
+    });
   const onGitHub = flags.issue
     ? await (await import("../github-issue.ts")).openGitHubIssue(cli, {
         checkout,

@@ -49,6 +49,7 @@ export async function codexSettings(pass: Pass): Promise<string[]> {
     // A ChatGPT login brings the account's connectors, such as its mail.
     "features.apps=false",
     ...(pass.guardCommand ? ["features.hooks=true", guardHook(pass.guardCommand)] : []),
+    ...(pass.runsNothing ? ["features.shell_tool=false"] : []),
     ...(web ? [] : ['web_search="disabled"']),
     'approval_policy="never"',
     `model_reasoning_effort="${effortFor(pass.effort, pass.model ?? configured)}"`,

@@ -67,12 +67,17 @@ async function placeOf({ path: given, line }: Place, tree: Tree): Promise<Place 
 
 function isSameFault(a: Finding, b: Finding): boolean {
   if (a.path !== b.path || Math.abs((a.line ?? 0) - (b.line ?? 0)) > nearbyLines) return false;
-  const [ours, theirs] = [wordsIn(a.title), wordsIn(b.title)];
-  const shared = [...ours].filter((word) => theirs.has(word)).length;
-  const likeness = shared / (ours.size + theirs.size - shared);
+  const likeness = titleLikeness(a.title, b.title);
   // One reviewer who raises two things means two things, however alike they sound.
   const sameAuthor = b.tags.some((role) => a.tags.includes(role));
   return a.title === b.title || (sameAuthor ? likeness === 1 && a.line === b.line : likeness >= 0.5);
+}
+
+/** The share of their words that two titles have in common. */
+export function titleLikeness(a: string, b: string): number {
+  const [ours, theirs] = [wordsIn(a), wordsIn(b)];
+  const shared = [...ours].filter((word) => theirs.has(word)).length;
+  return a === b ? 1 : shared / (ours.size + theirs.size - shared);
 }
 
 function wordsIn(title: string): Set<string> {

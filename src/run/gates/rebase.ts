@@ -6,7 +6,7 @@ import { unlessCodeChanges } from "./gate.ts";
 /** Moves the change onto the latest base, so that the later gates see what would be merged. */
 export const rebaseGate: Gate<"rebase"> = {
   name: "rebase",
-  whySkipped: (run) => (run.subrun ? "a subrun" : unlessCodeChanges(run)),
+  whySkipped: (run) => (run.subrun || run.strategy.base ? "the base is fixed" : unlessCodeChanges(run)),
   async check({ change, base }) {
     const conflicts = await change.rebase(await base.latest());
     if (conflicts.length === 0)

@@ -24,6 +24,8 @@ export const verifyGate: Gate<"verify"> = {
   whySkipped(run) {
     const { config, mode, request } = run;
     if (request.options.verify === false) return "--no-verify";
+    if (run.project.isForeign && !config.isolation.enabled)
+      return "because a fork's code runs only with isolation on";
     if (!config.verify.enabled) return "switched off in the config";
     if (!mode.verify) return `not part of ${mode.name}`;
     return config.verify.commands.length === 0 && !reproductionFor(run)
@@ -88,7 +90,10 @@ export const verifyGate: Gate<"verify"> = {
       warn: (message) => log.warn(message),
       progress: (message) => work.onEvent({ type: "progress", message }),
     };
-    const found = await inquire(inquiry, mode).finally(() => change.restore());
+    const found = await inquire(inquiry, {
+      changesCode: mode.changesCode,
+      comparesAll: work.strategy.base !== undefined,
+    }).finally(() => change.restore());
     const { tests, suite, planted } = found;
     // In IMPLEMENT, the test that is still red may be the very one that the issue is about.
     const mayExcuse = mode.name !== "IMPLEMENT" || Boolean(tests?.fixed.length) || Boolean(planted?.proven);
@@ -121,7 +126,8 @@ export const verifyGate: Gate<"verify"> = {
         : asks
           ? [proofComplaint(unproven, found)]
           : [],
-      halts: failure !== undefined || asks,
+      // Nobody repairs a given change in this run, so its author gets the review as well.
+      halts: (failure !== undefined && !work.strategy.base) || asks,
       ok: !failure,
       detail: `${commands.filter((each) => !hasFailed(each)).length}/${config.verify.commands.length} passed`,
     };

@@ -227,7 +227,7 @@ describe("issues", () => {
     ]);
     expect(comment.updatedAt > comment.createdAt).toBe(true);
     await expect(api.graphql(query, { ids: ["IC_0"] })).rejects.toMatchObject({ data: { nodes: [null] } });
-    await expect(api.graphql("{ viewer { login } }")).rejects.toThrow(/doesn't exist/);
+    await expect(api.graphql("{ licenses { name } }")).rejects.toThrow(/doesn't exist/);
     expect(github.violations.splice(0)).toHaveLength(1);
   });
 });

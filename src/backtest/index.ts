@@ -1,0 +1,158 @@
+import { createHash } from "node:crypto";
+import { rm } from "node:fs/promises";
+import { join } from "node:path";
+import * as z from "zod";
+import { configSchema } from "../config/schema.ts";
+import type { Project } from "../project/open.ts";
+import { readSettings, storageOf } from "../project/open.ts";
+import type { RunOptions } from "../records/request.ts";
+import type { RunEvent } from "../run/log.ts";
+import { checkIsolation } from "../setup/doctor-isolation.ts";
+import { settingsFor, sideProject } from "../setup/side-project.ts";
+import { clip } from "../text/clip.ts";
+import { plural } from "../text/plural.ts";
+import { Problem, wrongCall } from "../text/problem.ts";
+import type { Parts } from "../verify/change-parts.ts";
+import { changesTests, partsOf } from "../verify/change-parts.ts";
+import type { Checkout } from "../workspace/checkout.ts";
+import type { PastCommit } from "../workspace/history.ts";
+import { isShallow, pastCommits } from "../workspace/history.ts";
+import { withLock } from "../workspace/lock.ts";
+import type { Repository } from "../workspace/repository.ts";
+import { sideClone } from "../workspace/side-clone.ts";
+import { readState, writeState } from "../workspace/state-files.ts";
+import type { Case } from "./cases.ts";
+import { caseSchema } from "./cases.ts";
+import { realTestsOf } from "./real-tests.ts";
+import type { Trial } from "./trials.ts";
+import { subjectOf, tryEngine, tryReference } from "./trials.ts";
+
+export interface Backtest {
+  checkout: Checkout;
+  packageRoot: string;
+  last: number;
+  /** The engines to compare, by name. Empty for the gates alone. */
+  variants: Map<string, RunOptions>;
+  /** For each request. */
+  capUsd: number;
+  signal: AbortSignal;
+  say(text: string): void;
+  onEvent(event: RunEvent): void;
+}
+
+const SEARCHED_COMMITS = 3000;
+const saved = z.object({ cases: z.array(caseSchema) });
+
+/** Tries the latest commits that can be graded. What it has finished is saved until all of it is, so it can be taken up again. */
+export async function backtest(wanted: Backtest): Promise<Case[]> {
+  const { checkout, last, variants, signal, say } = wanted;
+  const { state } = storageOf(checkout, checkout.git.env).repository;
+  const repository = await sideClone(checkout, join(state, "backtest"));
+  const cases: Case[] = [];
+  const files: string[] = [];
+  const confines = variants.size > 0 && (await mayConfine(wanted));
+  let [found, looked] = [0, 0];
+  const { testPaths } = (await readSettings(checkout, checkout.git.env)).config;
+  await withLock(join(state, "backtest.lock"), async () => {
+    for (const past of await pastCommits(checkout.git, SEARCHED_COMMITS)) {
+      if (found === last || looked === 20 + 4 * last) break;
+      const parts = await partsOf({ repository }, testPaths, past.parent, past.commit);
+      if (!changesTests(parts) || !parts.changesBehaviour) continue;
+      looked++;
+      const project = await projectAt(wanted, repository, past, confines);
+      const key = createHash("sha256")
+        .update(JSON.stringify([past.commit, project.config, [...variants]]))
+        .digest("hex");
+      const file = join(repository.state, "finished", `${key.slice(0, 32)}.json`);
+      files.push(file);
+      const about = { commit: past.commit, subject: project.redact(subjectOf(past)) };
+      say(`[${found + 1}/${last}] ${past.commit.slice(0, 7)} ${clip(about.subject, 80)}`);
+      const own = await casesOf({ ...wanted, project, past, parts, file, about });
+      if (own.length === 0) say("    passed over: its tests do not go from failing to passing here");
+      for (const { variant, outcome, cause } of own)
+        say(`    ${[variant, outcome.replace("_", " "), cause].filter(Boolean).join(": ")}`);
+      if (own.some(({ outcome }) => outcome !== "skipped")) found++;
+      cases.push(...own);
+      stopIfAsked(signal);
+    }
+  });
+  for (const file of files) await rm(file, { force: true });
+  if (cases.length > 0) return cases;
+  const what =
+    looked > 0
+      ? `${plural(looked, "commit")} changed both source and tests, but in none do the tests go from failing to passing here.`
+      : "No commit of this history changes both source and tests.";
+  throw (await isShallow(checkout.git))
+    ? wrongCall(`This is a shallow clone. ${what}`, "Fetch the rest with `git fetch --unshallow`.")
+    : wrongCall(
+        what,
+        "Check that `testPaths` matches your tests, and that `dangeresque doctor --run` passes.",
+      );
+}
+
+function stopIfAsked(signal: AbortSignal): void {
+  if (signal.aborted)
+    throw new Problem({
+      type: "cancelled",
+      message: "The backtest was stopped.",
+      suggestion: "Run the same command to go on from here.",
+    });
+}
+
+async function casesOf(
+  job: Backtest &
+    Pick<Trial, "project" | "past"> & { parts: Parts; file: string; about: Pick<Case, "commit" | "subject"> },
+): Promise<Case[]> {
+  const { project, variants, signal, file, about } = job;
+  const earlier = readState(file, saved)?.cases;
+  const cases = earlier ?? [];
+  if (earlier && (cases.length === 0 || cases.length >= variants.size || cases[0]?.outcome === "skipped"))
+    return cases;
+  const keep = (...more: Omit<Case, "commit" | "subject">[]) => {
+    stopIfAsked(signal);
+    cases.push(...more.map((each) => ({ ...about, ...each })));
+    writeState(file, { cases });
+    return cases;
+  };
+  if (project.config.verify.commands.length === 0)
+    return keep({ outcome: "skipped", cause: "no test command is configured, or found in it" });
+  const real = await realTestsOf(project, job, job.parts);
+  if (!real) return keep();
+  if ("unfit" in real) return keep({ outcome: "skipped", cause: real.unfit });
+  if (variants.size === 0) return keep(await tryReference({ ...job, real }));
+  for (const [variant, options] of [...variants].slice(cases.length))
+    keep({ variant, ...(await tryEngine({ ...job, real }, options)) });
+  return cases;
+}
+
+async function projectAt(
+  { checkout, packageRoot, capUsd }: Backtest,
+  repository: Repository,
+  { parent }: PastCommit,
+  confines: boolean,
+): Promise<Project> {
+  const { config, registries, ...settings } = await settingsFor(checkout, repository, parent);
+  const isolation =
+    confines && !config.isolation.enabled
+      ? { ...config.isolation, enabled: true, network: [...config.isolation.network, ...registries] }
+      : config.isolation;
+  return sideProject(checkout, repository, {
+    ...settings,
+    packageRoot,
+    base: parent,
+    config: { ...config, isolation, maxCostUsd: capUsd },
+  });
+}
+
+/** Only isolation keeps a worker from the checkout, where the answers are, so it is used wherever it can start. */
+async function mayConfine({ checkout, say }: Backtest): Promise<boolean> {
+  const probe = await checkIsolation(
+    configSchema.parse({ isolation: { enabled: true } }),
+    checkout.git.env,
+  ).catch(() => undefined);
+  if (probe?.status === "pass") return true;
+  say(
+    "warning: Isolation cannot start here (see `dangeresque doctor`). The worker's repository holds no later commit, but its code could read your checkout.",
+  );
+  return false;
+}

@@ -1,0 +1,52 @@
+import type { Mode } from "../config/modes.ts";
+import { changedPaths } from "../gates/scope/classify.ts";
+import { ending } from "../run/attempt.ts";
+import { passGates } from "../run/gates/index.ts";
+import { measure } from "../run/gates/scope.ts";
+import type { Strategy } from "../run/run.ts";
+import { note } from "../run/run.ts";
+
+/** What a change that no worker made is judged as. It is in no table of modes, since nobody can stage it. */
+export const judgingMode = (name: string, review: boolean): Mode => ({
+  ...{ name, review, changesCode: true, verify: true },
+  description: "puts a given change through the gates",
+});
+
+/** Puts a commit through the gates as it is, once. `base` is where it branched off. */
+export const givenChange = ({ base, head }: { base: string; head: string }): Strategy => ({
+  base,
+  prompt: {},
+  checks: [],
+  work: async () => ({ ok: true, detail: "given" }),
+  async attempts(work) {
+    if (work.latest.attempt.stop) return;
+    await work.change.adopt(head);
+    await measure(work);
+    const { change, details } = work.latest.attempt;
+    const report = `<!-- SUMMARY -->\nMode: ${work.mode.name} | Status: implemented, unverified\n<!-- /SUMMARY -->\n\nNo worker made this change, so there are no claims about it but its author's own.\n`;
+    const empty = ending(
+      "no_changes",
+      `Nothing differs from ${base.slice(0, 7)}.`,
+      "Name an earlier base, such as `--base HEAD~1`.",
+    );
+    const unrun = ending(
+      "not_run",
+      "It was read and not run, because a fork's code runs only with isolation on.",
+      "Let your own CI test it, or set `isolation.enabled`.",
+    );
+    const isUnrun = work.project.isForeign && !work.config.isolation.enabled;
+    note(work, "worker", {
+      report,
+      details,
+      explained: true,
+      reservations: change.files.length === 0 ? [empty] : isUnrun ? [unrun] : [],
+    });
+    // Its author chose its scope.
+    note(work, "change", {
+      ...change,
+      protectedChanges: [],
+      scope: { in_scope: changedPaths(change.files), extended: [], outside: [] },
+    });
+    await passGates(work);
+  },
+});

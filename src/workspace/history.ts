@@ -1,0 +1,47 @@
+import type { Git } from "./git.ts";
+
+export interface PastCommit {
+  commit: string;
+  parent: string;
+  /** When its author wrote it. */
+  at: string;
+  message: string;
+}
+
+/** The commits of `tip` that have one parent, newest first. */
+export async function pastCommits(git: Git, most: number, tip = "HEAD"): Promise<PastCommit[]> {
+  const { stdout } = await git.attempt([
+    "log",
+    "-z",
+    "--no-show-signature",
+    "--no-merges",
+    "--min-parents=1",
+    `-${most}`,
+    "--format=%H %P %aI %B",
+    tip,
+    "--",
+  ]);
+  return stdout
+    .toString()
+    .split("\0")
+    .flatMap((entry) => {
+      const [, commit, parent, at, message = ""] = /^(\w+) (\w+) (\S+) ([\s\S]*)/.exec(entry) ?? [];
+      return commit && parent && at ? { commit, parent, at, message: message.trim() } : [];
+    });
+}
+
+export const isShallow = async (git: Git) =>
+  (await git.run(["rev-parse", "--is-shallow-repository"])) === "true";
+
+/** Brings a branch's objects over from another repository on this machine. */
+export async function takeBranch(git: Git, from: Git, branch: string): Promise<void> {
+  await git.run([
+    "fetch",
+    "--quiet",
+    "--no-tags",
+    "--no-write-fetch-head",
+    "--",
+    from.cwd,
+    `refs/heads/${branch}`,
+  ]);
+}
