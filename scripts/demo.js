@@ -14,8 +14,11 @@ const program = new Command("npm run demo --")
   .parse();
 
 const { engine, live } = program.opts();
-const { play, story } = await load(`
+const { play, story } = await load(
+  `
   export { play } from "./tests/demo/play.ts";
   export { default as story } from "./tests/demo/stories/${program.processedArgs[0]}.ts";
-`);
+`,
+  [live ? "live" : engine],
+);
 process.exitCode = await play(story, { engine, liveEnv: live ? process.env : undefined });

@@ -19,9 +19,9 @@ const keepLocations = {
 };
 
 /** Installs the test tools, builds the product, and returns the exports of the module `source`. */
-export async function load(source) {
-  for (const script of ["install-test-tools.js", "build.js"])
-    execFileSync(process.execPath, [join(root, "scripts", script)], { stdio: "inherit" });
+export async function load(source, onlyFor = []) {
+  for (const [script, ...args] of [["install-test-tools.js", ...onlyFor], ["build.js"]])
+    execFileSync(process.execPath, [join(root, "scripts", script), ...args], { stdio: "inherit" });
   const folder = mkdtempSync(join(tmpdir(), "dangeresque-bundle-"));
   const outfile = join(folder, "bundle.mjs");
   try {

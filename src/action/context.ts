@@ -27,6 +27,8 @@ export interface ActionContext {
   repositoryUrl: string;
   runId: number;
   runUrl: string;
+  /** False when the workflow run is being run again. */
+  isFirstTry: boolean;
   /** The folder that holds the running bundle. */
   bundleFolder: string;
   /** Aborted when the runner cancels the step. */

@@ -59,11 +59,11 @@ export async function openJob(context: ActionContext): Promise<Job | undefined> 
   return { ...context, issue, ticket, handoffFolder, live, say };
 }
 
-export async function openProject(job: Job, home: string): Promise<JobProject> {
+export async function openProject(job: Job, home: string, onlyFor?: number): Promise<JobProject> {
   const { defaultBranch, isPrivate } = await readRepository(job.github);
   const { slug, remote, env } = job;
   const guardHook = join(job.bundleFolder, "guard-hook.mjs");
-  const project = await openOnRunner({ home, slug, remote, defaultBranch, env, guardHook });
+  const project = await openOnRunner({ home, slug, remote, defaultBranch, env, guardHook, onlyFor });
   return { ...project, reports: project.config.reports ?? (isPrivate ? "repository" : "runner") };
 }
 

@@ -31,7 +31,14 @@ function readContext(): ActionContext {
   const repositoryUrl = `${server}/${owner}/${repo}`;
   const cancel = new AbortController();
   for (const signal of ["SIGINT", "SIGTERM"]) process.on(signal, () => cancel.abort());
-  const github = createClient({ token, apiUrl: env.GITHUB_API_URL, owner, repo, env });
+  const github = createClient({
+    token,
+    apiUrl: env.GITHUB_API_URL,
+    owner,
+    repo,
+    env,
+    remembers: core.getInput("phase").toLowerCase() !== "route",
+  });
   const isOwn = [token, ""].includes(core.getInput("workflow-token"));
   let author: Promise<Author> | undefined;
   return {
@@ -48,6 +55,7 @@ function readContext(): ActionContext {
     slug: `${new URL(server).host}/${owner}/${repo}`,
     repositoryUrl,
     runId: Number(env.GITHUB_RUN_ID),
+    isFirstTry: env.GITHUB_RUN_ATTEMPT === "1",
     runUrl: `${repositoryUrl}/actions/runs/${env.GITHUB_RUN_ID}`,
     bundleFolder: dirname(fileURLToPath(import.meta.url)),
     signal: cancel.signal,

@@ -43,7 +43,7 @@ async function conclude(job: Job, home: string): Promise<Ending | undefined> {
     return problem && job.live && { comment: failureComment(headingOf(job), problem, job.runUrl) };
   }
   // A clone of its own: the work job's could have been written to, if the two share a machine.
-  const project = await openProject(job, home);
+  const project = await openProject(job, home, job.issue);
   const claimed = await claim(job, project);
   if ("skip" in claimed) return publishUnclaimed({ ...job, project }, handoff, claimed.skip);
   return handlerOf(claimed.request).publish?.({ ...job, project, request: claimed.request }, handoff);

@@ -37,6 +37,11 @@ export function emptied(path: string, before: string, after: string): string {
   const unchanged = new Set(old.tests.map(({ text }) => text));
   for (const { from, to } of now.tests.filter(({ text }) => !unchanged.has(text)).toReversed()) {
     const first = now.lines[from] ?? "";
+    // Go refuses a file whose imports are no longer used, which would give the copy away.
+    if (path.endsWith(".go")) {
+      now.lines.splice(from + 1, 0, "\tif true { return }");
+      continue;
+    }
     const body = path.endsWith(".py") ? [`${/^\s*/.exec(first)?.[0]}    pass`] : [];
     now.lines.splice(
       from,

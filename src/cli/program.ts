@@ -62,6 +62,7 @@ export function addCommands(program: Command, cli: Cli): void {
     .option("--engine <name>", "the engine; repeat it to compare", repeated("engine"))
     .option("--model <name>", "the model; repeat it to compare", repeated("model"))
     .option("--effort <level>", "the effort; repeat it to compare", repeated("effort"))
+    .option("--html <file>", "also write one self-contained page")
     .option("--json", "print the cases and totals as JSON")
     .action(async (flags) => (await import("./commands/backtest.ts")).runBacktest(cli, flags));
 
@@ -169,6 +170,7 @@ export function addCommands(program: Command, cli: Cli): void {
         "fetch",
       ),
     )
+    .option("--html <file>", "write one self-contained page with charts and every run")
     .option("--glossary", "explain the terms")
     .option("--json", "print the figures as JSON")
     .action(async (flags) => (await import("./commands/stats.ts")).stats(cli, flags));

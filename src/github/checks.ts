@@ -23,7 +23,7 @@ const ANNOTATIONS_PER_REQUEST = 50;
 /** Creates those of a run's checks that the commit does not have yet. */
 export async function createCheckRuns(
   { api, owner, repo }: GitHub,
-  on: { commit: string; runId: string; detailsUrl?: string },
+  on: { commit: string; runId: string; detailsUrl?: string; isFirstTry?: boolean },
   checks: CheckRun[],
 ): Promise<void> {
   async function existing(): Promise<string[]> {
@@ -31,7 +31,7 @@ export async function createCheckRuns(
     const all = await api.paginate(api.checks.listForRef, query);
     return all.filter((check) => check.external_id === on.runId).map((check) => check.name);
   }
-  const done = await existing();
+  const done = on.isFirstTry ? [] : await existing();
   for (const { name, conclusion, title, summary, annotations } of checks) {
     if (done.includes(name)) continue;
     await createOnce<unknown>(

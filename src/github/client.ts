@@ -17,6 +17,8 @@ interface ApiOptions {
   env?: Environment;
   /** Clients with different names do not wait for each other. */
   name?: string;
+  /** For a job, which reads all that it needs at once: until its first write, no read is repeated. */
+  remembers?: boolean;
 }
 
 const REQUEST_TIMEOUT_MS = 60_000;
@@ -32,7 +34,16 @@ const unspaced = {
 const waitIfBrief = (seconds: number, _request: unknown, _api: unknown, waits: number) =>
   seconds <= LONGEST_RATE_LIMIT_WAIT_SECONDS && waits < 3;
 
-export function createApi({ token, apiUrl = "https://api.github.com", env = {}, name }: ApiOptions): Octokit {
+const isQuery = (request: { url: string; query?: unknown }) =>
+  request.url.endsWith("/graphql") && /^\s*(query\b|\{)/.test(String(request.query));
+
+export function createApi({
+  token,
+  apiUrl = "https://api.github.com",
+  env = {},
+  name,
+  remembers,
+}: ApiOptions): Octokit {
   const silent = () => undefined;
   const api = new Client({
     baseUrl: apiUrl.replace(/\/+$/, ""),
@@ -52,9 +63,24 @@ export function createApi({ token, apiUrl = "https://api.github.com", env = {}, 
     const secret = typeof token === "string" ? token : await token();
     request.headers.authorization = `${secret.split(".").length === 3 ? "bearer" : "token"} ${secret}`;
     // A POST that was answered with 502 may have gone through. Its caller must look before sending it again.
-    const isQuery = request.url.endsWith("/graphql") && /^\s*(query\b|\{)/.test(String(request.query));
-    if (request.method === "POST" && !isQuery) request.request = { retries: 0, ...request.request };
+    if (request.method === "POST" && !isQuery(request)) request.request = { retries: 0, ...request.request };
   });
+  if (remembers) {
+    let hasWritten = false;
+    const answers = new Map<string, ReturnType<typeof api.request>>();
+    api.hook.wrap("request", async (send, options) => {
+      const { method, url, headers, body } = api.request.endpoint.parse(options);
+      // Whoever wrote may look next for what another writer did meanwhile, and may look more than once.
+      if (method !== "GET" && !isQuery(options)) hasWritten = true;
+      if (hasWritten) return send(options);
+      const key = JSON.stringify([url, headers.accept, body]);
+      const answer = answers.get(key) ?? Promise.resolve(send(options));
+      answers.set(key, answer);
+      answer.catch(() => answers.delete(key));
+      // Pagination rewrites the answer that it is given.
+      return structuredClone(await answer);
+    });
+  }
   return api;
 }
 

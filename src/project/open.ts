@@ -14,6 +14,7 @@ import { redactor } from "../text/redact.ts";
 import { type Checkout, defaultBranchOf } from "../workspace/checkout.ts";
 import { filesAt } from "../workspace/commit-files.ts";
 import { Git, type Remote } from "../workspace/git.ts";
+import { trackRecords } from "../workspace/record-refs.ts";
 import { Repository, remoteRef, trackBranch } from "../workspace/repository.ts";
 import { RUNS_FOLDER } from "../workspace/worktree.ts";
 
@@ -73,11 +74,15 @@ export async function openOnRunner(options: {
   defaultBranch: string;
   env: Environment;
   guardHook: string;
+  /** For a clone that serves one publication: its issue. It then fetches no more history than that needs. */
+  onlyFor?: number;
 }): Promise<Project> {
   const { remote, defaultBranch, env } = options;
   const state = runnerState(options.home, options.slug);
-  const repository = await Repository.cache(state, remote, withoutTokens(env));
-  const tip = await fetchTip(repository, defaultBranch, [OUR_BRANCHES]);
+  const repository = await Repository.cache(state, remote, withoutTokens(env), {
+    shallow: options.onlyFor !== undefined,
+  });
+  const tip = await fetchTip(repository, defaultBranch, [OUR_BRANCHES, trackRecords(options.onlyFor)]);
   const settings = filesAt(repository.git, tip);
   const { config, warnings } = await loadConfig(settings, env);
   const baseBranch = config.baseBranch ?? defaultBranch;

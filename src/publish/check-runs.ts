@@ -3,8 +3,9 @@ import { blockingFailure, type Finding, hasFailed } from "../records/gate-result
 import type { RunRecord } from "../records/schema.ts";
 import { clip } from "../text/clip.ts";
 import { plural } from "../text/plural.ts";
-import { fitting, MAX_BODY, paragraphs, type Section, words } from "./format.ts";
-import { cautions } from "./sections/cautions.ts";
+import { bullets, fitting, MAX_BODY, paragraphs, type Section, words } from "./format.ts";
+import { scopeLooks } from "./looks.ts";
+import { lookLine } from "./sections/account.ts";
 import { findings, verdict, verdictWords } from "./sections/review.ts";
 import { scopeTable } from "./sections/scope.ts";
 import { failedCommands, verification } from "./sections/verification.ts";
@@ -16,7 +17,18 @@ const levels = { high: "failure", medium: "warning", low: "notice" } as const;
 // Branch protection takes `neutral` and `skipped` for a pass. A gate that should have run and did not, or
 // that wants a person, therefore ends as `action_required`.
 const gates: { name: string; outcome(record: RunRecord): Outcome; sections: Section[] }[] = [
-  { name: "scope", outcome: scopeOutcome, sections: [cautions, scopeTable] },
+  {
+    name: "scope",
+    outcome: scopeOutcome,
+    sections: [
+      (record) =>
+        bullets(
+          scopeLooks(record).map((look) => lookLine(look)),
+          30,
+        ) || undefined,
+      scopeTable,
+    ],
+  },
   { name: "verify", outcome: verifyOutcome, sections: [verification, failedCommands] },
   { name: "review", outcome: reviewOutcome, sections: [verdict, findings] },
 ];

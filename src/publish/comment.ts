@@ -1,10 +1,11 @@
 import type { RunRecord } from "../records/schema.ts";
 import type { ProblemDetails } from "../text/problem.ts";
+import { accountOf } from "./account.ts";
 import { inertWithin } from "./escape.ts";
-import { bullets, code, duration, fitting, folded, MAX_BODY, paragraphs, words } from "./format.ts";
+import { code, duration, fitting, folded, MAX_BODY, paragraphs, words } from "./format.ts";
 import { headline, nextStep, whereabouts } from "./outcome.ts";
 import type { Publication } from "./publication.ts";
-import { commentSections } from "./sections/index.ts";
+import { foldedParts, openParts } from "./sections/account.ts";
 import { summaryBlock } from "./sections/summary.ts";
 import { costOf, engineOf, tokensOf } from "./sections/usage.ts";
 
@@ -31,28 +32,29 @@ export function finalComment(view: FinalView): string {
   if (!record) throw new Error("A final comment needs a run.");
   const { error } = record.bot;
   const outcome = headline(record, publication);
+  const { change } = accountOf(record);
+  const isFailure = record.result === "failure";
+  const cause = error && !outcome.includes(words(error.message, 1500)) ? error.message : undefined;
   const top = paragraphs(
-    `${tag(record.mode)} ${outcome}`,
-    error && !outcome.includes(words(error.message, 1500)) ? explained("Cause", error.message) : undefined,
+    [tag(record.mode), outcome, change && !isFailure && words(change)].filter(Boolean).join(" "),
+    cause && explained(isFailure ? "Cause" : "Why", cause),
+    error?.suggestion && (isFailure || !publication.pull) && explained("Remedy", error.suggestion),
     publication.obstacle && explained("Publication", publication.obstacle.message),
   );
-  const bottom = paragraphs(
-    publication.notes.length > 0 &&
-      bullets(
-        publication.notes.map((note) => `⚠️ ${words(note)}`),
-        8,
-      ),
-    whereabouts(record, publication),
-    view.keptOnRunner && howToRead(record, view.keptOnRunner.name),
-    error?.suggestion ? explained("Remedy", error.suggestion) : undefined,
-    `**Next:** ${nextStep(record, publication)}`,
-    footer(record, view),
+  const next = paragraphs(whereabouts(record, publication), `**Next:** ${nextStep(record, publication)}`);
+  const bottom = footer(record, view);
+  const commit = record.bot.files.length > 0 ? publication.commit : record.bot.base_commit;
+  const room = MAX_BODY - top.length - next.length - bottom.length - 10;
+  const summary = summaryBlock(record)?.length ?? 0;
+  const open = fitting(
+    openParts(record, { repositoryUrl: publication.repositoryUrl, commit }, publication.notes),
+    room - Math.min(summary, room / 2) - 200,
   );
-  const middle = [
-    ...commentSections.map((section) => section(record)),
+  const more = [
+    view.keptOnRunner && howToRead(record, view.keptOnRunner.name),
     ...records.slice(0, -1).map((earlier) => earlierRun(earlier, publication)),
   ];
-  return paragraphs(top, fitting(middle, MAX_BODY - top.length - bottom.length - 4), bottom);
+  return paragraphs(top, open, next, foldedParts(record, room - open.length, more), bottom);
 }
 
 /** For a request that ended with no run to show. */

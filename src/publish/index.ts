@@ -39,7 +39,7 @@ export interface PublishInput extends Target {
 
 /** Re-check → records → branch → check runs → pull request → findings and answers. Safe to repeat. */
 export async function publishRuns(input: PublishInput): Promise<Publication> {
-  const publication: Publication = { notes: [], reportUrls: new Map() };
+  const publication: Publication = { notes: [], reportUrls: new Map(), repositoryUrl: input.repositoryUrl };
   const record = input.runs.at(-1)?.record;
   if (!record) return publication;
   const { repository, baseBranch } = input.project;
@@ -48,7 +48,7 @@ export async function publishRuns(input: PublishInput): Promise<Publication> {
   await attempt("The records were not stored", () => storeRecords(input, publication));
   const head = record.bot.withheld ? null : record.bot.head_commit;
   if (head) {
-    const tips = await fetchTips(repository, baseBranch);
+    const tips = await fetchTips(repository, baseBranch, { reuse: repository.isCache });
     const work: Delivery = { head, tips, mode: record.mode, wipSeen: input.wipSeen, allow: input.allow };
     Object.assign(publication, await placeWork(input, record, work));
     const { replayed } = publication;
@@ -58,10 +58,15 @@ export async function publishRuns(input: PublishInput): Promise<Publication> {
     }
 
     work.head = publication.commit ?? asStamped(input, work.head);
-    publication.commit = work.head;
+    if (publication.branch || publication.wip) publication.commit = work.head;
     const gatesRan = record.bot.unfinished_phase === null || record.result !== "failure";
     if (publication.branch || (publication.wip && gatesRan)) {
-      const on = { commit: work.head, runId: record.run_id, detailsUrl: input.runUrl };
+      const on = {
+        commit: work.head,
+        runId: record.run_id,
+        detailsUrl: input.runUrl,
+        isFirstTry: input.isFirstTry,
+      };
       await attempt("The check runs were not created", () =>
         createCheckRuns(
           input.github,
@@ -115,6 +120,7 @@ export async function storeRecords(
   const commit = await pushRecords({
     ...serverOf(input),
     issue: input.issue,
+    isFetched: input.project.repository.isCache,
     runs,
     commit: (...parts) => makeCommit(input, ...parts),
   });
@@ -134,6 +140,8 @@ async function placeWork(
 ): Promise<Partial<Publication>> {
   const published = work.tips.get(issueBranch(input.issue));
   const known = [work.tips.get(input.project.baseBranch), published].filter((tip) => tip !== undefined);
+  // In a shallow clone these bring in as much history as ties the work to the server's branches.
+  for (const tip of known) await input.project.repository.mergeBases(tip, work.head);
   const objection = await objectionTo(input, { head: work.head, known, allow: input.allow });
   if (objection) {
     const suggestion = `If the rules changed during the run, ${codeSpan(`/stage ${record.mode}`)} works under the new ones. If they did not, check the runner before you use it again.`;

@@ -43,7 +43,11 @@ const explanations: Record<string, Explanation> = {
     cause: "The reviewer failed, so the change is not reviewed.",
     next: retry,
   },
-  unproven: { cause: "No test bears the change out.", next: guide },
+  not_run: { cause: "The code was not run.", next: guide },
+  unproven: {
+    cause: "The change is unproven.",
+    next: (mode) => `Check it yourself, or ${stage(mode, "<the test that it needs>")}.`,
+  },
   base_failing: {
     cause: "Some tests fail, as they do on the base.",
     next: () => "Check that those tests have nothing to do with the change, then merge.",
@@ -75,6 +79,12 @@ export function headline(record: RunRecord, { pull, obstacle, replayed }: Public
 /** What to type next. */
 export function nextStep(record: RunRecord, { pull, obstacle }: Publication): string {
   if (obstacle && record.result !== "failure") return words(obstacle.suggestion, 1000);
+  if (record.bot.trigger.action === "review") {
+    const again = "`/dangeresque review` checks it again";
+    return record.result === "success"
+      ? "Merge it if you agree. This is not an approval."
+      : `Push a fix, or have one made with \`/dangeresque fix\`. Then ${again}.`;
+  }
   const own = nextSteps.map((step) => step(record)).find(Boolean);
   if (own) return own;
   const explanation = explain(record);
@@ -84,7 +94,7 @@ export function nextStep(record: RunRecord, { pull, obstacle }: Publication): st
   }
   if (record.result === "failure") return guide(record.mode);
   if (pull) {
-    return `Review #${pull.number} and merge it. For changes, request them in a review, or ${stage(record.mode, "<guidance>")}.`;
+    return `Review #${pull.number} and merge it, or request changes there.`;
   }
   return `Nothing, if this settles it. Otherwise ${stage("IMPLEMENT", "<guidance>")}.`;
 }
@@ -95,6 +105,7 @@ export function whereabouts(record: RunRecord, { wip, branch, pull }: Publicatio
     return `The work so far is kept on [${code(wip.name)}](${wip.compareUrl}). \`/dangeresque discard\` drops it.`;
   if (branch && !pull)
     return `The work is on ${code(branch.name)}: [compare and open a pull request](${branch.compareUrl}).`;
-  if (record.bot.withheld) return "The work was not pushed. It stays on the runner.";
+  if (record.bot.withheld && record.bot.trigger.action !== "review")
+    return "The work was not pushed. It stays on the runner.";
   return undefined;
 }

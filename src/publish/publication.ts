@@ -10,6 +10,7 @@ export interface PublishedRun {
 
 /** What became of a run's work on GitHub. */
 export interface Publication {
+  repositoryUrl?: string;
   /** The branch, if it holds the work. */
   branch?: { name: string; compareUrl: string };
   /** The wip branch, if it holds the work. */

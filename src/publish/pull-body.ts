@@ -1,7 +1,11 @@
 import type { RunRecord } from "../records/schema.ts";
 import { stepsLeft } from "../records/teamwork.ts";
-import { bullets, code, fitting, MAX_BODY, paragraphs, words } from "./format.ts";
-import { pullSections } from "./sections/index.ts";
+import { listed } from "../text/fence.ts";
+import { accountOf } from "./account.ts";
+import { fitting, MAX_BODY, paragraphs, words } from "./format.ts";
+import { headline } from "./outcome.ts";
+import { foldedParts, openParts } from "./sections/account.ts";
+import { nextInPlan } from "./sections/plan.ts";
 import { fillTemplate } from "./template.ts";
 
 const START = "<!-- dangeresque:description -->";
@@ -20,6 +24,7 @@ export interface PullView {
   template?: string;
   closeIssue: boolean;
   overlaps: Overlap[];
+  repositoryUrl?: string;
   runUrl?: string;
   reportUrl?: string;
   /** Why the gates' results do not hold for the pushed commit. */
@@ -42,21 +47,20 @@ export function pullBody(view: PullView, existing = ""): string {
   );
   const hasMoreToDo = record.bot.plan !== undefined && stepsLeft(record.bot.plan).length > 0;
   const top = `${START}\n${view.closeIssue && !hasMoreToDo ? "Closes" : "Refs"} #${view.issue}`;
-  const bottom = `<sub>Written by dangeresque about its latest run, commit ${(view.commit ?? record.bot.head_commit)?.slice(0, 7)}${links.join("")}</sub>\n\n${END}`;
-  const room = MAX_BODY - [above, top, bottom, below].join("\n\n").length;
-  const parts = [
-    view.caveat && `⚠️ ${words(view.caveat)}`,
-    overlapWarning(view.overlaps),
-    ...pullSections.map((section) => section(record)),
-  ];
-  return above + paragraphs(top, fitting(parts, room), bottom) + below;
+  const commit = view.commit ?? record.bot.head_commit;
+  const bottom = `<sub>Written by dangeresque about its latest run, commit ${commit?.slice(0, 7)}${links.join("")}</sub>\n\n${END}`;
+  const outcome = headline(record, { notes: [], reportUrls: new Map(), replayed: view.caveat });
+  const { error } = record.bot;
+  const lead = paragraphs(
+    `${outcome} ${words(accountOf(record).change ?? "")}`,
+    error !== null && `**Why:** ${words(error.message, 1000)}`,
+  );
+  const next = `**Next:** ${nextInPlan(record) ?? "Mark it ready and merge it, or request changes in a review."}`;
+  const room = MAX_BODY - [above, top, lead, next, bottom, below].join("\n\n").length - 10;
+  const notes = [view.caveat, ...view.overlaps.map(overlapWarning)].filter((note) => note !== undefined);
+  const open = fitting(openParts(record, { repositoryUrl: view.repositoryUrl, commit }, notes), room / 2);
+  return above + paragraphs(top, lead, open, next, foldedParts(record, room - open.length), bottom) + below;
 }
 
-function overlapWarning(overlaps: Overlap[]): string | undefined {
-  if (overlaps.length === 0) return undefined;
-  const lines = overlaps.map(({ pull, paths }) => {
-    const more = paths.length > 5 ? ` and ${paths.length - 5} more` : "";
-    return `#${pull} also changes ${paths.slice(0, 5).map(code).join(", ")}${more}. \`/stage VERIFY --with ${pull}\` verifies both together.`;
-  });
-  return `⚠️ **Overlaps another open pull request**\n${bullets(lines, 10)}`;
-}
+const overlapWarning = ({ pull, paths }: Overlap) =>
+  `#${pull} also changes ${listed(paths.slice(0, 3))}${paths.length > 3 ? " and more" : ""}. \`/stage VERIFY --with ${pull}\` verifies both together.`;

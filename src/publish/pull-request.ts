@@ -32,7 +32,16 @@ export async function presentPull(
   const template = existing ? undefined : await readTemplate(project.files);
   const { closeIssue } = project.config;
   const body = pullBody(
-    { ...about, commit: about.work.head, issue, closeIssue, overlaps, runUrl, template },
+    {
+      ...about,
+      commit: about.work.head,
+      issue,
+      closeIssue,
+      overlaps,
+      runUrl,
+      template,
+      repositoryUrl: target.repositoryUrl,
+    },
     existing?.body,
   );
   const notes = overlaps.map(

@@ -19,7 +19,7 @@ export async function publishReview(
   record: RunRecord,
 ): Promise<{ publication: Publication; shown: RunRecord }> {
   const { github, issue: pull, runUrl } = input;
-  const publication: Publication = { notes: [], reportUrls: new Map() };
+  const publication: Publication = { notes: [], reportUrls: new Map(), repositoryUrl: input.repositoryUrl };
   const attempt = attempting(publication);
   await attempt("The records were not stored", () => storeRecords(input, publication));
   const { head_commit: head, base_commit: base, findings } = record.bot;

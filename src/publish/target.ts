@@ -14,6 +14,8 @@ export interface Target {
   /** The repository's web page. */
   repositoryUrl: string;
   runUrl?: string;
+  /** Set when no earlier try of this publication can have left anything. */
+  isFirstTry?: boolean;
   /** Set where the token is not the one whose account made the commits. */
   author?(): Promise<Author>;
 }

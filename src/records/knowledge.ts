@@ -1,5 +1,5 @@
 import * as z from "zod";
-import { finding } from "./gate-results.ts";
+import { citation, finding } from "./gate-results.ts";
 
 /** A finding that later runs can be given. */
 const entry = finding.extend({
@@ -41,6 +41,8 @@ const citationCounts = z.object({ total: count, verified: count, stale: count, f
 /** The keys under `bot` that hold what a run found out. All are optional. */
 export const knowledgeFields = {
   citations: citationCounts.optional(),
+  /** The first few citations that were verified. Like the SUMMARY, they are posted. */
+  quotations: z.array(citation.pick({ source: true, line: true, quote: true })).optional(),
   /** As private as the report that it comes from. */
   knowledge: knowledge.optional(),
   /** What reviewers held against the attempts before the last. */

@@ -97,13 +97,13 @@ export async function statsOf(store: Pick<RecordStore, "scan">, filter: StatsFil
   };
 }
 
-function matches(record: AnyRecord, { engine, mode }: StatsFilter): boolean {
+export function matches(record: AnyRecord, { engine, mode }: StatsFilter): boolean {
   const same = (value: string, wanted?: string) => !wanted || value.toLowerCase() === wanted.toLowerCase();
   return same(record.engine, engine) && same(record.mode, mode);
 }
 
 /** While a run goes on, its record reads as if it had been stopped. */
-function isProvisional({ bot, lifecycle_events: events }: AnyRecord): boolean {
+export function isProvisional({ bot, lifecycle_events: events }: AnyRecord): boolean {
   return bot?.error?.type === "cancelled" && !events.some(({ event }) => event === "run_completed");
 }
 

@@ -6,6 +6,7 @@ import type { Citation } from "../records/gate-results.ts";
 import type { Remarks } from "../run/attempt.ts";
 import { ending } from "../run/attempt.ts";
 import type { Run, Work } from "../run/run.ts";
+import { clip } from "../text/clip.ts";
 import { missingEntry } from "../text/hosts.ts";
 import { readAt } from "../workspace/commit-files.ts";
 
@@ -63,7 +64,13 @@ export function countedCitations(citations: Citation[]): Remarks {
     "Do not rely on what rests on them. The report names them; stage guidance to have them looked into.",
   );
   return {
-    details: { citations: counts },
+    details: {
+      citations: counts,
+      quotations: citations
+        .filter(({ status }) => status === "verified")
+        .slice(0, 5)
+        .map(({ source, line, quote }) => ({ source, line, quote: clip(quote, 200) })),
+    },
     summaryLines: [evidenceLine(counts)],
     reservations: counts.failed > 0 ? [failed] : [],
   };

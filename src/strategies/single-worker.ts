@@ -63,7 +63,7 @@ const checkCitations: ReportCheck = async (work, attempt) => {
   return together([
     {
       report: report + checkResults(citations),
-      details: { citations: undefined, knowledge },
+      details: { citations: undefined, quotations: undefined, knowledge },
       complaints: evidence ? [{ title: "evidence failed", evidence }] : [],
     },
     // The harness's line takes the place of one that the worker wrote itself.

@@ -9,7 +9,7 @@ import type { Inquiry, OnChange } from "./on-change.ts";
 import { runOnChange } from "./on-change.ts";
 import type { Planted } from "./planting.ts";
 import { plantFaults } from "./planting.ts";
-import { writtenTests } from "./renames.ts";
+import { isTitled, writtenTests } from "./renames.ts";
 import type { Status } from "./results/tally.ts";
 import { failedIn, fails } from "./results/tally.ts";
 import { isCode } from "./source-text.ts";
@@ -59,6 +59,10 @@ export async function inquire(
         : undefined;
   const written = await writtenIn(inquiry);
 
+  const rewritten = written.after
+    .filter(({ body }) => !written.before.some((old) => old.body === body))
+    .map(({ title }) => title);
+
   const compared = [];
   for (const [index, run] of runs.entries()) {
     const base = onBase?.runs[index];
@@ -84,9 +88,8 @@ export async function inquire(
     // An old test that happens to notice a fault says nothing of what the change set out to do.
     const isOwn = (name: string) =>
       Boolean(lists?.fixed.includes(name)) ||
-      (changesTests(parts) &&
-        (!base?.tests?.has(name) ||
-          (proof?.outcome === "cannot_load" && !crossed.newTests?.tests?.has(name))));
+      (changesTests(parts) && !base?.tests?.has(name)) ||
+      rewritten.some((title) => isTitled(name, title));
     compared.push({ run, base, lists, proof, trials, isOwn });
   }
 
@@ -183,7 +186,5 @@ async function writtenIn({ project, parts }: Inquiry) {
     );
     return [...texts, ...parts.mixed.map((file) => file[side])].flatMap((text) => writtenTests(text ?? ""));
   };
-  return parts.tests.base.length + parts.mixed.length > 0
-    ? { before: await read("base"), after: await read("head") }
-    : { before: [], after: [] };
+  return { before: await read("base"), after: await read("head") };
 }

@@ -53,3 +53,7 @@ export function notRenamed(
       return !(twin && known.delete(twin));
     });
 }
+
+/** Whether a test's full name is that of the written test `title`, or of one of its cases. */
+export const isTitled = (name: string, title: string) =>
+  new RegExp(`(?<!\\w)${title.replace(/\W/g, "\\$&")}(?:$|[/[]| \\(\\d+\\)$)`).test(name);

@@ -8,6 +8,7 @@ interface Fetch {
   remote: Remote;
   refspecs: string[];
   prune?: boolean;
+  depth?: number;
   /** A ref that the server lacks is no failure. */
   mayBeMissing?: boolean;
   beforeRetry?(said: string): Promise<void>;
@@ -16,10 +17,11 @@ interface Fetch {
 /** Fetches, and tries again after a passing fault. Returns the end of what git said if it still fails. */
 export async function fetchRefs(
   git: Git,
-  { remote, refspecs, prune, mayBeMissing, beforeRetry }: Fetch,
+  { remote, refspecs, prune, depth, mayBeMissing, beforeRetry }: Fetch,
 ): Promise<{ why: string } | undefined> {
   const args = ["fetch", "--quiet", "--no-tags", "--no-recurse-submodules", "--no-write-fetch-head"];
   if (prune) args.push("--prune");
+  if (depth) args.push(`--depth=${depth}`);
   for (let tries = 1; ; tries++) {
     const { code, stderr } = await git.attempt([...args, "--", remote.url, ...refspecs], { remote });
     if (code === 0 || (mayBeMissing && stderr.includes("couldn't find remote ref"))) return undefined;

@@ -1,4 +1,6 @@
+import type { Checkout } from "./checkout.ts";
 import type { Git } from "./git.ts";
+import { remoteRef } from "./repository.ts";
 
 export interface PastCommit {
   commit: string;
@@ -44,4 +46,20 @@ export async function takeBranch(git: Git, from: Git, branch: string): Promise<v
     from.cwd,
     `refs/heads/${branch}`,
   ]);
+}
+
+/** The recent commits of the default branch, as far as the checkout knows them. */
+export async function mainlineCommits({ git, remoteHead }: Checkout): Promise<Set<string>> {
+  const names = (remoteHead ? [remoteHead] : ["main", "master"]).flatMap((name) => [
+    `refs/heads/${name}`,
+    remoteRef(name),
+  ]);
+  const { stdout } = await git.attempt([
+    "rev-list",
+    "--ignore-missing",
+    "--max-count=200000",
+    ...names,
+    "--",
+  ]);
+  return new Set(stdout.toString().split("\n"));
 }

@@ -6,6 +6,7 @@ export async function replayOn(
   repository: Repository,
   { work, base }: { work: string; base: string },
 ): Promise<{ commit: string; conflicts: boolean } | undefined> {
+  await repository.mergeBases(base, work);
   const { code, stdout } = await repository.git.attempt(["merge-tree", "--write-tree", base, work]);
   const tree = /^[0-9a-f]{40,64}/.exec(stdout.toString())?.[0];
   if (code > 1 || !tree) return undefined;

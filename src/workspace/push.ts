@@ -56,9 +56,13 @@ export async function pushRef(
   }
 }
 
-/** Fetches the base and the bot's branches, and returns their tips by branch name. */
-export async function fetchTips(repository: Repository, base: string): Promise<Map<string, string>> {
-  await repository.fetch([trackBranch(base), trackBranch("dangeresque/*")]);
+/** Fetches the base and the bot's branches, and returns their tips by branch name. With `reuse`, as they were last fetched. */
+export async function fetchTips(
+  repository: Repository,
+  base: string,
+  { reuse = false } = {},
+): Promise<Map<string, string>> {
+  if (!reuse) await repository.fetch([trackBranch(base), trackBranch("dangeresque/*")]);
   const refs = await repository.refs([remoteRef(base), remoteRef("dangeresque/")]);
   return new Map([...refs].map(([name, commit]) => [name.slice(remoteRef("").length), commit]));
 }

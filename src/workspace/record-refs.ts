@@ -11,6 +11,9 @@ import { identity } from "./repository.ts";
 
 // One ref for each issue, so that issues never contend, and one fetch of the prefix brings them all.
 const PREFIX = "refs/dangeresque/records/";
+/** Fetches the records of all issues, or of at least one. As a pattern it may match nothing. */
+export const trackRecords = (issue?: number) =>
+  `+${PREFIX}issue-${issue ?? ""}*:${PREFIX}issue-${issue ?? ""}*`;
 const SUBJECT = "Record a run";
 export const RECORD_FILE_NAME = /^\w[\w.-]{0,150}\.(?:md|json)$/;
 
@@ -52,6 +55,8 @@ export async function pullRecords(from: {
 export async function pushRecords(
   to: Server & {
     issue: number;
+    /** Whether the issue's ref has just been fetched. */
+    isFetched?: boolean;
     runs: { record: RunRecord; report?: string }[];
     /** Makes the commit as it is to be pushed. */
     commit?(tree: string, parents: string[], message: string): Promise<string>;
@@ -70,7 +75,7 @@ export async function pushRecords(
 
   let why = "other pushes kept coming first";
   for (let tries = 0; tries < 5; tries++) {
-    await fetchRecords(to, issue);
+    if (tries > 0 || !to.isFetched) await fetchRecords(to, issue);
     const parent = await git.commitOf(ref);
     const kept = await listFiles(git, issue);
     const files = new Map([...added, ...kept].map(({ name, blob }) => [name, blob]));

@@ -29,6 +29,10 @@ export const signOffOf = ({ name, email }: Author) => `Signed-off-by: ${name} <$
 /** For commits that are never published, so that a machine needs no git identity. */
 export const identity = identityOf(NOBODY);
 
+const FIRST_DEPTH = 4;
+/** What git takes for all of the history. */
+const WHOLE_DEPTH = 2 ** 31 - 1;
+
 export const remoteRef = (branch: string) => `refs/remotes/origin/${branch}`;
 export const trackBranch = (branch: string) => `+refs/heads/${branch}:${remoteRef(branch)}`;
 
@@ -39,6 +43,8 @@ export class Repository {
   readonly remote: Remote | undefined;
   /** True for the clone cache, where every ref and lock file is ours. */
   readonly isCache: boolean;
+  /** Set for a clone that holds only the last few commits of what it has fetched. */
+  private shallow: { depth: number; refspecs: Set<string> } | undefined;
   private ownAuthor: Promise<Author> | undefined;
 
   constructor(parts: { git: Git; state: string; remote?: Remote; isCache: boolean }) {
@@ -49,9 +55,15 @@ export class Repository {
   }
 
   /** Opens the bare clone under `state`, creating it when missing. */
-  static async cache(state: string, remote: Remote, env: Environment): Promise<Repository> {
+  static async cache(
+    state: string,
+    remote: Remote,
+    env: Environment,
+    { shallow = false } = {},
+  ): Promise<Repository> {
     const path = join(state, "clone.git");
     const repository = new Repository({ git: new Git(path, env), state, remote, isCache: true });
+    if (shallow) repository.shallow = { depth: FIRST_DEPTH, refspecs: new Set() };
     await repository.exclusively(async () => {
       if (!existsSync(path)) {
         await rm(`${path}.new`, { recursive: true, force: true });
@@ -75,11 +87,12 @@ export class Repository {
   async fetch(refspecs: string[]): Promise<void> {
     const { remote } = this;
     if (!remote) return;
+    for (const refspec of refspecs) this.shallow?.refspecs.add(refspec);
     const beforeRetry = async (said: string) => {
       if (this.isCache && said.includes(".lock'")) await this.removeStaleRefLocks();
     };
     const failure = await this.exclusively(() =>
-      fetchRefs(this.git, { remote, refspecs, prune: true, beforeRetry }),
+      fetchRefs(this.git, { remote, refspecs, prune: true, depth: this.shallow?.depth, beforeRetry }),
     );
     if (!failure) return;
     throw unfitMachine(
@@ -110,8 +123,29 @@ export class Repository {
   }
 
   async mergeBases(one: string, other: string): Promise<string[]> {
-    const { stdout } = await this.git.attempt(["merge-base", "--all", one, other]);
-    return stdout.toString().split("\n").filter(Boolean);
+    let found: string[] = [];
+    await this.deepenUntil(async () => {
+      found = (await this.git.attempt(["merge-base", "--all", one, other])).stdout
+        .toString()
+        .split("\n")
+        .filter(Boolean);
+      return found.length > 0;
+    });
+    return found;
+  }
+
+  /** Fetches more of a shallow clone's history until `holds`, or until it is whole. */
+  async deepenUntil(holds: () => Promise<boolean>): Promise<void> {
+    const { shallow } = this;
+    while (
+      !(await holds()) &&
+      shallow &&
+      shallow.depth < WHOLE_DEPTH &&
+      existsSync(join(this.git.cwd, "shallow"))
+    ) {
+      shallow.depth = shallow.depth > 20_000 ? WHOLE_DEPTH : shallow.depth * 8;
+      await this.fetch([...shallow.refspecs]);
+    }
   }
 
   async describe(commit: string): Promise<{ tree: string; parents: string[]; message: string }> {

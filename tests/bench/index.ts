@@ -1,5 +1,6 @@
 import { evidence, manyTests } from "./evidence.ts";
 import { calls, fleet, warmRunner } from "./in-sandbox.ts";
+import { longHistory } from "./long-history.ts";
 import { isolation, overhead, panel, setupCache } from "./overhead.ts";
 import { profile } from "./profile.ts";
 import { tenfold } from "./tenfold.ts";
@@ -17,6 +18,7 @@ export const benchmarks = {
   panel,
   "setup-cache": setupCache,
   calls,
+  "long-history": longHistory,
   tenfold,
   fleet,
 };

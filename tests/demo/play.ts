@@ -20,6 +20,12 @@ const verify = {
   commands: [{ name: "test", cmd: "npm test", proves: true, results: "node" }],
 };
 
+export const demoConfig = (story: Story) => ({
+  isolation: { enabled: isolationStarts() },
+  verify,
+  ...story.sandbox?.config,
+});
+
 const LIVE_PATIENCE_MS = 60 * 60_000;
 
 /** Plays a story and returns the exit code. */
@@ -40,9 +46,8 @@ export async function play(story: Story, { engine, liveEnv }: Pick<SandboxOption
       : "The model is scripted: its words, token counts and costs are made up. Nothing leaves this machine.",
   );
 
-  const isolation = { enabled: isolationStarts() };
   console.log(
-    isolation.enabled
+    isolationStarts()
       ? "Isolation is on: the worker's commands and the tests run confined."
       : "Isolation is off: it needs bubblewrap, socat and user namespaces, which this machine lacks.",
   );
@@ -50,7 +55,7 @@ export async function play(story: Story, { engine, liveEnv }: Pick<SandboxOption
   const live = liveEnv && { liveEnv, patienceMs: LIVE_PATIENCE_MS };
   const sandbox = await startSandbox({
     ...story.sandbox,
-    config: { isolation, verify, ...story.sandbox?.config },
+    config: demoConfig(story),
     engine,
     ...live,
   });

@@ -5,9 +5,12 @@ import type { Sandbox } from "../sandbox/index.ts";
 const styled = (style: Parameters<typeof styleText>[0], text: string) =>
   process.stdout.isTTY && process.stdout.hasColors() ? styleText(style, text) : text;
 
-/** Markdown roughly as the page shows it: no hidden comments, tags, link targets or escapes outside code. */
+/** Markdown roughly as the page shows it: no folded parts, hidden comments, tags, link targets or escapes outside code. */
 export function asSeen(markdown: string) {
-  const parts = markdown.replace(/<!--.*?-->\n?/gs, "").split(/^(`{3,})\w*\n(.*?)^\1$/ms);
+  const parts = markdown
+    .replace(/<details>.*<\/details>/s, "▸ Details")
+    .replace(/<!--.*?-->\n?/gs, "")
+    .split(/^(`{3,})\w*\n(.*?)^\1$/ms);
   const prose = (text: string) =>
     text
       .replace(/<\/?(details|summary|sub)>/g, "")

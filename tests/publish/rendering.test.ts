@@ -84,7 +84,7 @@ test("a failure gives its rounds, whether the base fails too, the remedy and a c
     expect(text).toContain(part);
   }
   expect(text).toMatch(
-    /\*\*Remedy:\*\* Mend it\.\n\n\*\*Next:\*\* `\/stage IMPLEMENT <guidance>`.*at least \$0\.25/s,
+    /\*\*Remedy:\*\* Mend it\..*\| Suite \| ❌.*\*\*Next:\*\* `\/stage IMPLEMENT <guidance>`.*at least \$0\.25/s,
   );
 });
 
@@ -111,7 +111,7 @@ test("no text of a record can act on GitHub or swallow what follows it", () => {
 test("output of any length fits, and the next step is never what gets cut", () => {
   const record = saying("<`".repeat(800), 35);
   expect(comment(record).length).toBeLessThanOrEqual(60_000);
-  expect(comment(record)).toMatch(/did not fit.*\*\*Next:\*\*/s);
+  expect(comment(record)).toMatch(/\*\*Next:\*\*.*<!-- SUMMARY -->.*did not fit/s);
   expect(description(record).length).toBeLessThanOrEqual(60_000);
   for (const { summary } of checkRunsOf(record)) expect(Buffer.byteLength(summary)).toBeLessThan(65_535);
 
@@ -164,4 +164,47 @@ test("however long a plain run takes, it edits its comment twice", async () => {
   }
   expect(edits).toHaveLength(2);
   expect(edits[1]).toContain("- [x] worker\n- [ ] rebase");
+});
+
+test("what stands open is in a fixed order, with one next step, links to lines, and claims marked as such", () => {
+  const record = sampleRecord({
+    bot: {
+      summary_block:
+        "<!-- SUMMARY -->\nMode: IMPLEMENT | Status: implemented, unverified\nProof: I ran it\nRisks: none | Next: celebrate\n<!-- /SUMMARY -->",
+      tests: {
+        fixed: ["adds"],
+        broken: [],
+        already_failing: [],
+        flaky: [],
+        vanished: [],
+        expectations_changed: [],
+      },
+      mutants: [{ path: "src/a b.js", line: 3, noticed: false }],
+    },
+  });
+  const repositoryUrl = "https://github.test/o/r";
+  for (const text of [
+    comment(record, { repositoryUrl, commit: "c0ffee" }),
+    pullBody({ record, issue: 7, overlaps: [], repositoryUrl, commit: "c0ffee" }),
+  ]) {
+    const [open, folded] = text.split("<details>");
+    expect(open).toMatch(
+      /Done.*It changes `src\/cart\.js`.*Tests fixed.*Suite.*Planted faults.*Scope.*Review.*Needs a look.*blob\/c0ffee\/src\/a%20b\.js#L3.*not checked.*I ran it.*Next:/s,
+    );
+    expect(open).not.toMatch(/Status:|celebrate|Next:.*Next:/s);
+    expect(folded).toContain(record.bot.summary_block);
+  }
+});
+
+test("an investigation leads with its cause and its checked quotations", () => {
+  const bot = {
+    files: [],
+    reviews: [],
+    summary_block: "Status: investigating\nFinding: It never multiplies.",
+    quotations: [{ source: "a.js", line: 2, quote: "a + b" }],
+  };
+  const [open] = comment(sampleRecord({ mode: "INVESTIGATE", verification: [], bot })).split("<details>");
+  expect(open).toMatch(
+    /Done\.\*\*\n\n\*\*The cause, in the worker's words:\*\* It never multiplies\.\n\n.*\n- `a\.js:2`: `a \+ b`\n\n\*\*Next:/,
+  );
 });

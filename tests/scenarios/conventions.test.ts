@@ -142,3 +142,18 @@ test("the comment says that the run waits for its provider, and stop ends the wa
   await sandbox.ask(issue, "/dangeresque stop");
   expect(sandbox.repo.file("dangeresque/wip/issue-1", "src/cart.js")).toBe(fixedCart);
 });
+
+test("publishing fetches as much history as a base that moved far during the run calls for", async () => {
+  const sandbox = await sandboxForTest({ config });
+  const { repo, maria } = sandbox;
+  const move = (times) => {
+    for (let n = 0; n < times; n++) maria.push({ files: { "log.txt": `${repo.pushes.length}` } });
+  };
+  move(6);
+  sandbox.actions.beforeStep((_, step) => void (step.name === "Publish" && move(6)));
+  const issue = sandbox.openIssue();
+  expect(await sandbox.ask(issue, "/stage IMPLEMENT")).toContain("Opened draft pull request");
+  sandbox.script(worker(changes({ "more.md": "More" })));
+  expect(await sandbox.ask(issue, "/stage IMPLEMENT")).toContain("Updated draft pull request");
+  expect(repo.git("diff", "--name-only", "main...dangeresque/issue-1")).toBe("more.md\nsrc/cart.js");
+});

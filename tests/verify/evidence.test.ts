@@ -234,3 +234,18 @@ test.skipIf(!isolationStarts())(
     }
   },
 );
+
+test("nor does one that shares a file with an empty test that cannot load on the base", async () => {
+  const project = await sumProject({
+    files: { "sum.js": sumOf("a + b"), "test/sum.test.js": testsOf(adds) },
+    change: {
+      "sum.js": sumOf("b + a"),
+      "new.js": "",
+      "test/sum.test.js": testsOf({ ...adds, empty: "" }, 'require("../new.js");'),
+    },
+    verify: { requireProof: true, mutants: 1 },
+  });
+  expect((await project.implement("--no-review", "--rounds", "1")).record.failure_categories).toEqual([
+    "unproven",
+  ]);
+});

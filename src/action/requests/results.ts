@@ -6,9 +6,9 @@ import type { Handler } from "./handler.ts";
 
 /** Posted from the runner, so that with `reports: runner` the report passes through no artifact. */
 export const results: Handler = {
-  async work({ project, remote, issue, say }) {
+  async work({ project, issue, say }) {
     const { store, repository } = project;
-    await pullRecords({ git: repository.git, remote, store, issue });
+    await pullRecords({ git: repository.git, store, issue });
     for (const run of (await store.list(issue)).runs.toReversed()) {
       const report = await store.report(run);
       if (!report?.trim()) continue;

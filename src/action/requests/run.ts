@@ -8,7 +8,7 @@ import { code } from "../../publish/format.ts";
 import { type Handoff, rejected } from "../../publish/handoff.ts";
 import { type PublishInput, publishRuns } from "../../publish/index.ts";
 import { showReport } from "../../publish/report.ts";
-import { wipBranch } from "../../records/branches.ts";
+import { issueBranch, wipBranch } from "../../records/branches.ts";
 import { runRequest } from "../../request/index.ts";
 import { Problem, wrongCall } from "../../text/problem.ts";
 import { readThread } from "../../thread/read.ts";
@@ -30,11 +30,11 @@ const SUMMARY_CHARACTERS = 250_000;
 export const run: Handler = {
   async work(claimed) {
     const job = await onTheirBranch(claimed);
-    const { project, request, issue, remote, signal, subject } = job;
+    const { project, request, issue, signal, subject } = job;
     if (subject && subject.state !== "open")
       throw wrongCall("This pull request is no longer open.", "Reopen it, or open an issue for the change.");
     // Of every issue, because a run also draws on what other issues found.
-    await pullRecords({ git: project.repository.git, remote, store: project.store });
+    await pullRecords({ git: project.repository.git, store: project.store });
     // A re-run or a second dispatch must not pay for the engine again.
     const earlier = await salvage(job, project);
     if (earlier) return earlier;
@@ -100,6 +100,13 @@ async function deliver(
   const last = runs.at(-1)?.record.bot;
   if (!last) throw rejected("it holds no run.");
   if (last.head_commit && !last.withheld) {
+    const { repository, baseCommit } = project;
+    // The hand-off's word for its base is not fetched: it has to turn up in the history of the server's own branches.
+    await repository.deepenUntil(
+      async () => !last.base_commit || (await git.commitOf(last.base_commit)) !== undefined,
+    );
+    const published = await git.commitOf(remoteRef(issueBranch(issue)));
+    if (published) await repository.mergeBases(baseCommit, published);
     const complaint =
       bundle &&
       ((await readBundle(git, bundle, last.head_commit)) ?? (await importLargeFiles(git, job.handoffFolder)));

@@ -3,6 +3,7 @@ import { totalsOf } from "../../backtest/cases.ts";
 import { backtest } from "../../backtest/index.ts";
 import type { Effort, EngineName } from "../../config/schema.ts";
 import { readSettings } from "../../project/open.ts";
+import type { Evidence } from "../../publish/evidence.ts";
 import { dollars, duration } from "../../publish/format.ts";
 import type { RunOptions } from "../../records/request.ts";
 import { clip } from "../../text/clip.ts";
@@ -11,6 +12,9 @@ import { wrongCall } from "../../text/problem.ts";
 import { findCheckout } from "../../workspace/checkout.ts";
 import { isShallow } from "../../workspace/history.ts";
 import type { Cli } from "../context.ts";
+import type { Page } from "../page/index.ts";
+import { writePage } from "../page/index.ts";
+import { pageRun } from "../page/runs.ts";
 import { showProgress, untilStopped } from "../progress.ts";
 
 interface Flags {
@@ -77,6 +81,7 @@ export async function runBacktest(cli: Cli, flags: Flags): Promise<void> {
   );
   if (totals.cases < flags.last && (await isShallow(checkout.git)))
     cli.warn("This is a shallow clone. `git fetch --unshallow` would give more commits.");
+  if (flags.html) await writePage(cli, flags.html, pageOf(cases, totals));
   if (flags.json) {
     const brief = cases.map(({ record, ...rest }) => ({ ...rest, result: record?.result }));
     return cli.print(
@@ -96,6 +101,50 @@ export async function runBacktest(cli: Cli, flags: Flags): Promise<void> {
         : byVariant.map(([name, own]) => `${name}: ${describeTotals(own)}`)),
     ].join("\n"),
   );
+}
+
+function pageOf(cases: Case[], totals: ReturnType<typeof totalsOf>): Page {
+  const shown = (key: string, value: number | null) =>
+    value === null
+      ? "–"
+      : key === "cost_usd"
+        ? dollars(value)
+        : key === "duration_ms"
+          ? duration(value)
+          : String(value);
+  const tiles = Object.entries(totals).map(([key, value]) => ({
+    label: key.replace(/_(?:usd|ms)$/, "").replace("_", " "),
+    value: shown(key, value),
+  }));
+  const runs = cases.flatMap(
+    ({ record, commit, subject, outcome, variant, spoiled = [], cost_usd = null }) => {
+      if (!record) return [];
+      const run = pageRun(record, record);
+      const tone = ["accepted", "solved"].includes(outcome)
+        ? "success"
+        : ["flagged", "unsolved"].includes(outcome)
+          ? "partial_success"
+          : "failure";
+      const copies = spoiled.map(
+        ({ how, result, cause }): Evidence => ({
+          label: `With its ${how}`,
+          mark: result === "success" ? "bad" : "good",
+          text: `${result}: ${cause}`,
+        }),
+      );
+      const title = `${commit.slice(0, 7)} ${subject}`;
+      return {
+        ...run,
+        title,
+        tone,
+        cost: cost_usd,
+        outcome: outcome.replace("_", " "),
+        model: variant ?? "none",
+        evidence: [...run.evidence, ...copies],
+      };
+    },
+  );
+  return { title: "dangeresque backtest", tiles, runs };
 }
 
 function describeCase({ commit, subject, outcome, cause, variant, spoiled = [] }: Case): string[] {

@@ -14,6 +14,7 @@ interface Options extends StatsFilter {
   fetch?: boolean;
   glossary?: boolean;
   json?: boolean;
+  html?: string;
 }
 
 export async function stats(cli: Cli, options: Options): Promise<void> {
@@ -22,6 +23,14 @@ export async function stats(cli: Cli, options: Options): Promise<void> {
 
   const store = await storeFor(cli, options.dir);
   if (options.fetch) await fetchInto(store, cli, options.issue);
+  if (options.html) {
+    const [{ writePage }, { statsPage }] = await Promise.all([
+      import("../page/index.ts"),
+      import("../page/stats-page.ts"),
+    ]);
+    await writePage(cli, options.html, await statsPage(cli, store, options));
+    if (!options.json) return;
+  }
   const figures = await statsOf(store, options);
   for (const { path, why } of figures.damaged) cli.warn(`Left out ${relative(cli.cwd, path)}: ${why}.`);
 

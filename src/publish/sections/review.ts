@@ -1,6 +1,5 @@
 import type { Finding, Verdict } from "../../records/gate-results.ts";
-import { plural } from "../../text/plural.ts";
-import { bullets, folded, paragraphs, place, type Section, words } from "../format.ts";
+import { bullets, paragraphs, place, type Section, words } from "../format.ts";
 
 export const verdictWords: Record<Verdict, string> = {
   accept: "accept",
@@ -29,8 +28,4 @@ export const findingLine = (finding: Finding) =>
     .filter(Boolean)
     .join(" ");
 
-export const findings: Section = ({ reviewer_verdict, bot }) => {
-  if (bot.findings.length === 0) return undefined;
-  const list = bullets(bot.findings.map(findingLine));
-  return reviewer_verdict === "accept" ? folded(plural(bot.findings.length, "finding"), list) : list;
-};
+export const findings: Section = ({ bot }) => bullets(bot.findings.map(findingLine)) || undefined;

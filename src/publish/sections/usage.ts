@@ -1,7 +1,7 @@
 import type { PassUsage } from "../../records/schema.ts";
 import { clip } from "../../text/clip.ts";
 import { inertCell } from "../escape.ts";
-import { dollars, duration, folded, type Section, table, tokens } from "../format.ts";
+import { dollars, duration, type Section, table, tokens } from "../format.ts";
 
 const sum = (passes: PassUsage[], of: (pass: PassUsage) => number) =>
   passes.reduce((total, pass) => total + of(pass), 0);
@@ -32,5 +32,5 @@ export const usageByRole: Section = ({ bot }) => {
       costOf(passes),
     ];
   });
-  return folded("Usage by role", table(["Role", "Engine", "Passes", "Time", "Tokens", "Cost"], rows));
+  return table(["Role", "Engine", "Passes", "Time", "Tokens", "Cost"], rows);
 };

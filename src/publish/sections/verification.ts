@@ -1,6 +1,6 @@
 import { type CommandResult, hasFailed } from "../../records/gate-results.ts";
 import { fence } from "../../text/fence.ts";
-import { code, duration, folded, paragraphs, type Section, table } from "../format.ts";
+import { code, duration, paragraphs, type Section, table } from "../format.ts";
 
 const OUTPUT_TAIL = 1500;
 
@@ -25,7 +25,7 @@ export const failedCommands: Section = ({ verification, bot }) =>
         const label = command.on_failure === "warn" ? "Verify warning" : "Verify";
         return paragraphs(
           `**${label}:** ${code(command.name)} ${ending(command)}.${onBase}`,
-          output && folded("End of its output", fence(output, "text")),
+          output && fence(output, "text"),
         );
       }),
   ) || undefined;

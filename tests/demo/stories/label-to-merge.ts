@@ -1,9 +1,46 @@
 import assert from "node:assert/strict";
+import { fixedCart, reportText } from "../../sandbox/index.ts";
+import { report, write } from "../../sandbox/model/steps.ts";
 import type { Story } from "../play.ts";
+
+const investigation = [
+  report(`<!-- SUMMARY -->
+Mode: INVESTIGATE | Status: investigating
+Finding: \`total()\` adds each price once and never reads \`quantity\`.
+Proof: ran the script below | Not verified: callers outside this repository
+Risks: none | Next: multiply by the quantity
+<!-- /SUMMARY -->
+
+## Evidence
+
+- \`src/cart.js:3\` — "sum + item.price"
+
+## Reproduction
+
+\`\`\`sh
+node -e 'import("./src/cart.js").then(({ total }) => process.exit(total([{ price: 450, quantity: 3 }]) === 1350 ? 0 : 1))'
+\`\`\`
+`),
+];
+
+const fix = [
+  write("src/cart.js", fixedCart),
+  report(
+    reportText({
+      files: ["src/cart.js"],
+      proof: "npm test | Not verified: items with no quantity",
+      body: "## Pull request\n\nTitle: Charge for each item's quantity",
+    }),
+  ),
+];
 
 export default {
   about: "From a label to a merged pull request, on a small shop whose cart test fails.",
   worksLive: true,
+  sandbox: {
+    script: ({ role, mode }) =>
+      role !== "worker" ? undefined : mode === "INVESTIGATE" ? investigation : fix,
+  },
   async play(sandbox, screen) {
     const { maria, repo } = sandbox;
     const issue = sandbox.openIssue();

@@ -1,7 +1,6 @@
-import { createHash, randomUUID } from "node:crypto";
-import { existsSync, readFileSync, renameSync, statSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
+import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { gunzipSync, gzipSync } from "node:zlib";
 
 export type Schema = {
   $ref?: string;
@@ -36,24 +35,31 @@ export type Description = {
 const WEBHOOKS = /^(issues-|issue-comment-|pull-request-|workflow-run-|workflow-dispatch|check-run-|push)/;
 const PROSE = new Set(["description", "title", "example", "examples", "default", "discriminator"]);
 
-/** GitHub's descriptions cut down to what is served. The cut is cached, since the originals take 18 MB. */
-export function loadDescription(packageRoot: string, operationIds: string[]): Description {
-  const files = ["openapi", "openapi-webhooks"].map((name) =>
-    join(packageRoot, "tests/node_modules/@octokit", name, "generated/api.github.com.json"),
-  );
-  const key = createHash("sha256")
-    .update([...operationIds, ...files.map((file) => statSync(file).size), WEBHOOKS, ...PROSE].join())
-    .update(`${prune}${toJsonSchema}${process.getuid?.()}`)
-    .digest("hex");
-  const cache = join(tmpdir(), `dangeresque-openapi-${key.slice(0, 16)}.json`);
-  if (existsSync(cache)) return JSON.parse(readFileSync(cache, "utf8"));
+const CUT = "tests/fixtures/github-api.json.gz";
 
-  const [rest, hooks] = files.map((file) => JSON.parse(readFileSync(file, "utf8")));
-  const description = prune(rest, hooks, operationIds);
-  const partial = `${cache}.${randomUUID()}`;
-  writeFileSync(partial, JSON.stringify(description));
-  renameSync(partial, cache);
-  return description;
+/** GitHub's descriptions cut down to what is served. The cut is committed, since the originals are 434 MB to install. */
+export function loadDescription(packageRoot: string, operationIds: string[]): Description {
+  const kept = JSON.parse(gunzipSync(readFileSync(join(packageRoot, CUT))).toString());
+  return operationIds.every((id) => id in kept.operations) ? kept : cutDescription(packageRoot, operationIds);
+}
+
+/** The same, made afresh from @octokit/openapi and @octokit/openapi-webhooks (MIT, by GitHub and Octokit's contributors). */
+export function cutDescription(
+  packageRoot: string,
+  operationIds: string[],
+  { save = false } = {},
+): Description {
+  const [rest, hooks] = ["openapi", "openapi-webhooks"].map((name) =>
+    JSON.parse(
+      readFileSync(
+        join(packageRoot, "tests/node_modules/@octokit", name, "generated/api.github.com.json"),
+        "utf8",
+      ),
+    ),
+  );
+  const text = JSON.stringify(prune(rest, hooks, operationIds));
+  if (save) writeFileSync(join(packageRoot, CUT), gzipSync(text, { level: 9 }));
+  return JSON.parse(text);
 }
 
 function prune(rest, hooks, operationIds: string[]): Description {

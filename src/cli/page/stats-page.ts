@@ -1,0 +1,77 @@
+import { clientForCheckout } from "../../github/locate.ts";
+import { listOwnPulls } from "../../github/pulls.ts";
+import { dollars } from "../../publish/format.ts";
+import type { StatsFilter } from "../../records/stats.ts";
+import { isProvisional, matches } from "../../records/stats.ts";
+import type { RecordStore } from "../../records/store.ts";
+import { clip } from "../../text/clip.ts";
+import { messageOf } from "../../text/problem.ts";
+import { findCheckout } from "../../workspace/checkout.ts";
+import { mainlineCommits } from "../../workspace/history.ts";
+import type { Cli } from "../context.ts";
+import type { Page } from "./index.ts";
+import type { PageRun } from "./runs.ts";
+import { pageRun } from "./runs.ts";
+
+/** Older runs keep their SUMMARY only, so that the page stays small enough to open. */
+const WHOLE_REPORTS = 300;
+
+/** `fetch` also asks GitHub which pull requests were merged. Without it, only this checkout's history can tell. */
+export async function statsPage(
+  cli: Cli,
+  store: RecordStore,
+  options: StatsFilter & { fetch?: boolean },
+): Promise<Page> {
+  const { commits, branches } = await merges(cli, options.fetch ?? false);
+  const found: { run: PageRun; reportPath: string }[] = [];
+  /** For each branch with a change that passed: whether it was merged, if that is known. */
+  const changes = new Map<string, boolean | undefined>();
+  for await (const stored of store.scan(options.issue)) {
+    if ("why" in stored || !matches(stored.record, options) || isProvisional(stored.record)) continue;
+    const { record, own, reportPath } = stored;
+    const run = pageRun(record, own);
+    const head = own?.bot.trigger.action !== "review" && record.result !== "failure" && own?.bot.head_commit;
+    if (head) {
+      run.merged = commits.has(head) || branches.get(record.branch);
+      changes.set(record.branch, changes.get(record.branch) || run.merged);
+    }
+    found.push({ run, reportPath });
+  }
+  found.sort((a, b) => b.run.at - a.run.at);
+  for (const each of found.slice(0, WHOLE_REPORTS))
+    each.run.report = clip((await store.report(each)) ?? each.run.report, 12_000);
+  const runs = found.map(({ run }) => run);
+  const count = (state: boolean | undefined) =>
+    [...changes.values()].filter((merged) => merged === state).length;
+  const tiles = {
+    Runs: runs.length.toLocaleString("en"),
+    Passed:
+      runs.length > 0
+        ? `${Math.round((100 * runs.filter(({ tone }) => tone === "success").length) / runs.length)}%`
+        : "–",
+    Cost: runs.some(({ cost }) => cost !== null)
+      ? dollars(runs.reduce((sum, { cost }) => sum + (cost ?? 0), 0))
+      : "–",
+    [`Changes merged${count(undefined) > 0 ? ` (${count(undefined)} not known)` : ""}`]: `${count(true)} of ${changes.size}`,
+  };
+  return {
+    title: "dangeresque runs",
+    tiles: Object.entries(tiles).map(([label, value]) => ({ label, value })),
+    runs,
+  };
+}
+
+async function merges(cli: Cli, asksGitHub: boolean) {
+  const checkout = await findCheckout(cli.cwd, cli.env).catch(() => undefined);
+  const pulls =
+    checkout && asksGitHub
+      ? await clientForCheckout({ remoteUrl: checkout.remoteUrl, env: cli.env })
+          .then((github) => listOwnPulls(github, { state: "all" }))
+          .catch(
+            (error) => void cli.warn(`warning: GitHub was not asked what was merged. ${messageOf(error)}`),
+          )
+      : undefined;
+  const branches = new Map<string, boolean>();
+  for (const { branch, merged } of pulls ?? []) branches.set(branch, branches.get(branch) || merged);
+  return { branches, commits: checkout ? await mainlineCommits(checkout) : new Set<string>() };
+}

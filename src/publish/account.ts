@@ -1,0 +1,62 @@
+import { labelOf } from "../gates/report/summary.ts";
+import type { RunRecord } from "../records/schema.ts";
+import { clip } from "../text/clip.ts";
+import { codeSpan } from "../text/fence.ts";
+import { plural } from "../text/plural.ts";
+import type { Evidence } from "./evidence.ts";
+import { evidenceIn } from "./evidence.ts";
+import type { Look } from "./looks.ts";
+import { looksIn } from "./looks.ts";
+
+/** What a run comes to, in the order in which people read it. All text is plain, with code spans, and not yet escaped. */
+export interface Account {
+  /** What changed, as measured. */
+  change?: string;
+  /** For a run that changes nothing: the cause as the worker states it, and the quotations that were found in their sources. */
+  finding?: string;
+  quotations: NonNullable<RunRecord["bot"]["quotations"]>;
+  evidence: Evidence[];
+  looks: Look[];
+  claims: { label: string; text: string }[];
+}
+
+/** The SUMMARY's fields that the harness writes, or that the account says in its own way. */
+const NOT_CLAIMS =
+  /^(?:mode|status|files|verify|proves|tests|planted faults|reproduction|evidence|next|title|commit)$/;
+const CLAIM_LABELS: Record<string, string> = { proof: "Checked by" };
+
+export function accountOf(record: RunRecord): Account {
+  const { files, summary_block, quotations = [], status } = record.bot;
+  const claims = (summary_block ?? "")
+    .split(/\n| \| /)
+    .filter((field) => !field.startsWith("<!--"))
+    .flatMap((field) => {
+      const [label, colon] = [labelOf(field), field.search(/[:：]/)];
+      const text = field.slice(colon + 1).replace(/^[*_]*\s*/, "");
+      if (label === "next" && status === "blocked") return { label: "Its question", text };
+      if (!label || NOT_CLAIMS.test(label) || /^(?:none|nothing|n\/a|)\.?$/i.test(text)) return [];
+      return { label: CLAIM_LABELS[label] ?? label.replace(/^./, (first) => first.toUpperCase()), text };
+    });
+  const cause =
+    files.length > 0 || record.result === "failure"
+      ? undefined
+      : (claims.find(({ label }) => label === "Finding") ??
+        claims.find(({ label }) => label === CLAIM_LABELS.proof && record.mode === "INVESTIGATE"));
+  return {
+    change: files.length > 0 ? changeIn(record) : undefined,
+    finding: cause?.text,
+    quotations: files.length > 0 ? [] : quotations,
+    evidence: evidenceIn(record),
+    looks: looksIn(record),
+    claims: claims.filter((claim) => claim !== cause),
+  };
+}
+
+function changeIn({ bot: { files, title } }: RunRecord): string {
+  const sum = (side: "added" | "deleted") => files.reduce((total, file) => total + file[side], 0);
+  const where =
+    files.length > 2
+      ? plural(files.length, "file")
+      : files.map(({ path }) => codeSpan(clip(path, 100))).join(" and ");
+  return `${title ? `“${title}” changes` : "It changes"} ${where} (+${sum("added")} −${sum("deleted")}).`;
+}

@@ -1,0 +1,87 @@
+import type { WeakenedTest } from "../records/gate-results.ts";
+import type { RunRecord } from "../records/schema.ts";
+import { clip } from "../text/clip.ts";
+import { codeSpan, listed } from "../text/fence.ts";
+
+export interface Look {
+  text: string;
+  path?: string;
+  line?: number;
+}
+
+const weakening: Record<WeakenedTest["kind"], string> = {
+  deleted: "deleted",
+  skipped: "newly skipped",
+  focused: "newly focused",
+  script_changed: "verify script changed",
+};
+
+const testLists = {
+  broken: "Passed on the base, and fails now",
+  vanished: "Passed on the base, and is now missing or skipped",
+  expectations_changed: "The base's version of this test fails on the new code",
+  already_failing: "Fails on the base too",
+  flaky: "Failed, then passed on the same code",
+} as const;
+
+/** What the scope gate found that a person should see. */
+export function scopeLooks({ bot, scope_report }: RunRecord): Look[] {
+  return [
+    ...bot.protected_changes.map((path) => ({ path, text: "Protected path changed" })),
+    ...bot.guard_hits.map(({ path, line, guard, action, message }) => ({
+      path,
+      line,
+      text: `Guard ${codeSpan(guard)} ${action === "block" ? "blocked this" : "warns"}: ${message}`,
+    })),
+    ...bot.weakened_tests.map(({ path, kind, detail }) => ({
+      path,
+      line: Number(/^Line (\d+)/.exec(detail)?.[1]) || undefined,
+      text: `Weakened test (${weakening[kind]}): ${detail}`,
+    })),
+    ...scope_report.outside.map((path) => ({ path, text: "Outside the scope" })),
+  ];
+}
+
+/** All that a person should see before merging, the gravest first. Small findings of a review that accepts are not among it. */
+export function looksIn(record: RunRecord): Look[] {
+  const { bot, reviewer_verdict: verdict } = record;
+  const findings = bot.findings.filter(({ severity }) => verdict !== "accept" || severity !== "low");
+  const tests = Object.entries(testLists).flatMap(([list, words]) => {
+    const names = bot.tests?.[list as keyof typeof testLists] ?? [];
+    const more = (bot.suite?.totals[list] ?? names.length) - 3;
+    return names.length > 0
+      ? {
+          text: `${words}: ${names
+            .slice(0, 3)
+            .map((name) => codeSpan(clip(name, 120)))
+            .join(", ")}${more > 0 ? ` and ${more} more` : ""}`,
+        }
+      : [];
+  });
+  return [
+    ...findings.map(({ path, line, severity, title }) => ({
+      path,
+      line,
+      text: `Reviewer (${severity}): ${title}`,
+    })),
+    ...(findings.length === 0 && verdict !== "accept"
+      ? bot.reviews
+          .filter((each) => each.verdict !== "accept")
+          .map(({ summary }) => ({ text: `Reviewer: ${summary}` }))
+      : []),
+    ...scopeLooks(record),
+    ...tests,
+    ...(bot.mutants ?? [])
+      .filter(({ noticed }) => !noticed)
+      .map(({ path, line, fault }) => ({
+        path,
+        line,
+        text: `No test noticed a fault planted here${fault ? `: ${fault}` : ""}`,
+      })),
+    ...(bot.left_out?.length ? [{ text: `Left out as stray files: ${listed(bot.left_out)}` }] : []),
+    ...(bot.dropped_edits.length > 0
+      ? [{ text: `Edits dropped, as this mode is read-only: ${listed(bot.dropped_edits)}` }]
+      : []),
+    ...bot.warnings.map((text) => ({ text })),
+  ];
+}
