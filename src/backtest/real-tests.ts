@@ -2,6 +2,7 @@ import type { Project } from "../project/open.ts";
 import { Setup } from "../project/setup.ts";
 import type { Watcher } from "../project/shell.ts";
 import { howItFailed, outputOf, shellIn } from "../project/shell.ts";
+import type { CommandResult } from "../records/gate-results.ts";
 import { hasFailed } from "../records/gate-results.ts";
 import { clip } from "../text/clip.ts";
 import { codeSpan } from "../text/fence.ts";
@@ -22,6 +23,15 @@ export interface RealTests {
 
 export type Watching = Pick<Watcher, "signal">;
 
+const gistOf = (result: CommandResult) =>
+  clip(
+    outputOf(result)
+      .replace(/^.*\bwarn(?:ing)?\b.*$/gim, "")
+      .replace(/\s+/g, " ")
+      .trim(),
+    200,
+  );
+
 /** Sets up a worktree of `commit`, and gives `use` the means to run every verify command there. */
 export async function onTree<Value>(
   project: Project,
@@ -36,7 +46,7 @@ export async function onTree<Value>(
     const { failure } = await new Setup({ project, worktree, shell, warn: quiet }).install(commit);
     if (failure)
       return {
-        unfit: `the setup command ${codeSpan(failure.name)} ${howItFailed(failure)}: ${clip(outputOf(failure).replace(/\s+/g, " "), 200)}`,
+        unfit: `the setup command ${codeSpan(failure.name)} ${howItFailed(failure)}: ${gistOf(failure)}`,
       };
     const bench = { project, worktree, shell };
     return await use(bench, async () => {
@@ -61,7 +71,7 @@ export function realTestsOf(project: Project, watching: Watching, parts: Parts) 
       const missing = after.find(({ result }) => result.exit_code === 127)?.result;
       if (missing)
         return {
-          unfit: `the verify command ${codeSpan(missing.name)} cannot be run: ${clip(outputOf(missing).replace(/\s+/g, " "), 200)}`,
+          unfit: `the verify command ${codeSpan(missing.name)} cannot be run: ${gistOf(missing)}`,
         };
       await cross(worktree, parts, "base");
       await worktree.clean(["target/"]);
@@ -80,7 +90,19 @@ export function realTestsOf(project: Project, watching: Watching, parts: Parts) 
           ? [...tests].flatMap(([name, status]) => (status === "passed" ? name : []))
           : !hasFailed(result),
       );
-      return turnsGreen ? { parts, mustPass } : undefined;
+      if (!turnsGreen) return undefined;
+      if (after.some(({ result }) => hasFailed(result))) {
+        await worktree.checkout(parts.base);
+        await worktree.clean(["target/"]);
+        const parent = await runAll();
+        const breaks = ({ result, tests }: SuiteRun, was?: SuiteRun) =>
+          hasFailed(result) &&
+          was &&
+          (!hasFailed(was.result) || failedIn(tests).some((name) => !fails(was.tests?.get(name))));
+        const broken = after.find((run, index) => breaks(run, parent[index]))?.result;
+        if (broken) return { unfit: `it is no right fix: it makes ${codeSpan(broken.name)} fail` };
+      }
+      return { parts, mustPass };
     },
   );
 }
