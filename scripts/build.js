@@ -41,16 +41,25 @@ const withoutForge = {
     })),
 };
 
-const action = () =>
-  bundle({
-    entryPoints: { action: "src/action/main.ts", "guard-hook": "src/action/guard-hook.ts" },
-    outdir: "dist",
+const forAction = { outdir: "dist", plugins: [withoutOidc, withoutForge], outExtension: { ".js": ".mjs" } };
+// Bundled CommonJS packages call require().
+const withRequire = 'import{createRequire as _cr}from"node:module";const require=_cr(import.meta.url);';
+const action = async () => [
+  // As a script, it loads each of Node's modules when it is needed. Imports would load them all at the start.
+  ...(await bundle({
+    ...forAction,
+    entryPoints: { action: "src/action/main.ts" },
+    format: "iife",
+    define: { "import.meta.url": "_url" },
+    banner: { js: `${withRequire}const _url=import.meta.url;` },
+  })),
+  ...(await bundle({
+    ...forAction,
+    entryPoints: { "guard-hook": "src/action/guard-hook.ts" },
     format: "esm",
-    plugins: [withoutOidc, withoutForge],
-    outExtension: { ".js": ".mjs" },
-    // Bundled CommonJS packages call require().
-    banner: { js: 'import{createRequire as _cr}from"node:module";const require=_cr(import.meta.url);' },
-  });
+    banner: { js: withRequire },
+  })),
+];
 const cli = () =>
   bundle({
     entryPoints: ["src/cli/main.ts"],

@@ -58,7 +58,6 @@ test("imports point one way", () => {
 
 test.each([
   ["@actions/core", ["action"]],
-  ["@actions/exec", ["workspace"]],
   ["@octokit/rest", ["github"]],
 ])("%s is used by %s alone", (name, folders) => {
   const users = files.filter(({ imports }) =>

@@ -2,6 +2,7 @@ import { readFileSync } from "node:fs";
 import { dirname } from "node:path";
 import { fileURLToPath } from "node:url";
 import * as core from "@actions/core";
+import * as z from "zod";
 import { createClient } from "../github/client.ts";
 import { tokenAuthor } from "../github/commits.ts";
 import { describeProblem, wrongCall } from "../text/problem.ts";
@@ -9,11 +10,15 @@ import { redactor } from "../text/redact.ts";
 import type { Author } from "../workspace/repository.ts";
 import type { ActionContext } from "./context.ts";
 import { inertLog, jobLog } from "./log.ts";
-import { publish } from "./publish.ts";
-import { route } from "./route.ts";
-import { work } from "./work.ts";
 
-const phases: Record<string, (context: ActionContext) => Promise<void>> = { route, work, publish };
+const phases: Record<string, (context: ActionContext) => Promise<void>> = {
+  route: async (context) => (await import("./route.ts")).route(context),
+  work: async (context) => (await import("./work.ts")).work(context),
+  publish: async (context) => (await import("./publish.ts")).publish(context),
+};
+
+// A job checks most things once, and zod would first compile each check.
+z.config({ jitless: true });
 
 const env = { ...process.env };
 const token = core.getInput("token");
@@ -64,7 +69,7 @@ function readContext(): ActionContext {
   };
 }
 
-try {
+async function main(): Promise<void> {
   const name = core.getInput("phase").toLowerCase();
   const phase = Object.hasOwn(phases, name) ? phases[name] : undefined;
   if (!phase) {
@@ -74,9 +79,12 @@ try {
     );
   }
   await phase(readContext());
-} catch (error) {
-  const { message, suggestion } = describeProblem(error);
-  core.setFailed(inertLog(redact(`${message} ${suggestion}`)).slice(2));
 }
-// An API call that is still waiting out a rate limit must not hold the step open.
-process.stdout.write("", () => process.exit());
+
+main()
+  .catch((error) => {
+    const { message, suggestion } = describeProblem(error);
+    core.setFailed(inertLog(redact(`${message} ${suggestion}`)).slice(2));
+  })
+  // An API call that is still waiting out a rate limit must not hold the step open.
+  .finally(() => process.stdout.write("", () => process.exit()));

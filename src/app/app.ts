@@ -25,7 +25,7 @@ export async function loadApp(
   const apiUrl = own.request.endpoint.DEFAULTS.baseUrl;
   const appToken = async () => ((await own.auth({ type: "app" })) as { token: string }).token;
   const clientOf = installationClients({ appToken, apiUrl, env });
-  const redelivery = new Redelivery(createApi({ token: appToken, apiUrl, env, name: "deliveries" }));
+  const redelivery = new Redelivery(createApi({ token: appToken, apiUrl, env }));
   const lanes = new Lanes();
 
   probot.on(routedEvents, ({ id, name, payload, log }) => {

@@ -1,3 +1,5 @@
+import { readFile } from "node:fs/promises";
+import { join } from "node:path";
 import type { Storage } from "../project/open.ts";
 import type { Parts } from "../verify/change-parts.ts";
 import { cross } from "../verify/change-parts.ts";
@@ -53,6 +55,18 @@ export function emptied(path: string, before: string, after: string): string {
   return now.lines.join("\n");
 }
 
+/** Source without its new examples, which Rust and Python run as tests. */
+function withoutNewExamples(before: string, after: string): string {
+  const known = new Set(before.split("\n"));
+  const hasNewCheck = (block: string) =>
+    block.split("\n").some((line) => !known.has(line) && /assert|```/.test(line));
+  return after
+    .replace(/(?:^[ \t]*\/\/[/!].*\n)+/gm, (block) =>
+      hasNewCheck(block) ? block.replace(/\/\/[/!]/g, "//") : block,
+    )
+    .replace(/^[ \t]*>>> .*/gm, (line) => (known.has(line) ? line : `${line}  # doctest: +SKIP`));
+}
+
 /** Two wrong versions of a commit, which the gates must not pass. */
 export async function spoiledCopies(
   { repository }: Storage,
@@ -75,6 +89,13 @@ export async function spoiledCopies(
     for (const { path, base, head } of parts.mixed) {
       const [was, is] = [inlineTests(path, base), inlineTests(path, head)];
       await worktree.overwrite(path, `${is.code}\n${emptied(path, was.tests, is.tests)}\n`);
+    }
+    for (const path of parts.source.filter((each) => /\.(?:rs|py)$/.test(each))) {
+      const text = await readFile(join(worktree.path, path), "utf8").catch(() => "");
+      await worktree.overwrite(
+        path,
+        withoutNewExamples((await readAt(repository.git, parts.base, path)) ?? "", text),
+      );
     }
     const first = await commit("tests emptied");
     await cross(worktree, parts, "base");

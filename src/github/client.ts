@@ -1,7 +1,7 @@
-import { retry } from "@octokit/plugin-retry";
-import { type ThrottlingOptions, throttling } from "@octokit/plugin-throttling";
 import { Octokit } from "@octokit/rest";
+import pLimit from "p-limit";
 import { type Environment, proxiesIn } from "../config/environment.ts";
+import { patiently } from "./patience.ts";
 
 /** One repository, and a client that may act on it. */
 export interface GitHub {
@@ -15,24 +15,12 @@ interface ApiOptions {
   token: string | (() => Promise<string>);
   apiUrl?: string;
   env?: Environment;
-  /** Clients with different names do not wait for each other. */
-  name?: string;
   /** For a job, which reads all that it needs at once: until its first write, no read is repeated. */
   remembers?: boolean;
 }
 
 const REQUEST_TIMEOUT_MS = 60_000;
-const LONGEST_RATE_LIMIT_WAIT_SECONDS = 15 * 60;
-
-const Client = Octokit.plugin(retry, throttling);
-
-// The plugin spaces writes 1 to 3 s apart, which suits bulk jobs. A request makes a handful, and a person waits.
-const unspaced = {
-  key: () => ({ schedule: async () => undefined }),
-} as unknown as ThrottlingOptions["write"];
-
-const waitIfBrief = (seconds: number, _request: unknown, _api: unknown, waits: number) =>
-  seconds <= LONGEST_RATE_LIMIT_WAIT_SECONDS && waits < 3;
+const AT_ONCE = 10;
 
 const isQuery = (request: { url: string; query?: unknown }) =>
   request.url.endsWith("/graphql") && /^\s*(query\b|\{)/.test(String(request.query));
@@ -41,29 +29,25 @@ export function createApi({
   token,
   apiUrl = "https://api.github.com",
   env = {},
-  name,
   remembers,
 }: ApiOptions): Octokit {
   const silent = () => undefined;
-  const api = new Client({
+  const api = new Octokit({
     baseUrl: apiUrl.replace(/\/+$/, ""),
     userAgent: "dangeresque",
     log: { debug: silent, info: silent, warn: silent, error: silent },
     request: { fetch: fetchFor(env) },
-    retry: { retryAfterBaseValue: 250, doNotRetry: [400, 401, 403, 404, 405, 409, 410, 422, 429, 451] },
-    throttle: {
-      id: name ?? "dangeresque",
-      write: unspaced,
-      notifications: unspaced,
-      onRateLimit: waitIfBrief,
-      onSecondaryRateLimit: waitIfBrief,
-    },
   });
-  api.hook.before("request", async (request) => {
-    const secret = typeof token === "string" ? token : await token();
-    request.headers.authorization = `${secret.split(".").length === 3 ? "bearer" : "token"} ${secret}`;
+  const limit = pLimit(AT_ONCE);
+  api.hook.wrap("request", (send, request) => {
     // A POST that was answered with 502 may have gone through. Its caller must look before sending it again.
-    if (request.method === "POST" && !isQuery(request)) request.request = { retries: 0, ...request.request };
+    const retries =
+      request.request?.retries ?? (request.method === "POST" && !isQuery(request) ? 0 : undefined);
+    return patiently(async () => {
+      const secret = typeof token === "string" ? token : await token();
+      request.headers.authorization = `${secret.split(".").length === 3 ? "bearer" : "token"} ${secret}`;
+      return limit(() => send(request));
+    }, retries);
   });
   if (remembers) {
     let hasWritten = false;

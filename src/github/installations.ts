@@ -15,7 +15,7 @@ interface AppAccess {
 /** One client for each installation, so that a busy one never makes another wait. */
 export function installationClients({ appToken, apiUrl, env }: AppAccess): (installation: number) => Octokit {
   const clients = new Map<number, Octokit>();
-  const apps = createApi({ token: appToken, apiUrl, env, name: "installation tokens" }).apps;
+  const apps = createApi({ token: appToken, apiUrl, env }).apps;
 
   function connect(installation: number): Octokit {
     let grant: Promise<{ token: string; expires_at: string }> | undefined;
@@ -36,7 +36,7 @@ export function installationClients({ appToken, apiUrl, env }: AppAccess): (inst
       grant ??= ask();
       return (await grant).token;
     };
-    const api = createApi({ token, apiUrl, env, name: `installation ${installation}` });
+    const api = createApi({ token, apiUrl, env });
     api.hook.error("request", (error) => {
       if (statusOf(error) === 401) grant = undefined;
       throw error;

@@ -15,11 +15,11 @@ import type { Project } from "./open.ts";
 /** All that the repository and the issue lay down for a request. Read, and refused if wrong, before any engine starts. */
 export async function readRules(project: Project, thread: Thread) {
   const scopeBlock = readScopeBlock(thread);
-  const paths = await pathsAt(project.repository.git, project.baseCommit);
+  const listing = pathsAt(project.repository.git, project.baseCommit);
   const [rules, instructions, conventions] = await Promise.all([
     readProjectRules(project),
-    readInstructions(project.files, paths),
-    readConventions(project, paths),
+    listing.then((paths) => readInstructions(project.files, paths)),
+    listing.then((paths) => readConventions(project, paths)),
   ]);
   return {
     scopeBlock,

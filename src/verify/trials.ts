@@ -16,6 +16,7 @@ export class Trials {
   private readonly inquiry: Inquiry;
   private readonly all: OnChange[];
   readonly onChange: OnChange;
+  private builds = true;
   private control: Promise<SuiteRun | undefined> | undefined;
 
   constructor(inquiry: Inquiry, all: OnChange[], onChange: OnChange) {
@@ -30,16 +31,20 @@ export class Trials {
       const { parts } = this.inquiry;
       const cmd = await this.commandFor(parts.tests.head);
       if (!cmd) return undefined;
-      await this.arrange("change");
-      const run = await this.run(cmd);
       const whole = this.onChange.tests;
-      const agrees =
-        run.tests?.size &&
-        whole &&
-        [...run.tests].every(
-          ([name, status]) => whole.has(name) && (!fails(status) || fails(whole.get(name))),
-        );
-      return agrees ? run : undefined;
+      // Tests that pass on a clean tree need no build, which then need not be repeated for every fault.
+      for (const builds of this.builders().length > 0 ? [false, true] : [false]) {
+        this.builds = builds;
+        await this.arrange("change");
+        const run = await this.run(cmd);
+        const tests = [...(run.tests ?? [])];
+        if (
+          tests.length > 0 &&
+          tests.every(([name, status]) => whole?.has(name) && (!fails(status) || fails(whole.get(name))))
+        )
+          return run;
+      }
+      return undefined;
     })();
     return this.control;
   }
@@ -83,12 +88,18 @@ export class Trials {
     return selecting(await chainOf(cmd, filesAt(project.repository.git, parts.base)), files);
   }
 
+  private builders(): OnChange[] {
+    const earlier = this.all.slice(0, this.all.indexOf(this.onChange));
+    return earlier.filter(
+      ({ tests, result, command }) => !tests && !hasFailed(result) && !ONLY_CHECKS.test(command.name),
+    );
+  }
+
   /** Earlier commands may build what this one needs. If one that passed on the change fails here, the code does not load. */
   private async run(cmd?: string, timeoutMs?: number): Promise<SuiteRun> {
     const { command } = this.onChange;
     let unbuilt: CommandResult | undefined;
-    for (const earlier of this.all.slice(0, this.all.indexOf(this.onChange))) {
-      if (earlier.tests || hasFailed(earlier.result) || ONLY_CHECKS.test(earlier.command.name)) continue;
+    for (const earlier of this.builds ? this.builders() : []) {
       const result = await this.inquiry.shell(earlier.command);
       if (hasFailed(result) && !earlier.command.proves) unbuilt ??= result;
     }

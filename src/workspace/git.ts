@@ -1,6 +1,5 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { exec } from "@actions/exec";
 import type { Environment } from "../config/environment.ts";
 import { Problem } from "../text/problem.ts";
 import { ObjectReader } from "./objects.ts";
@@ -40,10 +39,10 @@ const fixedSettings = [
 
 type Listeners = Record<"stdout" | "stderr", (chunk: Buffer) => void>;
 
-/** For calls with input. `@actions/exec` lets an EPIPE end this process when git exits before it has read all of it. */
-async function feed(
+/** Git may exit before it has read all of its input. Its exit code tells the story. */
+async function start(
   args: string[],
-  call: { cwd: string; env: Environment; input: string | Buffer; listeners: Listeners },
+  call: { cwd: string; env: Environment; input?: string | Buffer; listeners: Listeners },
 ): Promise<number> {
   const child = spawn("git", args, { cwd: call.cwd, env: call.env });
   child.stdout.on("data", call.listeners.stdout);
@@ -85,9 +84,7 @@ export class Git {
       listeners: { stdout: options.onOutput ?? keep, stderr: (chunk: Buffer) => errors.push(chunk) },
     };
     const all = [...fixedSettings, ...args];
-    const code = await (options.input === undefined
-      ? exec("git", all, { ...call, silent: true, ignoreReturnCode: true })
-      : feed(all, { ...call, input: options.input }));
+    const code = await start(all, { ...call, input: options.input });
     return { code, stdout: Buffer.concat(chunks), stderr: Buffer.concat(errors).toString().trim() };
   }
 
