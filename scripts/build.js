@@ -41,44 +41,51 @@ const withoutForge = {
     })),
 };
 
-const forAction = { outdir: "dist", plugins: [withoutOidc, withoutForge], outExtension: { ".js": ".mjs" } };
-// Bundled CommonJS packages call require().
-const withRequire = 'import{createRequire as _cr}from"node:module";const require=_cr(import.meta.url);';
+/** A bundle that is one function, for a launcher that keeps its compiled code. */
+async function asFunction(parameters, options) {
+  const [{ path, text }] = await bundle({
+    format: "cjs",
+    supported: { "dynamic-import": false },
+    banner: { js: `(function(${parameters}){"use strict";` },
+    footer: { js: "})" },
+    ...options,
+  });
+  // esbuild escapes strings, but not regular expressions.
+  const escaped = (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, "0")}`;
+  return { path, text: text.replace(/[\u0080-\uffff]/g, escaped) };
+}
+
 const action = async () => [
-  // As a script, it loads each of Node's modules when it is needed. Imports would load them all at the start.
-  ...(await bundle({
-    ...forAction,
-    entryPoints: { action: "src/action/main.ts" },
-    format: "iife",
+  await asFunction("require,_url", {
+    entryPoints: ["src/action/main.ts"],
+    outfile: "dist/phases.cjs",
+    plugins: [withoutOidc, withoutForge],
     define: { "import.meta.url": "_url" },
-    banner: { js: `${withRequire}const _url=import.meta.url;` },
-  })),
+  }),
+  ...(await bundle({ entryPoints: ["src/action/launch.ts"], outfile: "dist/action.mjs", format: "esm" })),
   ...(await bundle({
-    ...forAction,
-    entryPoints: { "guard-hook": "src/action/guard-hook.ts" },
+    entryPoints: ["src/action/guard-hook.ts"],
+    outfile: "dist/guard-hook.mjs",
     format: "esm",
-    banner: { js: withRequire },
+    // Bundled CommonJS packages call require().
+    banner: { js: 'import{createRequire as _cr}from"node:module";const require=_cr(import.meta.url);' },
   })),
 ];
 const cli = () =>
-  bundle({
+  asFunction("module,require", {
     entryPoints: ["src/cli/main.ts"],
     outfile: "lib/cli.cjs",
-    format: "cjs",
     plugins: [withoutForge],
     // Only to find helper programs of sandbox-runtime, which are not used.
     define: { "import.meta.url": '"file:///"' },
     // Only a proxy or a cited page needs it, and it is a third of the code.
     external: ["undici"],
-    supported: { "dynamic-import": false },
-    banner: { js: '(function(module,require){"use strict";' },
-    footer: { js: "})" },
   });
 
 function write(files) {
   for (const file of files) {
     mkdirSync(dirname(file.path), { recursive: true });
-    writeFileSync(file.path, file.contents);
+    writeFileSync(file.path, file.text);
   }
 }
 
@@ -92,14 +99,9 @@ if (target === "check") {
   process.exitCode = stale.length > 0 ? 1 : 0;
 } else {
   const { HASH_FILE, sourceHash } = await importSource("setup/build-freshness.ts");
-  const stamp = { path: root + HASH_FILE, contents: sourceHash(root) };
-  const [{ path, text }] = await cli();
-  // esbuild escapes strings, but not regular expressions.
-  const contents = text.replace(
-    /[\u0080-\uffff]/g,
-    (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, "0")}`,
-  );
+  const stamp = { path: root + HASH_FILE, text: sourceHash(root) };
+  const built = await cli();
   rmSync(`${root}lib`, { recursive: true, force: true });
-  write([{ path, contents }, stamp]);
+  write([built, stamp]);
   if (target !== "cli") write(await action());
 }

@@ -1,6 +1,6 @@
 import { existsSync } from "node:fs";
 import { rm } from "node:fs/promises";
-import { homeOf } from "../project/open.ts";
+import { homeOf } from "../project/home.ts";
 import { type Handoff, manifestIn, withoutOutput, writeHandoff } from "../publish/handoff.ts";
 import { describeProblem } from "../text/problem.ts";
 import type { ActionContext } from "./context.ts";

@@ -1,7 +1,6 @@
 import { createHash } from "node:crypto";
 import { existsSync } from "node:fs";
-import { homedir } from "node:os";
-import { basename, join, resolve } from "node:path";
+import { basename, join } from "node:path";
 import type { Environment } from "../config/environment.ts";
 import { loadConfig } from "../config/load.ts";
 import { type Mode, modesOf } from "../config/modes.ts";
@@ -17,6 +16,7 @@ import { Git, type Remote } from "../workspace/git.ts";
 import { trackRecords } from "../workspace/record-refs.ts";
 import { Repository, remoteRef, trackBranch } from "../workspace/repository.ts";
 import { RUNS_FOLDER } from "../workspace/worktree.ts";
+import { homeOf } from "./home.ts";
 
 /** A repository on this machine, with its records. Enough to look at runs and to clean up after them. */
 export interface Storage {
@@ -172,10 +172,4 @@ async function tipOf(repository: Repository, revision: string): Promise<string> 
     `There is no commit on ${revision} to start from.`,
     "Make a first commit, or correct `baseBranch`.",
   );
-}
-
-/** Where clones, worktrees, transcripts and a runner's records live. */
-export function homeOf(env: Environment): string {
-  if (env.DANGERESQUE_HOME) return resolve(env.DANGERESQUE_HOME);
-  return join(env.XDG_STATE_HOME || join(env.HOME || homedir(), ".local", "state"), "dangeresque");
 }

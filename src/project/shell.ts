@@ -9,8 +9,8 @@ import type { Repository } from "../workspace/repository.ts";
 import type { Worktree } from "../workspace/worktree.ts";
 import type { Surroundings } from "./command.ts";
 import { runCommand } from "./command.ts";
+import { homeOf } from "./home.ts";
 import type { Project } from "./open.ts";
-import { homeOf } from "./open.ts";
 
 /** Starts one of the repository's commands in a worktree. Set-up, verify, plan checks and metrics have no other way. */
 export type Shell = (

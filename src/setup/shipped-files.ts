@@ -38,6 +38,7 @@ async function actionFiles(packageRoot: string): Promise<ShippedFile[]> {
   const texts = {
     "action.yml": `# prettier-ignore\n---\n${definition.replace("main: dist/", `main: ${BUNDLE_FOLDER}/`)}`,
     [`${BUNDLE_FOLDER}/action.mjs`]: await readShipped(packageRoot, "dist/action.mjs"),
+    [`${BUNDLE_FOLDER}/phases.cjs`]: await readShipped(packageRoot, "dist/phases.cjs"),
     [`${BUNDLE_FOLDER}/guard-hook.mjs`]: await readShipped(packageRoot, "dist/guard-hook.mjs"),
     ".gitignore": "# The bundle is committed, although your own node_modules is not.\n!*\n",
     ".gitattributes": "node_modules/** linguist-generated -diff -text\n",

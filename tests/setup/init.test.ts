@@ -28,6 +28,7 @@ test("init writes all that a first run needs, git takes it, and a second init ch
   expect(git("ls-files", ".dangeresque/action/node_modules/dangeresque").trim().split("\n")).toEqual([
     ".dangeresque/action/node_modules/dangeresque/action.mjs",
     ".dangeresque/action/node_modules/dangeresque/guard-hook.mjs",
+    ".dangeresque/action/node_modules/dangeresque/phases.cjs",
   ]);
   expect(JSON.parse(read(".dangeresque/config.json")).verify.commands).toMatchObject([
     { name: "test", cmd: "npm test" },

@@ -1,9 +1,15 @@
 import { expect, test } from "vitest";
+import { isolationStarts } from "../sandbox/model/environment.ts";
 import { soak } from "./soak.ts";
 import { tag, tally } from "./tally.ts";
 
 test("a short, harsh fault run loses nothing, repeats nothing and leaves the base alone", async () => {
-  const { broken, answered, injected } = await soak({ requests: 6, seed: 1, harshness: 3 });
+  const { broken, answered, injected } = await soak({
+    requests: 6,
+    seed: 1,
+    harshness: 3,
+    isolation: isolationStarts(),
+  });
   expect(broken).toEqual({ lost: [], duplicated: [], stuck: [], baseWrites: [] });
   expect(answered.passed).toBeGreaterThan(0);
   expect(injected["API fault"]).toBeGreaterThan(0);

@@ -9,6 +9,8 @@ export interface SoakOptions {
   seed: number;
   /** Multiplies the rates below, so that a short run meets faults too. */
   harshness?: number;
+  /** On, unless this says otherwise. */
+  isolation?: boolean;
   onBatch?(done: number, broken: string[], sandbox: Sandbox): void;
 }
 
@@ -80,7 +82,7 @@ async function playBatch(
 }
 
 /** Makes requests while things go wrong, and counts what the product must never let happen. */
-export async function soak({ requests, seed, harshness = 1, onBatch }: SoakOptions) {
+export async function soak({ requests, seed, harshness = 1, isolation = true, onBatch }: SoakOptions) {
   const broken: Record<string, string[]> = { lost: [], duplicated: [], stuck: [], baseWrites: [] };
   const answered = { passed: 0, failed: 0 };
   const injected: Record<string, number> = {};
@@ -97,6 +99,7 @@ export async function soak({ requests, seed, harshness = 1, onBatch }: SoakOptio
       config: {
         requireInvestigation: false,
         maxRounds: 1,
+        isolation: { enabled: isolation },
         verify: { commands: [{ name: "news", cmd: "test -s NEWS" }] },
       },
       script: ({ role, mode }) =>
