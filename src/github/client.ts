@@ -56,7 +56,8 @@ export function createApi({
       const { method, url, headers, body } = api.request.endpoint.parse(options);
       // Whoever wrote may look next for what another writer did meanwhile, and may look more than once.
       if (method !== "GET" && !isQuery(options)) hasWritten = true;
-      if (hasWritten) return send(options);
+      const isStream = options.request?.parseSuccessResponseBody === false;
+      if (hasWritten || isStream) return send(options);
       const key = JSON.stringify([url, headers.accept, body]);
       const answer = answers.get(key) ?? Promise.resolve(send(options));
       answers.set(key, answer);

@@ -47,7 +47,11 @@ export function finalComment(view: FinalView): string {
   const room = MAX_BODY - top.length - next.length - bottom.length - 10;
   const summary = summaryBlock(record)?.length ?? 0;
   const open = fitting(
-    openParts(record, { repositoryUrl: publication.repositoryUrl, commit }, publication.notes),
+    openParts(
+      record,
+      { repositoryUrl: publication.repositoryUrl, commit },
+      publication.notes.map((note) => words(note)),
+    ),
     room - Math.min(summary, room / 2) - 200,
   );
   const more = [

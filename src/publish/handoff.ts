@@ -31,7 +31,7 @@ export type Handoff = z.output<typeof handoffSchema>;
 
 export const manifestIn = (folder: string) => join(folder, MANIFEST.name);
 
-/** A record without what belongs to the report: the output of commands, and the knowledge taken from it. */
+/** A record without what belongs to the report: the output of commands, its quotations and the knowledge taken from it. */
 export function withoutOutput(record: RunRecord): RunRecord {
   const { reproduction, contest } = record.bot;
   const verification = record.verification.map((each) => ({
@@ -44,6 +44,7 @@ export function withoutOutput(record: RunRecord): RunRecord {
     bot: {
       ...record.bot,
       knowledge: undefined,
+      quotations: undefined,
       contest: contest && {
         ...contest,
         candidates: contest.candidates.map(({ finished: _, ...entry }) => entry),

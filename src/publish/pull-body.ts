@@ -1,8 +1,7 @@
 import type { RunRecord } from "../records/schema.ts";
 import { stepsLeft } from "../records/teamwork.ts";
-import { listed } from "../text/fence.ts";
 import { accountOf } from "./account.ts";
-import { fitting, MAX_BODY, paragraphs, words } from "./format.ts";
+import { code, fitting, MAX_BODY, paragraphs, words } from "./format.ts";
 import { headline } from "./outcome.ts";
 import { foldedParts, openParts } from "./sections/account.ts";
 import { nextInPlan } from "./sections/plan.ts";
@@ -57,10 +56,10 @@ export function pullBody(view: PullView, existing = ""): string {
   );
   const next = `**Next:** ${nextInPlan(record) ?? "Mark it ready and merge it, or request changes in a review."}`;
   const room = MAX_BODY - [above, top, lead, next, bottom, below].join("\n\n").length - 10;
-  const notes = [view.caveat, ...view.overlaps.map(overlapWarning)].filter((note) => note !== undefined);
+  const notes = [...(view.caveat ? [words(view.caveat)] : []), ...view.overlaps.map(overlapWarning)];
   const open = fitting(openParts(record, { repositoryUrl: view.repositoryUrl, commit }, notes), room / 2);
   return above + paragraphs(top, lead, open, next, foldedParts(record, room - open.length), bottom) + below;
 }
 
 const overlapWarning = ({ pull, paths }: Overlap) =>
-  `#${pull} also changes ${listed(paths.slice(0, 3))}${paths.length > 3 ? " and more" : ""}. \`/stage VERIFY --with ${pull}\` verifies both together.`;
+  `#${pull} also changes ${paths.slice(0, 3).map(code).join(", ")}${paths.length > 3 ? " and more" : ""}. \`/stage VERIFY --with ${pull}\` verifies both together.`;

@@ -41,14 +41,14 @@ function linked(at: { path?: string; line?: number }, { repositoryUrl, commit }:
 export const lookLine = (look: Look, files: Files = {}) =>
   [linked(look, files), words(look.text, 700)].filter(Boolean).join(" ");
 
-/** The parts that stand open in a comment and in a pull request, in their order. `notes` are the publication's own. */
+/** The parts that stand open in a comment and in a pull request, in their order. `notes` are Markdown, from the publication. */
 export function openParts(record: RunRecord, files: Files, notes: string[] = []): (string | undefined)[] {
   const { finding, quotations, evidence, looks, claims } = accountOf(record);
   const quoted = quotations.map(
     ({ source, line, quote }) =>
       `${isUrl(source) ? code(source) : linked({ path: source, line }, files)}: ${code(quote)}`,
   );
-  const attention = [...notes.map((note) => words(note)), ...looks.map((look) => lookLine(look, files))];
+  const attention = [...notes, ...looks.map((look) => lookLine(look, files))];
   const titled = (title: string, items: string[], most: number) =>
     items.length > 0 ? `**${title}**\n${bullets(items, most)}` : undefined;
   return [
