@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { statSync } from "node:fs";
 import { join } from "node:path";
 import { changes, fixedCart, startSandbox } from "../sandbox/index.ts";
-import { manyFiles, medians, seconds, timed } from "./measure.ts";
+import { against, manyFiles, medians, seconds, timed } from "./measure.ts";
 import { bareGit } from "./overhead.ts";
 import { workbench } from "./workbench.ts";
 
@@ -30,8 +30,9 @@ export async function warmRunner(print) {
       },
     });
     assert.equal(clones.size, 1, "the clone or the worktree was made again");
+    const ratio = times.work / times.baseline;
     print(
-      `${count} files: work step ${seconds(times.work)}, baseline ${seconds(times.baseline)}, ${(times.work / times.baseline).toFixed(2)}×; clone and worktree reused`,
+      `${count} files: work step ${seconds(times.work)}, baseline ${seconds(times.baseline)}, ${count === 500 ? against(ratio, { most: 4 }) : `${ratio.toFixed(2)}×`}; clone and worktree reused`,
     );
     bench.close();
     await sandbox.close();
