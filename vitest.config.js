@@ -1,6 +1,7 @@
 import { readFileSync } from "node:fs";
 import { availableParallelism } from "node:os";
 import { defineConfig } from "vitest/config";
+import { BaseSequencer } from "vitest/node";
 
 const markdownAsText = {
   name: "markdown-as-text",
@@ -16,6 +17,15 @@ const withoutSourceMaps = {
       : null,
 };
 
+/** A slow file that started last would leave the other workers idle. */
+class SlowFirst extends BaseSequencer {
+  async sort(files) {
+    const isSlow = ({ moduleId }) =>
+      /tests\/(scenarios|verify|isolation|teamwork|soak|setup\/install)/.test(moduleId);
+    return (await super.sort(files)).toSorted((a, b) => isSlow(b) - isSlow(a));
+  }
+}
+
 export default defineConfig({
   plugins: [markdownAsText, withoutSourceMaps],
   test: {
@@ -24,6 +34,10 @@ export default defineConfig({
     reporters: ["default", "./tests/support/name-skipped.ts"],
     testTimeout: 180_000,
     hookTimeout: 180_000,
+    // Files share a worker's modules, so that the sandbox's parsers and validators are compiled once.
+    isolate: false,
+    unstubEnvs: true,
+    sequence: { sequencer: SlowFirst },
     // One more than there are cores, since scenarios also wait.
     maxWorkers: availableParallelism() + 1,
     // GitHub's workflow packages import JSON and folders in ways that Node cannot load unaided.
