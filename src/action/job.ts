@@ -5,10 +5,9 @@ import {
   type LiveState,
   upsertLiveComment,
 } from "../github/live-comment.ts";
-import { readRepository } from "../github/repository.ts";
+import { branchTip, readRepository } from "../github/repository.ts";
 import { openOnRunner, type Project } from "../project/open.ts";
 import { wrongCall } from "../text/problem.ts";
-import { claimRequest } from "../triggers/claim.ts";
 import type { ActionContext } from "./context.ts";
 
 /**
@@ -59,14 +58,17 @@ export async function openJob(context: ActionContext): Promise<Job | undefined> 
   return { ...context, issue, ticket, handoffFolder, live, say };
 }
 
-export async function openProject(job: Job, home: string, onlyFor?: number): Promise<JobProject> {
-  const { defaultBranch, isPrivate } = await readRepository(job.github);
-  const { slug, remote, env } = job;
+export async function openProject(
+  job: Job,
+  home: string,
+  options: { onlyFor?: number; whileFetching?(): Promise<unknown> } = {},
+): Promise<JobProject> {
+  const { slug, remote, env, github } = job;
+  const { defaultBranch, isPrivate } = await readRepository(github);
   const guardHook = join(job.bundleFolder, "guard-hook.mjs");
-  const project = await openOnRunner({ home, slug, remote, defaultBranch, env, guardHook, onlyFor });
+  const project = await openOnRunner({
+    ...{ home, slug, remote, defaultBranch, env, guardHook, ...options },
+    askTip: (branch) => branchTip(github, branch),
+  });
   return { ...project, reports: project.config.reports ?? (isPrivate ? "repository" : "runner") };
-}
-
-export function claim({ github, ticket, issue, runId }: Job, project: Project) {
-  return claimRequest(github, ticket, { config: project.config, issue, runId });
 }

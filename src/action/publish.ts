@@ -5,9 +5,9 @@ import { failureComment, tag } from "../publish/comment.ts";
 import { readHandoff } from "../publish/handoff.ts";
 import { describeProblem, messageOf, Problem, type ProblemDetails } from "../text/problem.ts";
 import type { ActionContext } from "./context.ts";
-import { claim, type Job, openJob, openProject } from "./job.ts";
+import { type Job, openJob, openProject } from "./job.ts";
 import type { Ending } from "./requests/handler.ts";
-import { handlerOf } from "./requests/index.ts";
+import { claim, handlerOf } from "./requests/index.ts";
 import { publishUnclaimed } from "./requests/run.ts";
 
 /** Delivers the hand-off, and brings the request's comment to its final state even when there is none. */
@@ -43,7 +43,7 @@ async function conclude(job: Job, home: string): Promise<Ending | undefined> {
     return problem && job.live && { comment: failureComment(headingOf(job), problem, job.runUrl) };
   }
   // A clone of its own: the work job's could have been written to, if the two share a machine.
-  const project = await openProject(job, home, job.issue);
+  const project = await openProject(job, home, { onlyFor: job.issue });
   const claimed = await claim(job, project);
   if ("skip" in claimed) return publishUnclaimed({ ...job, project }, handoff, claimed.skip);
   return handlerOf(claimed.request).publish?.({ ...job, project, request: claimed.request }, handoff);

@@ -4,10 +4,11 @@ import { homeOf } from "../project/home.ts";
 import { type Handoff, manifestIn, withoutOutput, writeHandoff } from "../publish/handoff.ts";
 import { describeProblem } from "../text/problem.ts";
 import type { ActionContext } from "./context.ts";
-import { claim, type Job, type JobProject, openJob, openProject } from "./job.ts";
+import { type Job, type JobProject, openJob, openProject } from "./job.ts";
 import type { WorkResult } from "./requests/handler.ts";
-import { handlerOf } from "./requests/index.ts";
-import { salvage } from "./salvage.ts";
+
+/** Most of the code is behind this, so it is loaded while git fetches. */
+const loadHandlers = () => import("./requests/index.ts");
 
 /** Carries out a request and leaves the hand-off. The publish job tells the issue, whatever happened here. */
 export async function work(context: ActionContext): Promise<void> {
@@ -19,8 +20,10 @@ export async function work(context: ActionContext): Promise<void> {
 
   let project: JobProject | undefined;
   try {
-    project = await openProject(job, homeOf(job.env));
-    const result = await (salvaging ? salvage(job, project) : carryOut(job, project));
+    project = await openProject(job, homeOf(job.env), salvaging ? {} : { whileFetching: loadHandlers });
+    const result = await (salvaging
+      ? (await import("./salvage.ts")).salvage(job, project)
+      : carryOut(job, project));
     if (result) await handOff(job, result, project);
   } catch (error) {
     const problem = describeProblem(error);
@@ -30,6 +33,7 @@ export async function work(context: ActionContext): Promise<void> {
 }
 
 async function carryOut(job: Job, project: JobProject): Promise<WorkResult | undefined> {
+  const { claim, handlerOf } = await loadHandlers();
   const claimed = await claim(job, project);
   if ("request" in claimed)
     return handlerOf(claimed.request).work({ ...job, project, request: claimed.request });

@@ -61,6 +61,8 @@ export interface Confinement {
   env: Environment;
   hosts: string[];
   readable: string[];
+  /** Whether `hosts` allows a URL. */
+  reaches(url: string): boolean;
 }
 
 export interface Usage {

@@ -51,9 +51,10 @@ const frontMatter = z.object({
     .nullish(),
 });
 
+const builtIn = Object.entries(builtInRoles).map(([name, text]) => readRole(`${name}.md`, text));
+
 /** The built-in roles and the repository's own, by name. One of the repository's replaces its namesake. */
 export async function loadRoles(files: ProjectFiles): Promise<Map<string, Role>> {
-  const builtIn = Object.entries(builtInRoles).map(([name, text]) => readRole(`${name}.md`, text));
   const roles = new Map(builtIn.map((role) => [role.name, role]));
   const definedIn = new Map<string, string>();
   for (const path of (await files.list(folder)).toSorted()) {

@@ -1,7 +1,8 @@
 import { Octokit } from "@octokit/rest";
 import pLimit from "p-limit";
-import { type Environment, proxiesIn } from "../config/environment.ts";
+import type { Environment } from "../config/environment.ts";
 import { patiently } from "./patience.ts";
+import { fetchFor, wholeAnswers } from "./transport.ts";
 
 /** One repository, and a client that may act on it. */
 export interface GitHub {
@@ -19,11 +20,13 @@ interface ApiOptions {
   remembers?: boolean;
 }
 
-const REQUEST_TIMEOUT_MS = 60_000;
 const AT_ONCE = 10;
 
 const isQuery = (request: { url: string; query?: unknown }) =>
   request.url.endsWith("/graphql") && /^\s*(query\b|\{)/.test(String(request.query));
+
+const isStream = ({ request }: { request?: { parseSuccessResponseBody?: boolean } }) =>
+  request?.parseSuccessResponseBody === false;
 
 export function createApi({
   token,
@@ -32,63 +35,51 @@ export function createApi({
   remembers,
 }: ApiOptions): Octokit {
   const silent = () => undefined;
+  const fullFetch = fetchFor(env);
+  const plainFetch = wholeAnswers(env, fullFetch);
   const api = new Octokit({
     baseUrl: apiUrl.replace(/\/+$/, ""),
     userAgent: "dangeresque",
     log: { debug: silent, info: silent, warn: silent, error: silent },
-    request: { fetch: fetchFor(env) },
+    request: { fetch: fullFetch },
   });
   const limit = pLimit(AT_ONCE);
   api.hook.wrap("request", (send, request) => {
     // A POST that was answered with 502 may have gone through. Its caller must look before sending it again.
     const retries =
       request.request?.retries ?? (request.method === "POST" && !isQuery(request) ? 0 : undefined);
+    if (!isStream(request)) request.request = { ...request.request, fetch: plainFetch };
     return patiently(async () => {
       const secret = typeof token === "string" ? token : await token();
       request.headers.authorization = `${secret.split(".").length === 3 ? "bearer" : "token"} ${secret}`;
       return limit(() => send(request));
     }, retries);
   });
-  if (remembers) {
-    let hasWritten = false;
-    const answers = new Map<string, ReturnType<typeof api.request>>();
-    api.hook.wrap("request", async (send, options) => {
-      const { method, url, headers, body } = api.request.endpoint.parse(options);
-      // Whoever wrote may look next for what another writer did meanwhile, and may look more than once.
-      if (method !== "GET" && !isQuery(options)) hasWritten = true;
-      const isStream = options.request?.parseSuccessResponseBody === false;
-      if (hasWritten || isStream) return send(options);
-      const key = JSON.stringify([url, headers.accept, body]);
-      const answer = answers.get(key) ?? Promise.resolve(send(options));
-      answers.set(key, answer);
-      answer.catch(() => answers.delete(key));
-      // Pagination rewrites the answer that it is given.
-      return structuredClone(await answer);
-    });
-  }
+  if (remembers) rememberReads(api);
   return api;
+}
+
+/** Until the first write, a read is sent once. One that says `cache-control: no-cache` is always sent. */
+function rememberReads(api: Octokit): void {
+  let hasWritten = false;
+  const answers = new Map<string, ReturnType<typeof api.request>>();
+  api.hook.wrap("request", async (send, options) => {
+    // Whoever wrote may look next for what another writer did meanwhile, and may look more than once.
+    if (options.method !== "GET" && !isQuery(options)) hasWritten = true;
+    if (hasWritten || isStream(options) || options.headers["cache-control"] === "no-cache")
+      return send(options);
+    const { url, headers, body } = api.request.endpoint.parse(options);
+    const key = JSON.stringify([url, headers.accept, body]);
+    const answer = answers.get(key) ?? Promise.resolve(send(options));
+    answers.set(key, answer);
+    answer.catch(() => answers.delete(key));
+    // Pagination rewrites the answer that it is given.
+    return structuredClone(await answer);
+  });
 }
 
 export function createClient({ owner, repo, ...options }: ApiOptions & Omit<GitHub, "api">): GitHub {
   return { api: createApi(options), owner, repo };
-}
-
-/** `fetch` with a deadline, through the proxy that the environment names, if it names one. */
-function fetchFor(env: Environment): typeof fetch {
-  const proxies = proxiesIn(env);
-  let send: Promise<typeof fetch> | undefined;
-  const throughProxy = async () => {
-    const undici = await import("undici");
-    const dispatcher = new undici.EnvHttpProxyAgent(proxies);
-    // undici's own types differ from Node's copy of them in name only.
-    const proxied = undici.fetch as unknown as (url: unknown, init: unknown) => Promise<Response>;
-    return (url: unknown, init?: RequestInit) => proxied(url, { ...init, dispatcher });
-  };
-  return async (url, init) => {
-    if (proxies.httpsProxy) send ??= throughProxy();
-    const signal = init?.signal ?? AbortSignal.timeout(REQUEST_TIMEOUT_MS);
-    return ((await send) ?? fetch)(url, { ...init, signal });
-  };
 }
 
 /** The HTTP status of a failed API call. A broken connection counts as 500. */

@@ -87,9 +87,12 @@ export async function findLiveComment(
   github: GitHub,
   { issue, requestId, since }: Search,
 ): Promise<LiveComment | undefined> {
-  const comments = (await orMissing(listComments(github, issue, since))) ?? [];
+  return liveCommentAmong(github, (await orMissing(listComments(github, issue, since))) ?? [], requestId);
+}
+
+export async function liveCommentAmong(github: GitHub, comments: IssueComment[], requestId: string) {
   const own = liveCommentsIn(comments).filter((live) => live.requestId === requestId);
-  return (await withoutTwins(github, own))[0];
+  return (await withoutTwins(github, own)).at(0);
 }
 
 function withMarker({ requestId, state, runId, body }: LiveUpdate): string {

@@ -9,7 +9,7 @@ import type { Config } from "../config/schema.ts";
 import type { Confinement } from "../engines/engine.ts";
 import { shellWord } from "../engines/shell-word.ts";
 import { codeSpan } from "../text/fence.ts";
-import { loopbackPorts } from "../text/hosts.ts";
+import { loopbackPorts, missingEntry } from "../text/hosts.ts";
 import { messageOf } from "../text/problem.ts";
 import { removeTree } from "../workspace/remove.ts";
 import { identity } from "../workspace/repository.ts";
@@ -124,7 +124,11 @@ export class Isolation {
       await writeFile(launcher, `#!/bin/sh\nexec /usr/bin/env -i /bin/sh ${shellWord(script)} "$1"\n`, {
         mode: 0o700,
       });
-      return await use({ launcher, hosts, env: variables, readable: this.opened.map(({ path }) => path) });
+      return await use({
+        ...{ launcher, hosts, env: variables },
+        readable: this.opened.map(({ path }) => path),
+        reaches: (url) => !missingEntry(hosts, url),
+      });
     } finally {
       proxy.close();
       await sandbox?.close();

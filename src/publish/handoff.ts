@@ -5,6 +5,7 @@ import * as z from "zod";
 import { type RunRecord, recordSchema } from "../records/schema.ts";
 import { eachString } from "../text/json.ts";
 import { codeOf, Problem } from "../text/problem.ts";
+import { keptRef } from "../workspace/active-runs.ts";
 import type { Git } from "../workspace/git.ts";
 import { writeBundle } from "../workspace/handoff-bundle.ts";
 import { exportLargeFiles } from "../workspace/lfs.ts";
@@ -63,9 +64,11 @@ export async function writeHandoff(
 ): Promise<void> {
   await rm(folder, { recursive: true, force: true });
   await mkdir(folder, { recursive: true });
-  const { head_commit: head, base_commit: base, withheld, trigger } = handoff.runs.at(-1)?.record.bot ?? {};
-  if (git && head && base && !withheld && trigger?.action !== "review") {
-    await writeBundle(git, join(folder, BUNDLE.name), { head, base });
+  const last = handoff.runs.at(-1)?.record;
+  const { head_commit: head, base_commit: base, withheld, trigger } = last?.bot ?? {};
+  if (git && last && head && base && !withheld && trigger?.action !== "review") {
+    const ref = keptRef({ issue: last.issue_number, stem: basename(last.artifact_paths.json, ".json") });
+    await writeBundle(git, join(folder, BUNDLE.name), { head, base, ref });
     if (existsSync(join(git.cwd, "lfs"))) await exportLargeFiles(git, folder, { head, base });
   }
   const runs = handoff.runs.map(({ record, report }) => ({ record, report: report?.slice(0, MAX_REPORT) }));

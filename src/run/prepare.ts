@@ -46,8 +46,7 @@ export async function findStartingPoint({
   }
 
   const names = [issueBranch(thread.number), wipBranch(thread.number)].map(remoteRef);
-  const tips = await repository.refs(names);
-  const [published, wip] = names.map((name) => tips.get(name));
+  const [published, wip] = await Promise.all(names.map((name) => repository.git.commitOf(name)));
   const asPublished = async (commit?: string | null) =>
     (commit && published && (await repository.twinIn(published, commit))) || commit || undefined;
   const [resumedThere, checkpointThere] = await Promise.all([resumed, checkpoint].map(asPublished));

@@ -3,8 +3,8 @@ import type { Config } from "../config/schema.ts";
 import { type GitHub, orMissing } from "../github/client.ts";
 import { textsAt } from "../github/edits.ts";
 import { failedJobs } from "../github/failed-ci.ts";
-import { getComment, issueOfComment, listEvents } from "../github/issues.ts";
-import { findLiveComment, type LiveComment, OPENING } from "../github/live-comment.ts";
+import { getComment, type IssueComment, issueOfComment, listComments, listEvents } from "../github/issues.ts";
+import { type LiveComment, liveCommentAmong, OPENING } from "../github/live-comment.ts";
 import { getPull, issueOfPull, listReviews, openPullOf } from "../github/pull-feedback.ts";
 import type { Request } from "../records/request.ts";
 import { parseCommand, parseLabel } from "./command.ts";
@@ -31,12 +31,13 @@ export async function claimRequest(github: GitHub, text: string, options: ClaimO
   if (!ticket) return { skip: "The `request` input is not a ticket. Start runs from the issue." };
   if (issue !== undefined && issue !== ticket.issue) return { skip: "The ticket is for another issue." };
 
-  const live = await findLiveComment(github, { issue: ticket.issue, requestId: text });
+  const comments = (await orMissing(listComments(github, ticket.issue))) ?? [];
+  const live = await liveCommentAmong(github, comments, text);
   if (runId && live?.state === "final") return { skip: "This request is finished already." };
   if (runId && live?.runId && live.runId !== runId) {
     return { skip: `Workflow run ${live.runId} took this request.` };
   }
-  const claim = await recall(github, ticket, { config, live });
+  const claim = await recall(github, ticket, { config, live, comments });
   if ("request" in claim) return { ...claim, live };
   if (live?.state === "queued") await closeLiveComment(github, live, withdrawn(claim.skip));
   return claim;
@@ -45,6 +46,8 @@ export async function claimRequest(github: GitHub, text: string, options: ClaimO
 interface Recalling {
   config: Config;
   live?: LiveComment;
+  /** The issue's comments, if they have just been listed. */
+  comments?: IssueComment[];
 }
 
 /** What GitHub's data shows was asked, or why it shows nothing. `sender` is absent where none needs checking. */
@@ -62,14 +65,19 @@ export async function recall(github: GitHub, ticket: Ticket, recalling: Recallin
 
 const by = (sender: Account | null) => ({ sender, actor: sender?.login ?? "ghost" });
 
-async function whatWasAsked(github: GitHub, ticket: Ticket, { config, live }: Recalling): Promise<Asked> {
+async function whatWasAsked(
+  github: GitHub,
+  ticket: Ticket,
+  { config, live, comments }: Recalling,
+): Promise<Asked> {
   const ownPull = async (number: number) => {
     const pull = await getPull(github, number);
     return pull && issueOfPull(pull) === ticket.issue ? pull : undefined;
   };
   switch (ticket.source) {
     case "comment": {
-      const comment = await getComment(github, ticket.comment);
+      const comment =
+        comments?.find(({ id }) => id === ticket.comment) ?? (await getComment(github, ticket.comment));
       if (!comment) return "The comment that asked for this is gone.";
       const place = issueOfComment(comment);
       if (place !== ticket.issue && !(await ownPull(place))) return "The comment is on another issue.";

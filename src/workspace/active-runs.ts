@@ -29,14 +29,17 @@ export type ActiveRun = z.output<typeof activeSchema>;
 
 const idOf = ({ issue, stem }: { issue: number; stem: string }) => `issue-${issue}-${stem}`;
 
+/** Keeps a run's commit from git's garbage collection in the clone cache. */
+export const keptRef = ({ issue, stem }: { issue: number; stem: string }) =>
+  `refs/kept/issue-${issue}/${stem}`;
+
 /** The folders and refs that belong to one run. */
 export function belongingsOf({ state }: Repository, run: { issue: number; stem: string }) {
   return {
     marker: join(state, "active", `${idOf(run)}.json`),
     scratch: join(state, "scratch", idOf(run)),
     logs: join(state, "logs", `issue-${run.issue}`, run.stem),
-    /** Keeps the run's commit from git's garbage collection in the clone cache. */
-    ref: `refs/kept/issue-${run.issue}/${run.stem}`,
+    ref: keptRef(run),
   };
 }
 

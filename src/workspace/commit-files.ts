@@ -2,6 +2,7 @@ import { posix } from "node:path";
 import type { ProjectFiles } from "../config/project-files.ts";
 import { decodeText } from "../text/decode.ts";
 import type { Git } from "./git.ts";
+import type { GitObject } from "./objects.ts";
 
 const TREE_MODES = ["40000", "160000"];
 
@@ -23,17 +24,25 @@ export async function readAt(git: Git, commit: string, path: string): Promise<st
 }
 
 async function listAt(git: Git, commit: string, folder: string): Promise<string[]> {
-  const tree = await objectAt(git, commit, folder);
+  return entriesOf(await objectAt(git, commit, folder))
+    .filter(({ mode }) => !TREE_MODES.includes(mode))
+    .map(({ name }) => posix.join(folder, name));
+}
+
+/** What a tree holds. Any other object holds nothing. */
+export function entriesOf(tree: GitObject | undefined): { mode: string; name: string; id: string }[] {
   if (tree?.type !== "tree") return [];
-  const paths: string[] = [];
+  const { content } = tree;
+  const entries = [];
   // Each entry is a mode, a space, a name, a NUL and an id in binary.
-  for (let at = 0; at < tree.content.length; ) {
-    const [space, end] = [tree.content.indexOf(" ", at), tree.content.indexOf(0, at)];
-    if (!TREE_MODES.includes(tree.content.toString("latin1", at, space)))
-      paths.push(posix.join(folder, tree.content.toString("utf8", space + 1, end)));
+  for (let at = 0; at < content.length; ) {
+    const [space, end] = [content.indexOf(" ", at), content.indexOf(0, at)];
+    if (space < 0 || end < 0) break;
+    const [mode, name] = [content.toString("latin1", at, space), content.toString("utf8", space + 1, end)];
     at = end + 1 + tree.id.length / 2;
+    entries.push({ mode, name, id: content.toString("hex", end + 1, at) });
   }
-  return paths;
+  return entries;
 }
 
 export const filesAt = (git: Git, commit: string): ProjectFiles => ({

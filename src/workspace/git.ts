@@ -44,10 +44,11 @@ async function start(
   args: string[],
   call: { cwd: string; env: Environment; input?: string | Buffer; listeners: Listeners },
 ): Promise<number> {
-  const child = spawn("git", args, { cwd: call.cwd, env: call.env });
-  child.stdout.on("data", call.listeners.stdout);
-  child.stderr.on("data", call.listeners.stderr);
-  child.stdin.on("error", () => undefined).end(call.input);
+  const stdin = call.input === undefined ? "ignore" : "pipe";
+  const child = spawn("git", args, { cwd: call.cwd, env: call.env, stdio: [stdin, "pipe", "pipe"] });
+  child.stdout?.on("data", call.listeners.stdout);
+  child.stderr?.on("data", call.listeners.stderr);
+  child.stdin?.on("error", () => undefined).end(call.input);
   const [code] = await once(child, "close");
   return code ?? 1;
 }

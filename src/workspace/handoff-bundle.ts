@@ -1,22 +1,22 @@
 import { randomUUID } from "node:crypto";
 import type { Git } from "./git.ts";
 
-/** Writes the commits that `head` has and `base` lacks. Returns false if there are none. */
+/** Writes the commits that `head` has and `base` lacks. Returns false if there are none. `ref` may point at `head`. */
 export async function writeBundle(
   git: Git,
   path: string,
-  { head, base }: { head: string; base: string },
+  { head, base, ref }: { head: string; base: string; ref?: string },
 ): Promise<boolean> {
-  if (await git.isAncestor(head, base)) return false;
+  const bundle = (name: string) =>
+    git.run(["bundle", "create", "--quiet", path, name, `^${base}`]).then(
+      () => true,
+      async (error) => ((await git.isAncestor(head, base)) ? false : Promise.reject(error)),
+    );
   // A bundle carries refs, not bare commits.
-  const ref = `refs/handoff/${randomUUID()}`;
-  await git.run(["update-ref", ref, head]);
-  try {
-    await git.run(["bundle", "create", "--quiet", path, ref, `^${base}`]);
-  } finally {
-    await git.attempt(["update-ref", "-d", ref]);
-  }
-  return true;
+  if (ref && (await git.commitOf(ref)) === head) return bundle(ref);
+  const passing = `refs/handoff/${randomUUID()}`;
+  await git.run(["update-ref", passing, head]);
+  return bundle(passing).finally(() => git.attempt(["update-ref", "-d", passing]));
 }
 
 /** Takes a bundle's objects and none of its refs. Returns git's complaint if `head` is not whole afterwards. */

@@ -4,6 +4,7 @@ import { mkdir, rename, writeFile } from "node:fs/promises";
 import { basename, dirname, join } from "node:path";
 import type { RunRecord } from "../records/schema.ts";
 import { Problem } from "../text/problem.ts";
+import { entriesOf } from "./commit-files.ts";
 import { fetchRefs } from "./fetch.ts";
 import type { Git, Remote } from "./git.ts";
 import { pushRef, type Server } from "./push.ts";
@@ -117,16 +118,10 @@ async function listFiles(git: Git, issue?: number): Promise<StoredFile[]> {
     `${PREFIX}issue-${issue ?? "*"}`,
   ]);
   const trees = [...refs.matchAll(/^([0-9a-f]+) \S+\/issue-([1-9]\d*)$/gm)];
-  if (trees.length === 0) return [];
-  const empty = await git.run(["hash-object", "-t", "tree", "/dev/null"]);
-  const input = trees.map(([, tree]) => `${empty} ${tree}\n`).join("");
-  const files: StoredFile[] = [];
-  let current = -1;
-  for (const line of (await git.run(["diff-tree", "--stdin", "--no-abbrev"], { input })).split("\n")) {
-    if (line.startsWith(empty)) current++;
-    const [, blob, name] = /^:\d+ 100644 \S+ (\S+) A\t(.*)$/.exec(line) ?? [];
-    if (blob && name && RECORD_FILE_NAME.test(name))
-      files.push({ issue: Number(trees[current]?.[2]), name, blob });
-  }
-  return files;
+  const listings = trees.map(async ([, tree = "", number]) =>
+    entriesOf(await git.objects.read(tree))
+      .filter(({ mode, name }) => mode === "100644" && RECORD_FILE_NAME.test(name))
+      .map(({ name, id }) => ({ issue: Number(number), name, blob: id })),
+  );
+  return (await Promise.all(listings)).flat();
 }

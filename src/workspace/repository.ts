@@ -1,5 +1,5 @@
 import { existsSync } from "node:fs";
-import { mkdir, readdir, rename, rm, writeFile } from "node:fs/promises";
+import { readdir, rename, rm, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import type { Environment } from "../config/environment.ts";
 import { unfitMachine } from "../text/problem.ts";
@@ -79,8 +79,7 @@ export class Repository {
     return repository;
   }
 
-  async exclusively<T>(action: () => Promise<T>): Promise<T> {
-    await mkdir(this.state, { recursive: true, mode: 0o700 });
+  exclusively<T>(action: () => Promise<T>): Promise<T> {
     return withLock(join(this.state, "repository.lock"), action);
   }
 

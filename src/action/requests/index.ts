@@ -1,5 +1,8 @@
+import type { Project } from "../../project/open.ts";
 import type { Request } from "../../records/request.ts";
 import { wrongCall } from "../../text/problem.ts";
+import { claimRequest } from "../../triggers/claim.ts";
+import type { Job } from "../job.ts";
 import { discard, tidy } from "./cleanup.ts";
 import type { Handler } from "./handler.ts";
 import { issues } from "./issues.ts";
@@ -20,6 +23,10 @@ const handlers: Partial<Record<Request["action"], Handler>> = {
   discard,
   tidy,
 };
+
+export function claim({ github, ticket, issue, runId }: Job, project: Project) {
+  return claimRequest(github, ticket, { config: project.config, issue, runId });
+}
 
 export function handlerOf({ action }: Request): Handler {
   const handler = handlers[action];

@@ -1,6 +1,5 @@
 import { join } from "node:path";
 import * as z from "zod";
-import { missingEntry } from "../../text/hosts.ts";
 import { mapStrings } from "../../text/json.ts";
 import type { Confinement, Pass } from "../engine.ts";
 import { shellWord } from "../shell-word.ts";
@@ -59,7 +58,7 @@ const server = z.looseObject({
 });
 
 /** The servers that fit the policy, with `${NAME}` filled in from what confined code may know. */
-export function confinedServers(servers: Record<string, unknown>, { env: known, hosts }: Confinement) {
+export function confinedServers(servers: Record<string, unknown>, { env: known, reaches }: Confinement) {
   const fill = (text: string) =>
     text.replace(/\$\{(\w+)(?::-([^}]*))?\}/g, (_, name: string, fallback = "") => known[name] ?? fallback);
   return Object.fromEntries(
@@ -83,7 +82,7 @@ export function confinedServers(servers: Record<string, unknown>, { env: known, 
             },
           ],
         ];
-      return url && !missingEntry(hosts, url) ? [[name, { type, url, headers }]] : [];
+      return url && reaches(url) ? [[name, { type, url, headers }]] : [];
     }),
   );
 }

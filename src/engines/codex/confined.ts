@@ -5,7 +5,6 @@ import { type AddressInfo, createServer } from "node:net";
 import { resolve } from "node:path";
 import { parse } from "smol-toml";
 import * as z from "zod";
-import { missingEntry } from "../../text/hosts.ts";
 import { messageOf, wrongConfig } from "../../text/problem.ts";
 import type { Confinement, Pass } from "../engine.ts";
 import type { Setting } from "./toml.ts";
@@ -65,11 +64,11 @@ const servers = z.object({
 });
 
 /** The repository's MCP servers: a program is started by the process in the sandbox, and an address has to be allowed. */
-export function confinedServers(toml: string, { hosts }: Confinement, cwd: string): Setting[] {
+export function confinedServers(toml: string, { reaches }: Confinement, cwd: string): Setting[] {
   return Object.entries(readServers(toml).mcp_servers).flatMap(([name, { command, url, cwd: folder }]) => {
     const values = command
       ? { environment_id: '"remote"', cwd: tomlString(resolve(cwd, String(folder ?? "."))) }
-      : url && !missingEntry(hosts, url)
+      : url && reaches(url)
         ? {}
         : { enabled: "false" };
     return Object.entries(values).map(([key, value]) => ({ key: ["mcp_servers", name, key], value }));

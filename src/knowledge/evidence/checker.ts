@@ -14,7 +14,7 @@ export interface Sources extends Omit<PageRules, "timeoutMs"> {
   /** The folder in which the text of each fetched page is kept. */
   snapshots: string;
   /** Whether a page may be asked for at all. Its address could carry what confined code has read. */
-  mayFetch?(url: string): boolean;
+  mayFetch?(url: string): boolean | Promise<boolean>;
   redact(text: string): string;
 }
 
@@ -106,7 +106,8 @@ export class EvidenceChecker {
   }
 
   private async fetch(url: string): Promise<Document | Judgement> {
-    if (this.sources.mayFetch?.(url) === false) return stale("its host is not in `isolation.network`");
+    if ((await this.sources.mayFetch?.(url)) === false)
+      return stale("its host is not in `isolation.network`");
     const { fetchPage } = await import("./page.ts");
     const page = await fetchPage(url, { ...this.sources, timeoutMs: PAGE_TIMEOUT_MS });
     if ("refused" in page) return failed(page.refused);
