@@ -7,6 +7,20 @@ import { importSource } from "./import-source.js";
 
 const root = fileURLToPath(new URL("..", import.meta.url));
 
+// JSON is YAML too, and is read without warming up a YAML parser at every start.
+const frontMatterAsJson = {
+  name: "front-matter-as-json",
+  setup: (plugin) =>
+    plugin.onLoad({ filter: /\.md$/ }, async ({ path }) => {
+      const { parse } = await import("yaml");
+      const asJson = (yaml) => JSON.stringify(parse(yaml));
+      return {
+        contents: readFileSync(path, "utf8").replace(/(?<=^---\n).*?(?=\n---\n)/s, asJson),
+        loader: "text",
+      };
+    }),
+};
+
 async function bundle(options) {
   const { outputFiles } = await build({
     absWorkingDir: root,
@@ -16,9 +30,9 @@ async function bundle(options) {
     platform: "node",
     target: "node20",
     mainFields: ["module", "main"],
-    loader: { ".md": "text" },
     legalComments: "none",
     ...options,
+    plugins: [frontMatterAsJson, ...(options.plugins ?? [])],
   });
   return outputFiles;
 }
@@ -41,6 +55,13 @@ const withoutForge = {
     })),
 };
 
+// Only a proxy or a cited page needs undici, and it is half of the code.
+const undiciApart = {
+  name: "undici-apart",
+  setup: (plugin) =>
+    plugin.onResolve({ filter: /^undici$/ }, () => ({ path: "./undici.cjs", external: true })),
+};
+
 /** A bundle that is one function, for a launcher that keeps its compiled code. */
 async function asFunction(parameters, options) {
   const [{ path, text }] = await bundle({
@@ -59,9 +80,10 @@ const action = async () => [
   await asFunction("require,_url", {
     entryPoints: ["src/action/main.ts"],
     outfile: "dist/phases.cjs",
-    plugins: [withoutOidc, withoutForge],
+    plugins: [withoutOidc, withoutForge, undiciApart],
     define: { "import.meta.url": "_url" },
   }),
+  ...(await bundle({ entryPoints: ["undici"], outfile: "dist/undici.cjs", format: "cjs" })),
   ...(await bundle({ entryPoints: ["src/action/launch.ts"], outfile: "dist/action.mjs", format: "esm" })),
   ...(await bundle({
     entryPoints: ["src/action/guard-hook.ts"],
@@ -71,16 +93,17 @@ const action = async () => [
     banner: { js: 'import{createRequire as _cr}from"node:module";const require=_cr(import.meta.url);' },
   })),
 ];
-const cli = () =>
-  asFunction("module,require", {
+const cli = async () => [
+  ...(await bundle({ entryPoints: ["src/cli/launch.ts"], outfile: "lib/launch.cjs", format: "cjs" })),
+  await asFunction("module,require", {
     entryPoints: ["src/cli/main.ts"],
     outfile: "lib/cli.cjs",
     plugins: [withoutForge],
     // Only to find helper programs of sandbox-runtime, which are not used.
     define: { "import.meta.url": '"file:///"' },
-    // Only a proxy or a cited page needs it, and it is a third of the code.
     external: ["undici"],
-  });
+  }),
+];
 
 function write(files) {
   for (const file of files) {
@@ -102,6 +125,6 @@ if (target === "check") {
   const stamp = { path: root + HASH_FILE, text: sourceHash(root) };
   const built = await cli();
   rmSync(`${root}lib`, { recursive: true, force: true });
-  write([built, stamp]);
+  write([...built, stamp]);
   if (target !== "cli") write(await action());
 }

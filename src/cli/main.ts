@@ -7,7 +7,6 @@ import { addCommands } from "./program.ts";
 /** Reports and logs are a model's text, which must not be able to steer the terminal. */
 const printable = (text: string) => `${text.replace(/[^\P{Cc}\n\t]/gu, "")}\n`;
 
-/** Called by bin/dangeresque.cjs. */
 export async function main(
   installed: Pick<Cli, "packageRoot" | "loadProbot" | "keepCompiledCode">,
 ): Promise<void> {

@@ -54,8 +54,9 @@ function split(text: string): z.output<typeof frontMatter> & { body: string } {
   }
 }
 
-/** `paths` lists every file of the commit. */
-export async function readInstructions(files: ProjectFiles, paths: string[]): Promise<Instructions> {
+/** `everyPath` lists all files of the commit. */
+export async function readInstructions(files: ProjectFiles, everyPath: string[]): Promise<Instructions> {
+  const paths = everyPath.filter((path) => path.startsWith(".") || path.endsWith(".md") || GUIDES.test(path));
   const seen = new Set<string>();
   let room = IMPORTED_CHARACTERS;
   async function withImports(path: string, text: string, depth = 0): Promise<string> {

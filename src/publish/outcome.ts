@@ -63,7 +63,10 @@ function explain(record: RunRecord): Explanation | undefined {
 }
 
 /** The outcome in a few words, for the comment's first line. */
-export function headline(record: RunRecord, { pull, obstacle, replayed }: Publication): string {
+export function headline(
+  record: RunRecord,
+  { pull, obstacle, replayed }: Pick<Publication, "pull" | "obstacle" | "replayed">,
+): string {
   const cause = explain(record)?.cause ?? (record.bot.error ? words(record.bot.error.message) : undefined);
   if (record.result === "failure") return `❌ **FAIL.** ${cause ?? words(record.summary)}`;
   if (obstacle?.type === "handoff_rejected") return "❌ **FAIL.** The work was not pushed.";

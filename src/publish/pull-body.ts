@@ -48,7 +48,7 @@ export function pullBody(view: PullView, existing = ""): string {
   const top = `${START}\n${view.closeIssue && !hasMoreToDo ? "Closes" : "Refs"} #${view.issue}`;
   const commit = view.commit ?? record.bot.head_commit;
   const bottom = `<sub>Written by dangeresque about its latest run, commit ${commit?.slice(0, 7)}${links.join("")}</sub>\n\n${END}`;
-  const outcome = headline(record, { notes: [], reportUrls: new Map(), replayed: view.caveat });
+  const outcome = headline(record, { replayed: view.caveat });
   const { error } = record.bot;
   const lead = paragraphs(
     `${outcome} ${words(accountOf(record).change ?? "")}`,

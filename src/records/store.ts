@@ -1,5 +1,6 @@
 import { readdir, readFile } from "node:fs/promises";
 import { basename, join } from "node:path";
+import type * as z from "zod";
 import { undefinedIfAbsent } from "../config/project-files.ts";
 import { decodeText } from "../text/decode.ts";
 import { codeOf, messageOf, Problem } from "../text/problem.ts";
@@ -30,6 +31,7 @@ export interface MigrationReport {
 }
 
 const READ_AT_ONCE = 32;
+const reportBeside = (recordPath: string) => recordPath.replace(/json$/, "md");
 const serialise = (record: object) => `${JSON.stringify(record, null, 2)}\n`;
 
 /** Reports and records, in one `issue-N` folder per issue. */
@@ -73,11 +75,21 @@ export class RecordStore {
       return {
         stem,
         recordPath,
-        reportPath: recordPath.replace(/json$/, "md"),
+        reportPath: reportBeside(recordPath),
         record: own ?? readAnyRecord(json),
         own,
       };
     });
+  }
+
+  /** One part of every record that has it. Checking only that part is much quicker than `scan`. */
+  async *parts<Part>(schema: z.ZodType<Part>): AsyncGenerator<{ part: Part; reportPath: string }> {
+    const read = async (path: string, json: unknown) => ({
+      part: schema.safeParse(json).data,
+      reportPath: reportBeside(path),
+    });
+    for await (const found of this.eachRecord(undefined, read))
+      if ("part" in found && found.part) yield { ...found, part: found.part };
   }
 
   report(run: Pick<StoredRun, "reportPath">): Promise<string | undefined> {

@@ -36,6 +36,7 @@ export class RunLog {
   readonly spans = new Map<Phase, { from: Date; to: Date }>();
   private readonly active: ActiveRun;
   private readonly marker: string;
+  private marked = "";
   readonly onEvent: (event: RunEvent) => void;
 
   constructor(
@@ -96,7 +97,9 @@ export class RunLog {
   }
 
   mark(update: Partial<ActiveRun>): void {
-    writeState(this.marker, Object.assign(this.active, update));
+    const state = JSON.stringify(Object.assign(this.active, update));
+    if (state !== this.marked) writeState(this.marker, this.active);
+    this.marked = state;
   }
 
   close(): void {

@@ -20,11 +20,11 @@ import { note } from "./run.ts";
 export async function carryOut(run: Run): Promise<FinishedRun> {
   announce(run);
   let work: Work | undefined;
+  // It is written while git checks the worktree out.
+  const assignment = assignmentOf(run);
+  const isWritten = Promise.allSettled([assignment]);
   try {
-    const [start, assignment] = await Promise.all([
-      run.strategy.base ? ({} as StartingPoint) : findStartingPoint(run),
-      assignmentOf(run),
-    ]);
+    const start: StartingPoint = run.strategy.base ? {} : await findStartingPoint(run);
     note(run, "start", { details: { started_from: start.published ?? null } });
     work = await openWork(run, { ...start, assignment, commit: run.strategy.base });
     await workOn(work, start.unfinished !== undefined);
@@ -33,7 +33,7 @@ export async function carryOut(run: Run): Promise<FinishedRun> {
     note(run, "end", { stop: stopForFault(error, work) });
   }
 
-  await run.bases.close();
+  await Promise.all([isWritten, run.bases.close()]);
   // Scratch goes first: on a full disk that makes room for the record.
   await rm(run.scratch, { recursive: true, force: true });
   const finished = await saveFinally(run);

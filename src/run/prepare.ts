@@ -68,7 +68,7 @@ export async function openWork(
     unfinished,
     assignment,
     commit = run.project.baseCommit,
-  }: StartingPoint & { assignment: string; commit?: string },
+  }: StartingPoint & { assignment: string | Promise<string>; commit?: string },
 ): Promise<Work> {
   const { project, mode, thread, signal, log } = run;
   const { repository } = project;
@@ -100,7 +100,7 @@ export async function openWork(
     const setup = new Setup({ project, worktree, shell, warn });
     return {
       ...run,
-      assignment,
+      assignment: await assignment,
       change,
       shell,
       isolation,

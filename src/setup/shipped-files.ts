@@ -4,6 +4,7 @@ import { renderWorkflow } from "./workflows.ts";
 
 /** Linters, formatters, compilers and test runners all pass over a folder of this name, whatever their settings. */
 const BUNDLE_FOLDER = "node_modules/dangeresque";
+const BUNDLE_FILES = ["action.mjs", "phases.cjs", "undici.cjs", "guard-hook.mjs"];
 export const SKILL_FOLDER = ".claude/skills/dangeresque-create-issue";
 
 /** Every file that `init` takes from the package, as it should stand in a repository. */
@@ -35,11 +36,11 @@ export async function shippedFiles(
 
 async function actionFiles(packageRoot: string): Promise<ShippedFile[]> {
   const definition = await readShipped(packageRoot, "action.yml");
+  const bundled = async (name: string) =>
+    [`${BUNDLE_FOLDER}/${name}`, await readShipped(packageRoot, `dist/${name}`)] as const;
   const texts = {
     "action.yml": `# prettier-ignore\n---\n${definition.replace("main: dist/", `main: ${BUNDLE_FOLDER}/`)}`,
-    [`${BUNDLE_FOLDER}/action.mjs`]: await readShipped(packageRoot, "dist/action.mjs"),
-    [`${BUNDLE_FOLDER}/phases.cjs`]: await readShipped(packageRoot, "dist/phases.cjs"),
-    [`${BUNDLE_FOLDER}/guard-hook.mjs`]: await readShipped(packageRoot, "dist/guard-hook.mjs"),
+    ...Object.fromEntries(await Promise.all(BUNDLE_FILES.map(bundled))),
     ".gitignore": "# The bundle is committed, although your own node_modules is not.\n!*\n",
     ".gitattributes": "node_modules/** linguist-generated -diff -text\n",
   };

@@ -29,6 +29,7 @@ test("init writes all that a first run needs, git takes it, and a second init ch
     ".dangeresque/action/node_modules/dangeresque/action.mjs",
     ".dangeresque/action/node_modules/dangeresque/guard-hook.mjs",
     ".dangeresque/action/node_modules/dangeresque/phases.cjs",
+    ".dangeresque/action/node_modules/dangeresque/undici.cjs",
   ]);
   expect(JSON.parse(read(".dangeresque/config.json")).verify.commands).toMatchObject([
     { name: "test", cmd: "npm test" },

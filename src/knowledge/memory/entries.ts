@@ -1,4 +1,5 @@
 import type { Discard, Entry } from "../../records/knowledge.ts";
+import { recordSchema } from "../../records/schema.ts";
 import type { RecordStore } from "../../records/store.ts";
 import { isUrl } from "../evidence/cited.ts";
 import { digestOf } from "../wording.ts";
@@ -17,21 +18,18 @@ export interface Memory {
 
 const DAY_MS = 24 * 60 * 60 * 1000;
 
+const withKnowledge = recordSchema
+  .pick({ schema_version: true, issue_number: true, mode: true, started_at: true })
+  .extend({ bot: recordSchema.shape.bot.pick({ version: true, knowledge: true }) });
+
 /** The index, oldest first. It is derived from the records, so it cannot disagree with them or outlive them. */
 export async function readMemory(store: RecordStore): Promise<Memory[]> {
   const runs: { at: string; issue: number; stated: Memory[]; discarded: Discard[] }[] = [];
-  for await (const run of store.scan()) {
-    if ("why" in run || !run.own?.bot.knowledge) continue;
-    const { issue_number: issue, mode, started_at: at } = run.own;
-    const { subject, verdict, entries, discarded } = run.own.bot.knowledge;
-    const stated = entries.map((entry) => ({
-      entry,
-      issue,
-      subject,
-      verdict,
-      mode,
-      reportPath: run.reportPath,
-    }));
+  for await (const { part, reportPath } of store.parts(withKnowledge)) {
+    if (!part.bot.knowledge) continue;
+    const { issue_number: issue, mode, started_at: at } = part;
+    const { subject, verdict, entries, discarded } = part.bot.knowledge;
+    const stated = entries.map((entry) => ({ entry, issue, subject, verdict, mode, reportPath }));
     runs.push({ at, issue, stated, discarded });
   }
 

@@ -39,8 +39,8 @@ export function commandFor(step: Step, contexts: Contexts, folders: { workspace:
     if (!(name in action.defaults)) throw new Error(`${step.uses} has no input "${name}".`);
   const inputs = Object.entries({ ...evaluateTexts(action.defaults, contexts), ...given });
   return {
-    // A step lives for seconds here, so the optimising compilers would only cost time.
-    argv: [node24, "--no-opt", "--no-maglev", "--liftoff-only", join(folder, action.main)],
+    // No V8 flags, as on GitHub's runner. With any, Node compiles its own modules afresh.
+    argv: [node24, join(folder, action.main)],
     env: Object.fromEntries(
       inputs.map(([name, value]) => [`INPUT_${name.replaceAll(" ", "_").toUpperCase()}`, value]),
     ),
