@@ -2,40 +2,59 @@ import assert from "node:assert/strict";
 import { statSync } from "node:fs";
 import { join } from "node:path";
 import { changes, fixedCart, startSandbox } from "../sandbox/index.ts";
-import { against, manyFiles, medians, seconds, timed } from "./measure.ts";
+import { against, manyFiles, medians, SAMPLES, seconds, timed } from "./measure.ts";
 import { bareGit } from "./overhead.ts";
-import { workbench } from "./workbench.ts";
+import { installInstantEngine, workbench } from "./workbench.ts";
 
 const noChecks = { requireInvestigation: false, verify: { commands: [] } };
+
+/** A sandbox, and a way to time the work step of one more IMPLEMENT in it. */
+async function timedRunner(files) {
+  const sandbox = await startSandbox({ files, config: noChecks });
+  const marks = new Map();
+  sandbox.actions.beforeStep(
+    (job, step) => void (job.id === "work" && marks.set(step.name, performance.now())),
+  );
+  async function work() {
+    assert.match(await sandbox.ask(sandbox.openIssue(), "/stage IMPLEMENT"), /Opened draft pull request/);
+    return marks.get("Hand off") - marks.get("Work");
+  }
+  return { sandbox, work };
+}
 
 export async function warmRunner(print) {
   for (const count of [500, 50_000]) {
     const files = manyFiles(count);
     const bench = workbench({ files });
-    const sandbox = await startSandbox({ files, config: noChecks });
-    const marks = new Map();
-    sandbox.actions.beforeStep(
-      (job, step) => void (job.id === "work" && marks.set(step.name, performance.now())),
-    );
+    const [usual, instant] = [await timedRunner(files), await timedRunner(files)];
+    const { PATH, HOME } = instant.sandbox.runners[0].env;
+    installInstantEngine({ bin: PATH.split(":")[0], home: HOME });
     const clones = new Set();
-    const times = await medians({
+    const takers = {
       baseline: bareGit(bench),
-      async work() {
-        assert.match(await sandbox.ask(sandbox.openIssue(), "/stage IMPLEMENT"), /Opened draft pull request/);
-        const worktree = sandbox.model.passes.at(-1).cwd;
+      instant: instant.work,
+      async usual() {
+        const ms = await usual.work();
+        const worktree = usual.sandbox.model.passes.at(-1).cwd;
         clones.add(
           `${worktree} ${statSync(join(worktree, "../../clone.git")).birthtimeMs} ${statSync(join(worktree, "lib/0/0.js")).ctimeMs}`,
         );
-        return marks.get("Hand off") - marks.get("Work");
+        return ms;
       },
-    });
+    };
+    const times = await medians(takers, count === 500 ? 15 : SAMPLES);
     assert.equal(clones.size, 1, "the clone or the worktree was made again");
-    const ratio = times.work / times.baseline;
-    print(
-      `${count} files: work step ${seconds(times.work)}, baseline ${seconds(times.baseline)}, ${count === 500 ? against(ratio, { most: 4 }) : `${ratio.toFixed(2)}×`}; clone and worktree reused`,
-    );
+    for (const [engine, ms] of [
+      ["the stand-in engine", times.usual],
+      ["a shell script", times.instant],
+    ] as const) {
+      const ratio = ms / times.baseline;
+      print(
+        `${count} files, ${engine}: work step ${seconds(ms)}, baseline ${seconds(times.baseline)}, ${count === 500 ? against(ratio, { most: 4 }) : `${ratio.toFixed(2)}×`}`,
+      );
+    }
     bench.close();
-    await sandbox.close();
+    for (const { sandbox } of [usual, instant]) await sandbox.close();
   }
 }
 

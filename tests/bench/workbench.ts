@@ -9,7 +9,7 @@ import { reportText } from "../sandbox/scripts.ts";
 const accept = { verdict: "accept", summary: "Fine.", findings: [] };
 
 /** A `claude` that costs nothing: a shell script that does `worker` or `reviewer` and prints the last event. */
-const instantEngine = ({ worker = "date +%s%N > change.txt", reviewer = ":" }) => `#!/bin/sh
+export const instantEngine = ({ worker = "date +%s%N > change.txt", reviewer = ":" }) => `#!/bin/sh
 cat > /dev/null
 if [ "$DANGERESQUE_ROLE" = worker ]; then
   ${worker}
@@ -19,6 +19,12 @@ else
 fi
 echo '${JSON.stringify({ type: "result", subtype: "success", result: "Done.", structured_output: accept })}'
 `;
+
+export function installInstantEngine({ bin, home, engine = {}, declared = ["change.txt"] }) {
+  mkdirSync(bin, { recursive: true });
+  writeFileSync(join(bin, "claude"), instantEngine(engine), { mode: 0o755 });
+  writeFileSync(join(home, "report.md"), reportText({ files: declared }));
+}
 
 const notePeak = `process.on("exit", () => require("fs").writeFileSync(process.env.HOME + "/peak", String(process.resourceUsage().maxRSS)));`;
 
@@ -46,8 +52,7 @@ export function workbench({
       { cwd, env, maxBuffer: 2 ** 28 },
     );
 
-  put(join(dir, "bin/claude"), instantEngine(engine), { mode: 0o755 });
-  put(join(dir, "report.md"), reportText({ files: declared }));
+  installInstantEngine({ bin: join(dir, "bin"), home: dir, engine, declared });
   put(join(dir, "peak.cjs"), notePeak);
   put(
     join(dir, "issue.json"),

@@ -20,6 +20,10 @@ test("a plain run is frugal, a push that races a later one stays, and the next r
   const issue = sandbox.openIssue();
   const reply = await sandbox.ask(issue, "/stage IMPLEMENT");
   expect(writesOf(sandbox.github).length).toBeLessThanOrEqual(10);
+  const byJobs = sandbox.github.requests.filter(({ kind }) => kind === "job");
+  const overGit = byJobs.filter(({ operation }) => /^git\/(fetch|push)/.test(operation));
+  const reads = byJobs.filter(({ method }) => method === "GET").filter((each) => !overGit.includes(each));
+  expect(Math.max(overGit.length, reads.length)).toBeLessThanOrEqual(13);
   expect(repo.checks.map(({ name, conclusion, sha }) => [name, conclusion, sha])).toEqual(
     ["scope", "verify", "review"].map((gate) => [`dangeresque / ${gate}`, "success", repo.tip(BRANCH)]),
   );
@@ -38,6 +42,7 @@ test("a plain run is frugal, a push that races a later one stays, and the next r
     /Their commits stay.*`\/stage IMPLEMENT`/s,
   );
   expect(repo.tip(BRANCH)).toBe(theirs);
+  expect(sandbox.runs()[1].job("work").log.text).toContain(`rebase done: on ${repo.tip("main").slice(0, 7)}`);
   expect(repo.file(WIP, "docs.md")).toBe("Prices multiply.\n");
 
   sandbox.script(duringTheWorker(() => {}, { "docs.md": "Prices multiply.\n" }));
