@@ -84,8 +84,14 @@ function drawCharts() {
       },
       options: {
         indexAxis: "y",
-        scales: { x: whole, y: { grid: { display: false } } },
-        plugins: { legend: { display: false }, title: { display: causes.length === 0, text: "None has." } },
+        scales: {
+          x: { ...whole, display: causes.length > 0 },
+          y: { display: causes.length > 0, grid: { display: false } },
+        },
+        plugins: {
+          legend: { display: false },
+          title: { display: causes.length === 0, text: "No run has a recorded cause." },
+        },
       },
     }),
   ];
