@@ -4,6 +4,7 @@ import type { ProjectFiles } from "../config/project-files.ts";
 import { jsonObject } from "../engines/lines.ts";
 import { shellWord } from "../engines/shell-word.ts";
 import { RUNS_FOLDER } from "../workspace/worktree.ts";
+import { stepsOf, writtenOut } from "./script-steps.ts";
 
 /** A test runner that can be told to print results test by test, or to run only some files. */
 interface Runner {
@@ -44,6 +45,9 @@ const runners: Runner[] = [
     reporting: () => ({ flags: "--reporter tap", results: "tap" }),
     takes: SCRIPT,
   },
+  { starts: program("tape"), reporting: () => ({ results: "tap" }), takes: SCRIPT },
+  // AVA names a test differently when it is given only one file.
+  { starts: program("ava"), reporting: () => ({ flags: "--tap", results: "tap" }) },
   {
     starts: program("(?<!--with )pytest"),
     reporting: (report) => ({
@@ -81,9 +85,6 @@ const runners: Runner[] = [
 ];
 
 const WORD = /(?:[^\s'"\\]|\\.|'[^']*'|"(?:[^"\\]|\\.)*")+/g;
-const STEP = /(?:[^;&'"\\\n]|(?<!&)&(?!&)|\\[\s\S]|'[^']*'|"(?:[^"\\]|\\.)*")+/g;
-const CALLS_SCRIPT =
-  /^((?:\w+=\S* )*)(npm|pnpm|yarn|bun) (?:run(?:-script)? |(?=test\b)|(?<=pnpm |yarn ))([\w:.-]+)(?: --(?= ))?( .*)?$/;
 /** Steps that only look at the code. Tests do not depend on them. */
 export const ONLY_CHECKS =
   /lint|\b(?:prettier|biome|xo|standard|ruff|flake8|mypy|fmt|format|vet|clippy|type-?check)\b|--noEmit/i;
@@ -102,26 +103,13 @@ export interface Chain {
 }
 
 export async function chainOf(cmd: string, files: Pick<ProjectFiles, "read">): Promise<Chain> {
-  const stepsOf = (text: string) => (text.match(STEP) ?? []).map((step) => step.trim()).filter(Boolean);
   const own = stepsOf(cmd);
   const folder = /^cd (['"]?)([^$`'"]+)\1$/.exec(own[0] ?? "")?.[2] ?? ".";
   const manifest = jsonObject((await files.read(posix.join(folder, "package.json")))?.trim() ?? "");
   const scripts =
     z.object({ scripts: z.record(z.string(), z.string()) }).safeParse(manifest).data?.scripts ?? {};
-  let nested = false;
-  const expand = (step: string, depth: number): string[] => {
-    const [, variables = "", , name = "", rest = ""] = CALLS_SCRIPT.exec(step) ?? [];
-    if (!Object.hasOwn(scripts, name) || depth > 4) return [step];
-    const inner = stepsOf(
-      [scripts[`pre${name}`], scripts[name] + rest, scripts[`post${name}`]].filter(Boolean).join(" && "),
-    );
-    nested ||= depth > 0 && inner.some((each) => runners.some(({ starts }) => starts.test(each)));
-    return [
-      `export ${variables}PATH="$PWD/node_modules/.bin:$PATH"`,
-      ...inner.flatMap((each) => expand(each, depth + 1)),
-    ];
-  };
-  const steps = own.flatMap((step) => expand(step, 0));
+  const all = writtenOut(own, scripts);
+  const steps = all.map(({ text }) => text);
   const known = steps.flatMap((step, at) => {
     const runner = runners.find(({ starts }) => starts.test(step));
     return runner ? { runner, at } : [];
@@ -130,16 +118,13 @@ export async function chainOf(cmd: string, files: Pick<ProjectFiles, "read">): P
   const at = known[0]?.at ?? (likeliest < 0 ? steps.length - 1 : likeliest);
   const step = steps[at] ?? cmd;
   const isPlain = known.length === 1 && !/[|<>`(){}]| -- /.test(step.replace(/'[^']*'|"[^"]*"/g, ""));
-  const [, , tool, name] = CALLS_SCRIPT.exec(own.at(-1) ?? "") ?? [];
-  const trailing = stepsOf(scripts[`post${name}`] ?? "").length;
-  const isLast = at === steps.length - 1 - trailing && !nested;
   return {
     folder,
     before: steps.slice(0, at),
     step,
     after: steps.slice(at + 1),
     runner: isPlain ? known[0]?.runner : undefined,
-    handsOn: isLast ? (tool === "npm" && !cmd.includes(" -- ") ? " --" : "") : undefined,
+    handsOn: all[at]?.way?.dashes,
   };
 }
 

@@ -41,6 +41,12 @@ test.each([
   ["1..2\nok 1 a\nnot ok 2 a\n", { a: "passed", "a (2)": "failed" }],
   ["1..1\nok 1 a\n1..1\n\x1b[31mnot ok 1 b\x1b[0m\n", { a: "passed", b: "failed" }],
   ["ok 1 a\nok 2 b\n1..2\nok 1 c\n1..1\n", { a: "passed", b: "passed", c: "passed" }],
+  [
+    "TAP version 13\n# a\nok 1 equal\nok 2 equal\n# b\nnot ok 3 equal\n\n1..3\n# tests 3\n",
+    { "a: equal": "passed", "a: equal (2)": "passed", "b: equal": "failed" },
+  ],
+  ["TAP version 13\n# port 4711\n# Subtest: a\nok 1 - a\n1..1\n", { a: "passed" }],
+  ["TAP version 13\nok 1 a\n# took 3 ms\nok 2 b\n1..2\n", { a: "passed", b: "passed" }],
   ["TAP version 13\nok 1 - /tree/x y\nnot ok 2 - z # TODO\n1..2\n", { "x y": "passed", z: "skipped" }],
   [
     "running 1 test\ntest src/lib.rs - sum (line 3) ... ok\ntest result: ok.\n",
@@ -61,6 +67,11 @@ test.each([
     `${path} && tsc && mocha -r setup.js 'test/a.test.js'`,
   ],
   ["npm test -- --json", { test: "jest" }, `${path} && jest --json 'test/a.test.js'`],
+  [
+    "npm test -- -- --json",
+    { test: "npm run unit", unit: "jest" },
+    `${path} && ${path} && jest --json 'test/a.test.js'`,
+  ],
   ["node --test | tee log", {}, undefined],
   ["make test", {}, undefined],
 ])("%s with %j runs one file as %s", async (cmd, scripts, expected) => {
@@ -76,6 +87,24 @@ test("the steps behind a script's runner are found", async () => {
 test.each([
   ["cd web && pnpm test", { test: "jest" }, "cd web && pnpm test --json", "jest"],
   ["npm test", { test: "jest && eslint ." }, "npm test", undefined],
+  [
+    "npm test",
+    { test: "npm run lint && npm run unit", lint: "xo", unit: "jest" },
+    "npm test -- -- --json",
+    "jest",
+  ],
+  [
+    "npm test",
+    { test: "npm run unit -- --ci", unit: "jest", posttest: "npm run size", size: "a && b" },
+    "npm test -- --json",
+    "jest",
+  ],
+  ["pnpm test", { test: "npm run unit", unit: "jest" }, "pnpm test -- --json", "jest"],
+  ["npm test", { test: "yarn unit", unit: "jest" }, "npm test -- --json", "jest"],
+  ["yarn test", { test: "yarn unit", unit: "jest" }, "yarn test --json", "jest"],
+  ["yarn test", { test: "npm run unit", unit: "jest" }, "yarn test", undefined],
+  ["npm test", { test: "npm run unit && xo", unit: "jest" }, "npm test", undefined],
+  ["npm test", { pretest: "jest", test: "xo" }, "npm test", undefined],
   [
     "cd api && ./mvnw -B test",
     {},

@@ -12,6 +12,13 @@ const script = (test, head, path = "test/sum.test.js") => ({
     [path]: `${head}\ndescribe("sum", () => {\n${cases.map(([name, a, b, c]) => `  it("${name}", () => {\n    assert.equal(sum(${a}, ${b}), ${c});\n  });`).join("\n")}\n});\n`,
   }),
 });
+const flat = (runner, test, assertion) => ({
+  ...script(test, ""),
+  tests: (cases) => ({
+    "test/sum.js": `const test = require(${JSON.stringify(resolve("tests/node_modules", runner, runner === "ava" ? "entrypoints/main.cjs" : ""))}); const { sum } = require("../sum.js");\n${cases.map(([name, a, b, c]) => `test("${name}", (t) => {\n  ${assertion(`sum(${a}, ${b})`, c)}\n});\n`).join("")}`,
+  }),
+  last: "tests/node_modules/.bin",
+});
 const common = 'const assert = require("node:assert"); const { sum } = require("../sum.js");';
 const nodeTest = `${common} const { describe, it } = require("node:test");`;
 const python = (body) => ({
@@ -38,6 +45,13 @@ const runners = {
     files: { "package.json": '{"scripts": {"test": "jest.js"}}' },
   },
   mocha: { ...script("mocha --reporter dot", common), last: "tests/node_modules/.bin" },
+  "mocha behind a second script": {
+    ...script("", common),
+    last: "tests/node_modules/.bin",
+    files: { "package.json": JSON.stringify({ scripts: { test: "npm run unit", unit: "mocha -R dot" } }) },
+  },
+  tape: flat("tape", "tape 'test/*.js'", (actual, expected) => `t.equal(${actual}, ${expected}); t.end();`),
+  ava: flat("ava", "ava", (actual, expected) => `t.is(${actual}, ${expected});`),
   pytest: {
     ...python((cases) =>
       cases.map(([name, a, b, c]) => `def test_${name}():\n    assert add(${a}, ${b}) == ${c}\n`).join(""),
@@ -119,7 +133,7 @@ for (const [name, { files, source, tests, needs, first, last }] of Object.entrie
     const { record, report } = await project.implement("--no-review", "--rounds", "1");
     const short = Object.entries(record.bot.tests ?? {}).map(([list, names]) => [
       list,
-      names.map((each) => /[a-z]+$/.exec(each)[0]).sort(),
+      names.map((each) => /([a-z]+)(?:: should be strictly equal)?$/.exec(each)[1]).sort(),
     ]);
     expect(Object.fromEntries(short), report).toEqual({
       ...{

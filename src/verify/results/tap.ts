@@ -4,6 +4,33 @@ import { isTestFile } from "./tally.ts";
 
 const OPENING = /^(?:TAP version \d+$|1\.\.\d+(?: *#.*)?$|(?:not )?ok \d+(?: |$)|# Subtest: )/;
 
+/**
+ * Tape reports each assertion under a name such as "should be equal", and the test's title only as a comment above.
+ * In a document that has subtests, or that does not open with a comment, comments are what the tests printed.
+ */
+class Headings {
+  private state: "new" | "opened" | "titled" | "plain" = "new";
+  private current = "";
+  /** The parser reports a point only once it has seen the next. */
+  private readonly waiting: string[] = [];
+
+  see(line: string): void {
+    const isPoint = /^(?:not )?ok\b/.test(line);
+    if (this.state === "new") this.state = line === "TAP version 13" ? "opened" : "plain";
+    else if (/^ *# Subtest/.test(line) || (isPoint && this.state === "opened")) this.state = "plain";
+    else if (this.state !== "plain" && line.startsWith("# ")) {
+      this.state = "titled";
+      this.current = line.slice(2);
+    } else if (isPoint && this.state === "titled") this.waiting.push(this.current);
+  }
+
+  /** One title, since a test that keeps the last part of its name counts as moved. */
+  titled(name: string): string {
+    const heading = this.waiting.shift();
+    return heading ? `${heading}: ${name}` : name;
+  }
+}
+
 /** The Test Anything Protocol. One command may print several documents. */
 export const tap: Format = (tally) => {
   let parser: Parser | undefined;
@@ -12,6 +39,7 @@ export const tap: Format = (tally) => {
   let message = "";
   let yaml: string | undefined;
   let followsPoint = false;
+  let headings = new Headings();
 
   function listen(level: Parser, above: () => string[]): void {
     let inner: Parser | undefined;
@@ -20,7 +48,7 @@ export const tap: Format = (tally) => {
       listen(child, () => [...above(), child.name]);
     });
     level.on("assert", ({ name, ok, skip, todo }: Result) => {
-      const [parts, held] = [[...above(), name], inner];
+      const [parts, held] = [[...above(), level.level === 0 ? headings.titled(name) : name], inner];
       inner = undefined;
       if (skip || todo) tally.add(parts, "skipped");
       else if (held?.count) {
@@ -65,8 +93,10 @@ export const tap: Format = (tally) => {
         close();
       if (!parser && OPENING.test(text)) {
         parser = new Parser();
+        headings = new Headings();
         listen(parser, () => []);
       }
+      if (parser) headings.see(text);
       if (followsPoint || /^ *(?:1\.\.\d|# Subtest|Bail out!|[{}]$)/.test(text)) parser?.write(`${text}\n`);
       else if (message.length < 4000) message += `${text}\n`;
       if (followsPoint) message = "";
