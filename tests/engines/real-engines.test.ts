@@ -23,6 +23,7 @@ import {
   hang,
   onPath,
   read,
+  say,
   shell,
   tool,
   usage,
@@ -294,6 +295,38 @@ describe.each(["claude", "codex"] as const)("the real %s", (engine) => {
 });
 
 describe("the real Claude Code", () => {
+  test("goes on after a key was refused now and then", async () => {
+    const { cwd, env, run } = await bench("claude");
+    const refusal = apiError(401, "The token is being refreshed.", 1);
+
+    const pass = await run(
+      ["a", "b", "c"].flatMap((name) => [refusal, write(name, "")]),
+      { env: { ...env, CLAUDE_CODE_MAX_RETRIES: "5" } },
+    );
+
+    expect(pass.failure).toBeUndefined();
+    expect(readdirSync(cwd).sort()).toEqual([".git", "a", "b", "c"]);
+    expect(readFileSync(pass.transcript, "utf8").match(/"error_status":401/g)).toHaveLength(3);
+  });
+
+  test("has its subagent's tokens counted", async () => {
+    const { run } = await bench("claude");
+    const errand = {
+      description: "Look",
+      prompt: "Look round.",
+      subagent_type: "general-purpose",
+      run_in_background: false,
+    };
+
+    // The subagent's one turn comes between the main agent's two.
+    const subagent = [usage({ input: 50_000 }), say("Nothing here."), usage({ input: 1000 })];
+
+    const pass = await run([tool("Agent", errand), ...subagent]);
+
+    expect(pass.seen?.request).toContain("Nothing here.");
+    expect(pass.usage).toMatchObject({ inputTokens: 52_000, outputTokens: 300 });
+  });
+
   test("with sandbox: true a shell command is held to the worktree, or the pass fails", async ({
     annotate,
   }) => {

@@ -72,7 +72,8 @@ export async function startModel(first: Script = () => []): Promise<Model> {
     if (preparation) session.steps.unshift(action);
     if (protocol !== standIn && STAND_IN_ONLY.includes(action.kind))
       action = { kind: "apiError", status: 400, message: `The script ended the pass (${action.kind}).` };
-    if (action.kind === "apiError") session.steps.unshift(action);
+    const times = action.kind === "apiError" ? (action.times ?? Infinity) : 1;
+    if (times > 1) session.steps.unshift({ ...action, times: times - 1 });
 
     const turn: Turn = {
       id: `call_${++turns}`,

@@ -39,7 +39,7 @@ export type Action =
   | { kind: "tool"; name: string; input: object }
   | { kind: "answer"; json: unknown }
   | { kind: "say"; text: string }
-  | { kind: "apiError"; status: number; message: string }
+  | { kind: "apiError"; status: number; message: string; times?: number }
   | { kind: "exit"; code: number; stderr: string }
   | { kind: "raw"; text: string; times: number }
   | { kind: "orphan"; pidFile?: string };
@@ -72,8 +72,9 @@ export const usage = (figures: Partial<Figures>): Step => ({ kind: "usage", figu
 export const meanwhile = (act: (pass: SeenPass) => unknown): Step => ({ kind: "meanwhile", act });
 /** The model never answers. */
 export const hang = (): Step => meanwhile(() => new Promise(() => {}));
-/** The API refuses this request and every later one of the pass. */
-export const apiError = (status: number, message = "Refused by the script."): Step => ({
+/** The API refuses this request and every later one of the pass, or that many. */
+export const apiError = (status: number, message = "Refused by the script.", times = Infinity): Step => ({
+  times,
   kind: "apiError",
   status,
   message,
