@@ -4,6 +4,8 @@ import { codexSandboxStarts } from "../sandbox/model/index.ts";
 
 test.for([
   ["claude", "app"],
+  ["claude", "workflow"],
+  ["codex", "app"],
   ["codex", "workflow"],
 ] as const)(
   "from a label to a merged pull request, with %s through the %s",
