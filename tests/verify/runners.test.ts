@@ -12,10 +12,10 @@ const script = (test, head, path = "test/sum.test.js") => ({
     [path]: `${head}\ndescribe("sum", () => {\n${cases.map(([name, a, b, c]) => `  it("${name}", () => {\n    assert.equal(sum(${a}, ${b}), ${c});\n  });`).join("\n")}\n});\n`,
   }),
 });
-const flat = (runner, test, assertion) => ({
+const flat = (entry, test, assertion) => ({
   ...script(test, ""),
   tests: (cases) => ({
-    "test/sum.js": `const test = require(${JSON.stringify(resolve("tests/node_modules", runner, runner === "ava" ? "entrypoints/main.cjs" : ""))}); const { sum } = require("../sum.js");\n${cases.map(([name, a, b, c]) => `test("${name}", (t) => {\n  ${assertion(`sum(${a}, ${b})`, c)}\n});\n`).join("")}`,
+    "test/sum.js": `const test = require(${JSON.stringify(resolve("tests/node_modules", entry))}); const { sum } = require("../sum.js");\n${cases.map(([name, a, b, c]) => `test("${name}", (t) => {\n  ${assertion(`sum(${a}, ${b})`, c)}\n});\n`).join("")}`,
   }),
   last: "tests/node_modules/.bin",
 });
@@ -51,7 +51,7 @@ const runners = {
     files: { "package.json": JSON.stringify({ scripts: { test: "npm run unit", unit: "mocha -R dot" } }) },
   },
   tape: flat("tape", "tape 'test/*.js'", (actual, expected) => `t.equal(${actual}, ${expected}); t.end();`),
-  ava: flat("ava", "ava", (actual, expected) => `t.is(${actual}, ${expected});`),
+  ava: flat("ava/entrypoints/main.cjs", "ava", (actual, expected) => `t.is(${actual}, ${expected});`),
   pytest: {
     ...python((cases) =>
       cases.map(([name, a, b, c]) => `def test_${name}():\n    assert add(${a}, ${b}) == ${c}\n`).join(""),

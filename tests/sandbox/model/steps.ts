@@ -73,11 +73,11 @@ export const meanwhile = (act: (pass: SeenPass) => unknown): Step => ({ kind: "m
 /** The model never answers. */
 export const hang = (): Step => meanwhile(() => new Promise(() => {}));
 /** The API refuses this request and every later one of the pass, or that many. */
-export const apiError = (status: number, message = "Refused by the script.", times = Infinity): Step => ({
-  times,
+export const apiError = (status: number, message = "Refused by the script.", times?: number): Step => ({
   kind: "apiError",
   status,
   message,
+  times,
 });
 
 /** Stand-in only: exits at once, with no final event. A real engine gets an API error instead. */
