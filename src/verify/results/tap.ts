@@ -9,19 +9,20 @@ const OPENING = /^(?:TAP version \d+$|1\.\.\d+(?: *#.*)?$|(?:not )?ok \d+(?: |$)
  * In a document that has subtests, or that does not open with a comment, comments are what the tests printed.
  */
 class Headings {
-  private state: "new" | "opened" | "titled" | "plain" = "new";
-  private current = "";
+  private state: "new" | "titled" | "plain" = "new";
+  private current: string | undefined;
   /** The parser reports a point only once it has seen the next. */
   private readonly waiting: string[] = [];
 
   see(line: string): void {
-    const isPoint = /^(?:not )?ok\b/.test(line);
-    if (this.state === "new") this.state = line === "TAP version 13" ? "opened" : "plain";
-    else if (/^ *# Subtest/.test(line) || (isPoint && this.state === "opened")) this.state = "plain";
-    else if (this.state !== "plain" && line.startsWith("# ")) {
-      this.state = "titled";
-      this.current = line.slice(2);
-    } else if (isPoint && this.state === "titled") this.waiting.push(this.current);
+    if (this.state === "plain") return;
+    if (this.state === "new") this.state = line === "TAP version 13" ? "titled" : "plain";
+    else if (/^ *# Subtest/.test(line)) this.state = "plain";
+    else if (line.startsWith("# ")) this.current = line.slice(2);
+    else if (/^(?:not )?ok\b/.test(line)) {
+      if (this.current === undefined) this.state = "plain";
+      else this.waiting.push(this.current);
+    }
   }
 
   /** One title, since a test that keeps the last part of its name counts as moved. */
