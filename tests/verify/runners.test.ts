@@ -50,7 +50,10 @@ const runners = {
     last: "tests/node_modules/.bin",
     files: { "package.json": JSON.stringify({ scripts: { test: "npm run unit", unit: "mocha -R dot" } }) },
   },
-  tape: flat("tape", "tape 'test/*.js'", (actual, expected) => `t.equal(${actual}, ${expected}); t.end();`),
+  tape: {
+    ...flat("tape", "tape 'test/*.js'", (actual, expected) => `t.equal(${actual}, ${expected}); t.end();`),
+    nameEnd: ": should be strictly equal",
+  },
   ava: flat("ava/entrypoints/main.cjs", "ava", (actual, expected) => `t.is(${actual}, ${expected});`),
   pytest: {
     ...python((cases) =>
@@ -101,7 +104,7 @@ const after = [
   ["adds", 1, 2, 3],
 ];
 
-for (const [name, { files, source, tests, needs, first, last }] of Object.entries(runners)) {
+for (const [name, { files, source, tests, needs, first, last, nameEnd = "" }] of Object.entries(runners)) {
   test.skipIf(needs && !onPath(needs))(`${name}, as init sets it up, reports test by test`, async () => {
     const project = await projectForTest({
       script: () => changes({ ...source("+", after), ...tests(after) }),
@@ -133,7 +136,7 @@ for (const [name, { files, source, tests, needs, first, last }] of Object.entrie
     const { record, report } = await project.implement("--no-review", "--rounds", "1");
     const short = Object.entries(record.bot.tests ?? {}).map(([list, names]) => [
       list,
-      names.map((each) => /([a-z]+)(?:: should be strictly equal)?$/.exec(each)[1]).sort(),
+      names.map((each) => new RegExp(`([a-z]+)${nameEnd}$`).exec(each)[1]).sort(),
     ]);
     expect(Object.fromEntries(short), report).toEqual({
       ...{
