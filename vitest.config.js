@@ -21,7 +21,7 @@ const withoutSourceMaps = {
 class SlowFirst extends BaseSequencer {
   async sort(files) {
     const isSlow = ({ moduleId }) =>
-      /tests\/(scenarios|verify|isolation|teamwork|soak|setup\/install)/.test(moduleId);
+      /tests\/(scenarios|evidence|check|isolation|strategies|soak|init\/install)/.test(moduleId);
     return (await super.sort(files)).toSorted((a, b) => isSlow(b) - isSlow(a));
   }
 }
@@ -34,7 +34,7 @@ export default defineConfig({
     reporters: ["default", "./tests/support/name-skipped.ts"],
     testTimeout: 180_000,
     hookTimeout: 180_000,
-    // Files share a worker's modules, so that the sandbox's parsers and validators are compiled once.
+    // Files share a worker's modules, so that the rig's parsers and validators are compiled once.
     isolate: false,
     unstubEnvs: true,
     sequence: { sequencer: SlowFirst },

@@ -121,7 +121,7 @@ if (target === "check") {
     console.error(`${relative(root, file.path)} is stale. Run "npm run build" and commit it.`);
   process.exitCode = stale.length > 0 ? 1 : 0;
 } else {
-  const { HASH_FILE, sourceHash } = await importSource("setup/build-freshness.ts");
+  const { HASH_FILE, sourceHash } = await importSource("doctor/build-freshness.ts");
   const stamp = { path: root + HASH_FILE, text: sourceHash(root) };
   const built = await cli();
   rmSync(`${root}lib`, { recursive: true, force: true });

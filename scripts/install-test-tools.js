@@ -4,7 +4,7 @@ import { existsSync, mkdirSync, readFileSync, renameSync, rmSync, writeFileSync 
 import { fileURLToPath } from "node:url";
 
 const ENGINES = { claude: ["@anthropic-ai/claude-code"], codex: ["@openai/codex"], live: [] };
-const SANDBOX = ["@actions/expressions", "@actions/workflow-parser", "ajv", "ajv-formats", "node"];
+const RIG = ["@actions/expressions", "@actions/workflow-parser", "ajv", "ajv-formats", "node"];
 
 const tests = fileURLToPath(new URL("../tests/", import.meta.url));
 const read = (path) => (existsSync(tests + path) ? readFileSync(tests + path, "utf8") : "");
@@ -25,7 +25,7 @@ if (read(whole) !== lock && !engine) {
   npm("ci", tests);
   writeFileSync(tests + whole, lock);
 } else if (read(whole) !== lock && !(read(part) === lock && ENGINES[engine].every(has))) {
-  const names = [...SANDBOX, ...ENGINES[engine], ...Object.values(ENGINES).flat().filter(has)];
+  const names = [...RIG, ...ENGINES[engine], ...Object.values(ENGINES).flat().filter(has)];
   console.error(
     `Installing what the demo needs: ${[...ENGINES[engine], "GitHub's workflow parser"].join(", ")} and Node 24.`,
   );

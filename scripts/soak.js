@@ -10,7 +10,7 @@ function wholeNumber(text) {
 }
 
 const options = new Command("npm run soak --")
-  .description("Makes requests in the sandbox while API calls fail, webhooks repeat and processes die.")
+  .description("Makes requests in the test rig while API calls fail, webhooks repeat and processes die.")
   .option("--requests <count>", "how many requests to make", wholeNumber, 1000)
   .option("--seed <number>", "chooses the requests and the faults", wholeNumber, 1)
   .option("--harshness <factor>", "multiplies the fault rates", wholeNumber, 1)

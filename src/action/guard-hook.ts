@@ -1,7 +1,7 @@
 // The engines' PreToolUse hook: the tool call comes on standard input, and exit code 2 blocks it.
 import { readFileSync } from "node:fs";
 import { json } from "node:stream/consumers";
-import { judgeToolCall } from "../gates/guards/tool-call.ts";
+import { judgeToolCall } from "../guards/tool-call.ts";
 import { messageOf } from "../text/problem.ts";
 
 try {

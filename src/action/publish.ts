@@ -5,10 +5,10 @@ import { failureComment, tag } from "../publish/comment.ts";
 import { readHandoff } from "../publish/handoff.ts";
 import { describeProblem, messageOf, Problem, type ProblemDetails } from "../text/problem.ts";
 import type { ActionContext } from "./context.ts";
+import type { Ending } from "./handlers/handler.ts";
+import { claim, handlerOf } from "./handlers/index.ts";
+import { publishUnclaimed } from "./handlers/run.ts";
 import { type Job, openJob, openProject } from "./job.ts";
-import type { Ending } from "./requests/handler.ts";
-import { claim, handlerOf } from "./requests/index.ts";
-import { publishUnclaimed } from "./requests/run.ts";
 
 /** Delivers the hand-off, and brings the request's comment to its final state even when there is none. */
 export async function publish(context: ActionContext): Promise<void> {

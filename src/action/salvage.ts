@@ -1,7 +1,7 @@
 import type { Project } from "../project/open.ts";
 import { reclaim } from "../run/reclaim.ts";
+import type { WorkResult } from "./handlers/handler.ts";
 import type { Job } from "./job.ts";
-import type { WorkResult } from "./requests/handler.ts";
 
 /** The runs that this machine already made for the request, with a killed one brought to a checkpoint. */
 export async function salvage({ issue, ticket }: Job, project: Project): Promise<WorkResult | undefined> {

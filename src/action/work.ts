@@ -4,11 +4,11 @@ import { homeOf } from "../project/home.ts";
 import { type Handoff, manifestIn, withoutOutput, writeHandoff } from "../publish/handoff.ts";
 import { describeProblem } from "../text/problem.ts";
 import type { ActionContext } from "./context.ts";
+import type { WorkResult } from "./handlers/handler.ts";
 import { type Job, type JobProject, openJob, openProject } from "./job.ts";
-import type { WorkResult } from "./requests/handler.ts";
 
 /** Most of the code is behind this, so it is loaded while git fetches. */
-const loadHandlers = () => import("./requests/index.ts");
+const loadHandlers = () => import("./handlers/index.ts");
 
 /** Carries out a request and leaves the hand-off. The publish job tells the issue, whatever happened here. */
 export async function work(context: ActionContext): Promise<void> {

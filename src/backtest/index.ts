@@ -2,33 +2,33 @@ import { createHash } from "node:crypto";
 import { rm } from "node:fs/promises";
 import { join } from "node:path";
 import * as z from "zod";
+import { settingsFor, sideProject } from "../check/side-project.ts";
 import { configSchema } from "../config/schema.ts";
+import { checkIsolation } from "../doctor/isolation.ts";
+import type { Parts } from "../evidence/change-parts.ts";
+import { changesTests, partsOf } from "../evidence/change-parts.ts";
 import type { Project } from "../project/open.ts";
 import { readSettings, storageOf } from "../project/open.ts";
 import type { RunOptions } from "../records/request.ts";
 import type { RunEvent } from "../run/log.ts";
-import { checkIsolation } from "../setup/doctor-isolation.ts";
-import { settingsFor, sideProject } from "../setup/side-project.ts";
 import { clip } from "../text/clip.ts";
 import { plural } from "../text/plural.ts";
 import { Problem, wrongCall } from "../text/problem.ts";
-import type { Parts } from "../verify/change-parts.ts";
-import { changesTests, partsOf } from "../verify/change-parts.ts";
-import type { Checkout } from "../workspace/checkout.ts";
 import type { PastCommit } from "../workspace/history.ts";
 import { isShallow, pastCommits } from "../workspace/history.ts";
 import { withLock } from "../workspace/lock.ts";
 import type { Repository } from "../workspace/repository.ts";
 import { sideClone } from "../workspace/side-clone.ts";
 import { readState, writeState } from "../workspace/state-files.ts";
+import type { WorkingCopy } from "../workspace/working-copy.ts";
 import type { Case } from "./cases.ts";
 import { caseSchema } from "./cases.ts";
 import { realTestsOf } from "./real-tests.ts";
-import type { Trial } from "./trials.ts";
-import { subjectOf, tryEngine, tryReference } from "./trials.ts";
+import type { Trial } from "./try-commit.ts";
+import { subjectOf, tryEngine, tryReference } from "./try-commit.ts";
 
 export interface Backtest {
-  checkout: Checkout;
+  workingCopy: WorkingCopy;
   packageRoot: string;
   last: number;
   /** The engines to compare, by name. Empty for the gates alone. */
@@ -45,16 +45,16 @@ const saved = z.object({ cases: z.array(caseSchema) });
 
 /** Tries the latest commits that can be graded. What it has finished is saved until all of it is, so it can be taken up again. */
 export async function backtest(wanted: Backtest): Promise<Case[]> {
-  const { checkout, last, variants, signal, say } = wanted;
-  const { state } = storageOf(checkout, checkout.git.env).repository;
-  const repository = await sideClone(checkout, join(state, "backtest"));
+  const { workingCopy, last, variants, signal, say } = wanted;
+  const { state } = storageOf(workingCopy, workingCopy.git.env).repository;
+  const repository = await sideClone(workingCopy, join(state, "backtest"));
   const cases: Case[] = [];
   const files: string[] = [];
   const confines = variants.size > 0 && (await mayConfine(wanted));
   let [found, looked] = [0, 0];
-  const { testPaths } = (await readSettings(checkout, checkout.git.env)).config;
+  const { testPaths } = (await readSettings(workingCopy, workingCopy.git.env)).config;
   await withLock(join(state, "backtest.lock"), async () => {
-    for (const past of await pastCommits(checkout.git, SEARCHED_COMMITS)) {
+    for (const past of await pastCommits(workingCopy.git, SEARCHED_COMMITS)) {
       if (found === last || looked === 20 + 4 * last) break;
       const parts = await partsOf({ repository }, testPaths, past.parent, past.commit);
       if (!changesTests(parts) || !parts.changesBehaviour) continue;
@@ -82,7 +82,7 @@ export async function backtest(wanted: Backtest): Promise<Case[]> {
     looked > 0
       ? `${plural(looked, "commit")} changed both source and tests, but in none do the tests go from failing to passing here.`
       : "No commit of this history changes both source and tests.";
-  throw (await isShallow(checkout.git))
+  throw (await isShallow(workingCopy.git))
     ? wrongCall(`This is a shallow clone. ${what}`, "Fetch the rest with `git fetch --unshallow`.")
     : wrongCall(
         what,
@@ -126,17 +126,17 @@ async function casesOf(
 }
 
 async function projectAt(
-  { checkout, packageRoot, capUsd }: Backtest,
+  { workingCopy, packageRoot, capUsd }: Backtest,
   repository: Repository,
   { parent }: PastCommit,
   confines: boolean,
 ): Promise<Project> {
-  const { config, registries, ...settings } = await settingsFor(checkout, repository, parent);
+  const { config, registries, ...settings } = await settingsFor(workingCopy, repository, parent);
   const isolation =
     confines && !config.isolation.enabled
       ? { ...config.isolation, enabled: true, network: [...config.isolation.network, ...registries] }
       : config.isolation;
-  return sideProject(checkout, repository, {
+  return sideProject(workingCopy, repository, {
     ...settings,
     packageRoot,
     base: parent,
@@ -145,10 +145,10 @@ async function projectAt(
 }
 
 /** Only isolation keeps a worker from the checkout, where the answers are, so it is used wherever it can start. */
-async function mayConfine({ checkout, say }: Backtest): Promise<boolean> {
+async function mayConfine({ workingCopy, say }: Backtest): Promise<boolean> {
   const probe = await checkIsolation(
     configSchema.parse({ isolation: { enabled: true } }),
-    checkout.git.env,
+    workingCopy.git.env,
   ).catch(() => undefined);
   if (probe?.status === "pass") return true;
   say(

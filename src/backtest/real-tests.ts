@@ -1,3 +1,8 @@
+import type { Parts } from "../evidence/change-parts.ts";
+import { cross, partsOf } from "../evidence/change-parts.ts";
+import { failedIn, fails, passes } from "../evidence/results/tally.ts";
+import type { Bench, SuiteRun } from "../evidence/suite-run.ts";
+import { runSuite } from "../evidence/suite-run.ts";
 import type { Project } from "../project/open.ts";
 import { Setup } from "../project/setup.ts";
 import type { Watcher } from "../project/shell.ts";
@@ -6,11 +11,6 @@ import type { CommandResult } from "../records/gate-results.ts";
 import { hasFailed } from "../records/gate-results.ts";
 import { clip } from "../text/clip.ts";
 import { codeSpan } from "../text/fence.ts";
-import type { Parts } from "../verify/change-parts.ts";
-import { cross, partsOf } from "../verify/change-parts.ts";
-import { failedIn, fails, passes } from "../verify/results/tally.ts";
-import type { Bench, SuiteRun } from "../verify/suite-run.ts";
-import { runSuite } from "../verify/suite-run.ts";
 import { readAt } from "../workspace/commit-files.ts";
 import { leaseWorktree, releaseWorktree } from "../workspace/pool.ts";
 

@@ -1,9 +1,9 @@
 import { readFile } from "node:fs/promises";
 import { join } from "node:path";
+import type { Parts } from "../evidence/change-parts.ts";
+import { cross } from "../evidence/change-parts.ts";
+import { inlineTests, isCode } from "../evidence/source-text.ts";
 import type { Storage } from "../project/open.ts";
-import type { Parts } from "../verify/change-parts.ts";
-import { cross } from "../verify/change-parts.ts";
-import { inlineTests, isCode } from "../verify/source-text.ts";
 import { readAt } from "../workspace/commit-files.ts";
 import { leaseWorktree, releaseWorktree } from "../workspace/pool.ts";
 

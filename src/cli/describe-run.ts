@@ -1,6 +1,6 @@
 import { outputOf } from "../project/shell.ts";
 import { accountOf } from "../publish/account.ts";
-import type { Evidence } from "../publish/evidence.ts";
+import type { Measurement } from "../publish/measured.ts";
 import { coverage } from "../publish/sections/coverage.ts";
 import { leaderboard } from "../publish/sections/leaderboard.ts";
 import { plan } from "../publish/sections/plan.ts";
@@ -26,7 +26,7 @@ function nextStep({ result, bot, worktree_name: name, mode, branch }: RunRecord)
     : `dangeresque results ${name}`;
 }
 
-const MARKS: Record<Evidence["mark"], string> = { good: "✓", doubt: "!", bad: "✗", none: "-" };
+const MARKS: Record<Measurement["mark"], string> = { good: "✓", doubt: "!", bad: "✗", none: "-" };
 const placeOf = ({ path, line }: { path?: string; line?: number }) =>
   path ? `${path}${line ? `:${line}` : ""} ` : "";
 const titled = (title: string, lines: string[]) =>
@@ -36,7 +36,7 @@ const titled = (title: string, lines: string[]) =>
 export function describeRun(record: RunRecord): string {
   const { bot, mode } = record;
   const isCheck = mode === "CHECK";
-  const { change, finding, quotations, evidence, looks, claims } = accountOf(record);
+  const { change, finding, quotations, measured, looks, claims } = accountOf(record);
   const tokens = bot.usage.reduce((sum, pass) => sum + pass.input_tokens + pass.output_tokens, 0);
   const cost = bot.usage.reduce((sum, pass) => sum + (pass.cost_usd ?? Number.NaN), 0);
   const failure = blockingFailure(record.verification);
@@ -64,7 +64,7 @@ export function describeRun(record: RunRecord): string {
     ),
     titled(
       "Measured",
-      evidence.map(({ label, mark, text }) => `${MARKS[mark]} ${label.padEnd(15)}${text}`),
+      measured.map(({ label, mark, text }) => `${MARKS[mark]} ${label.padEnd(15)}${text}`),
     ),
     ...[plan, leaderboard, coverage].map((section) => section(record)),
     titled(

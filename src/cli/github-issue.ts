@@ -1,29 +1,29 @@
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { readScopeBlock } from "../gates/scope/index.ts";
-import { clientForCheckout } from "../github/locate.ts";
+import { clientForWorkingCopy } from "../github/locate.ts";
 import type { Project } from "../project/open.ts";
 import { publishRuns } from "../publish/index.ts";
 import { wipBranch } from "../records/branches.ts";
 import type { Request } from "../records/request.ts";
 import type { FinishedRun } from "../run/record.ts";
+import { readScopeBlock } from "../scope/index.ts";
 import { messageOf } from "../text/problem.ts";
 import { readThread } from "../thread/read.ts";
-import type { Checkout } from "../workspace/checkout.ts";
 import { pullRecords } from "../workspace/record-refs.ts";
 import { remoteRef } from "../workspace/repository.ts";
+import type { WorkingCopy } from "../workspace/working-copy.ts";
 import type { Cli } from "./context.ts";
 
 /** Reads an issue from GitHub for a run in this checkout, along with the records that runners have left for it. */
 export async function openGitHubIssue(
   cli: Cli,
-  { checkout, project, request }: { checkout: Checkout; project: Project; request: Request },
+  { workingCopy, project, request }: { workingCopy: WorkingCopy; project: Project; request: Request },
 ) {
   const { issue } = request;
   const { git, remote } = project.repository;
   const { config } = project;
-  const github = await clientForCheckout({ remoteUrl: checkout.remoteUrl, env: cli.env });
+  const github = await clientForWorkingCopy({ remoteUrl: workingCopy.remoteUrl, env: cli.env });
   const imageFolder = mkdtempSync(join(tmpdir(), "dangeresque-images-"));
   process.once("exit", () => rmSync(imageFolder, { recursive: true, force: true }));
   const [thread, wipSeen] = await Promise.all([

@@ -1,28 +1,31 @@
 import { existsSync } from "node:fs";
 import { stat } from "node:fs/promises";
 import { join, resolve } from "node:path";
+import { isAlive } from "../processes/owner.ts";
 import { runnerStorage, type Storage, storageOf } from "../project/open.ts";
 import { issueOfBranch } from "../records/branches.ts";
 import { RecordStore, type StoredRun } from "../records/store.ts";
 import { nearest } from "../text/nearest.ts";
 import { wrongCall } from "../text/problem.ts";
 import { type ActiveRun, activeRuns } from "../workspace/active-runs.ts";
-import { type Checkout, findCheckout } from "../workspace/checkout.ts";
-import { isAlive } from "../workspace/owner.ts";
+import { findWorkingCopy, type WorkingCopy } from "../workspace/working-copy.ts";
 import { RUNS_FOLDER } from "../workspace/worktree.ts";
 import type { Cli } from "./context.ts";
 
 export interface Here extends Storage {
-  checkout: Checkout;
+  workingCopy: WorkingCopy;
 }
 
 export async function here(cli: Cli): Promise<Here> {
-  const checkout = await findCheckout(cli.cwd, cli.env);
-  return { checkout, ...storageOf(checkout, cli.env) };
+  const workingCopy = await findWorkingCopy(cli.cwd, cli.env);
+  return { workingCopy, ...storageOf(workingCopy, cli.env) };
 }
 
 /** The runner's storage, if this machine is also a runner of the repository. */
-export async function runnerHere({ checkout: { remoteUrl } }: Here, cli: Cli): Promise<Storage | undefined> {
+export async function runnerHere(
+  { workingCopy: { remoteUrl } }: Here,
+  cli: Cli,
+): Promise<Storage | undefined> {
   const location = remoteUrl && (await import("../github/locate.ts")).locateRemote(remoteUrl);
   const storage = location && runnerStorage(`${location.host}/${location.owner}/${location.repo}`, cli.env);
   return storage && existsSync(storage.repository.state) ? storage : undefined;
@@ -76,6 +79,6 @@ export async function storeFor(cli: Cli, dir: string | undefined): Promise<Recor
   const folder = resolve(cli.cwd, dir ?? RUNS_FOLDER);
   if ((await stat(folder).catch(() => undefined))?.isDirectory()) return new RecordStore(folder);
   if (dir === undefined)
-    return new RecordStore(join((await findCheckout(cli.cwd, cli.env)).root, RUNS_FOLDER));
+    return new RecordStore(join((await findWorkingCopy(cli.cwd, cli.env)).root, RUNS_FOLDER));
   throw wrongCall(`There is no folder ${folder}.`, "Give --dir the folder that holds the issue-N folders.");
 }

@@ -3,9 +3,9 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import type { Environment } from "../config/environment.ts";
 import type { EngineName } from "../config/schema.ts";
+import { supervise } from "../processes/supervise.ts";
 import type { Engine, PassFailure } from "./engine.ts";
 import { notInstalled } from "./failures.ts";
-import { supervise } from "./supervise.ts";
 
 export type Ask = (args: string[]) => Promise<{ exitCode: number; output: string }>;
 

@@ -1,16 +1,16 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import type { Environment } from "../config/environment.ts";
+import { supervise } from "../processes/supervise.ts";
 import { mapStrings } from "../text/json.ts";
+import { jsonObject, lineSplitter } from "../text/lines.ts";
 import { Problem } from "../text/problem.ts";
 import { redactor } from "../text/redact.ts";
+import { shellWord } from "../text/shell-word.ts";
 import type { Checkable } from "./check.ts";
 import { check } from "./check.ts";
 import type { Engine, Pass, PassFailure, PassResult, Usage } from "./engine.ts";
 import { interruption, recognise, unfinished, unguarded } from "./failures.ts";
-import { jsonObject, lineSplitter } from "./lines.ts";
-import { shellWord } from "./shell-word.ts";
-import { supervise } from "./supervise.ts";
 import { openTranscript } from "./transcript-file.ts";
 
 /** What differs between engines. */

@@ -1,7 +1,7 @@
 import type { EngineName } from "../config/schema.ts";
+import type { Supervised } from "../processes/supervise.ts";
 import type { Pass, PassFailure } from "./engine.ts";
 import { products } from "./products.ts";
-import type { Supervised } from "./supervise.ts";
 
 const installCommand = (engine: EngineName) => `npm install -g ${products[engine].npm}`;
 

@@ -1,8 +1,8 @@
 import { stripVTControlCharacters } from "node:util";
 import type * as z from "zod";
+import { jsonObject } from "../text/lines.ts";
 import { claudeEvent } from "./claude/events.ts";
 import { codexEvent } from "./codex/events.ts";
-import { jsonObject } from "./lines.ts";
 
 const OUTPUT_LINES = 6;
 const LINE_WIDTH = 200;

@@ -39,8 +39,11 @@ async function findToken(host: string, env: Environment): Promise<string | undef
 }
 
 /** A client for the repository that a person's checkout was cloned from. */
-export async function clientForCheckout(checkout: { remoteUrl?: string; env: Environment }): Promise<GitHub> {
-  const { remoteUrl, env } = checkout;
+export async function clientForWorkingCopy(workingCopy: {
+  remoteUrl?: string;
+  env: Environment;
+}): Promise<GitHub> {
+  const { remoteUrl, env } = workingCopy;
   const location = remoteUrl ? locateRemote(remoteUrl, env) : undefined;
   if (!location) {
     throw wrongCall(

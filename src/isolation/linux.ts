@@ -6,8 +6,8 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { Readable } from "node:stream";
 import { text } from "node:stream/consumers";
-import { shellWord } from "../engines/shell-word.ts";
 import { unfitMachine } from "../text/problem.ts";
+import { shellWord } from "../text/shell-word.ts";
 import {
   cannotStart,
   exporting,

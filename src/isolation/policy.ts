@@ -1,7 +1,7 @@
 import type { Server } from "node:http";
 import type { Environment } from "../config/environment.ts";
-import { shellWord } from "../engines/shell-word.ts";
 import { type Problem, unfitMachine } from "../text/problem.ts";
+import { shellWord } from "../text/shell-word.ts";
 
 /** Shows `from` at `path`. Without `from`, the path is shown as it is on the host. */
 export interface Opening {

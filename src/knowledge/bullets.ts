@@ -1,5 +1,5 @@
-import { linesOf, outline } from "../gates/report/outline.ts";
-import { reportSection } from "../gates/report.ts";
+import { reportSection } from "../report/index.ts";
+import { linesOf, outline } from "../report/outline.ts";
 
 export interface Bullet {
   text: string;

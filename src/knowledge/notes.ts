@@ -1,7 +1,7 @@
-import { findSummary, labelOf } from "../gates/report/summary.ts";
-import { reportSection } from "../gates/report.ts";
 import type { Citation } from "../records/gate-results.ts";
 import { type Entry, type FollowUp, priority } from "../records/knowledge.ts";
+import { reportSection } from "../report/index.ts";
+import { findSummary, labelOf } from "../report/summary.ts";
 import { type Bullet, bulletsUnder, splitAtDash } from "./bullets.ts";
 import { type Claim, newEntry } from "./memory/entry.ts";
 import { singleLine } from "./wording.ts";

@@ -1,10 +1,10 @@
 import { stripVTControlCharacters } from "node:util";
 import type { Environment } from "../config/environment.ts";
 import type { Command } from "../config/schema.ts";
-import { withoutTokens } from "../engines/environment.ts";
-import { shellWord } from "../engines/shell-word.ts";
-import { supervise } from "../engines/supervise.ts";
+import { supervise } from "../processes/supervise.ts";
+import { withoutTokens } from "../processes/without-tokens.ts";
 import type { CommandResult } from "../records/gate-results.ts";
+import { shellWord } from "../text/shell-word.ts";
 
 export interface Surroundings {
   cwd: string;

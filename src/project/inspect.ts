@@ -1,6 +1,6 @@
 import { existsSync } from "node:fs";
-import { checkChanges } from "../gates/guards/index.ts";
-import { protectedChanges } from "../gates/scope/index.ts";
+import { checkChanges } from "../guards/index.ts";
+import { protectedChanges } from "../scope/index.ts";
 import { readAt } from "../workspace/commit-files.ts";
 import { diffOf } from "../workspace/diff.ts";
 import { objectPath, pointerIn } from "../workspace/lfs.ts";

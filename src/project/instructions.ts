@@ -3,7 +3,7 @@ import { dirname, join, posix } from "node:path";
 import { parse as parseYaml } from "yaml";
 import * as z from "zod";
 import type { ProjectFiles } from "../config/project-files.ts";
-import { linesOf, outline } from "../gates/report/outline.ts";
+import { linesOf, outline } from "../report/outline.ts";
 import { clip } from "../text/clip.ts";
 import { globMatcher } from "../text/globs.ts";
 import type { Project } from "./open.ts";

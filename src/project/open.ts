@@ -7,15 +7,15 @@ import { loadConfig } from "../config/load.ts";
 import { type Mode, modesOf } from "../config/modes.ts";
 import { filesInFolder, type ProjectFiles } from "../config/project-files.ts";
 import type { Config } from "../config/schema.ts";
-import { withoutTokens } from "../engines/environment.ts";
+import { withoutTokens } from "../processes/without-tokens.ts";
 import { RecordStore } from "../records/store.ts";
 import { wrongCall } from "../text/problem.ts";
 import { redactor } from "../text/redact.ts";
-import { type Checkout, defaultBranchOf } from "../workspace/checkout.ts";
 import { filesAt } from "../workspace/commit-files.ts";
 import { Git, type Remote } from "../workspace/git.ts";
 import { trackRecords } from "../workspace/record-refs.ts";
 import { Repository, remoteRef, trackBranch } from "../workspace/repository.ts";
+import { defaultBranchOf, type WorkingCopy } from "../workspace/working-copy.ts";
 import { RUNS_FOLDER } from "../workspace/worktree.ts";
 import { homeOf } from "./home.ts";
 
@@ -115,7 +115,7 @@ export async function openOnRunner(options: {
   };
 }
 
-export function storageOf({ root, remoteUrl }: Checkout, env: Environment): Storage {
+export function storageOf({ root, remoteUrl }: WorkingCopy, env: Environment): Storage {
   const id = createHash("sha256").update(root).digest("hex").slice(0, 12);
   const state = join(homeOf(env), "checkouts", `${basename(root)}-${id}`);
   const remote = remoteUrl ? { url: "origin" } : undefined;
@@ -126,27 +126,30 @@ export function storageOf({ root, remoteUrl }: Checkout, env: Environment): Stor
 }
 
 /** No worker writes in a person's checkout, and their settings should count before they are pushed. */
-export async function readSettings({ root }: Checkout, env: Environment): Promise<Settings> {
+export async function readSettings({ root }: WorkingCopy, env: Environment): Promise<Settings> {
   const files = filesInFolder(root);
   const { config, warnings } = await loadConfig(files, env);
   return { config, warnings, files, modes: modesOf(config) };
 }
 
-export async function openInCheckout(options: {
-  checkout: Checkout;
+export async function openInWorkingCopy(options: {
+  workingCopy: WorkingCopy;
   publishes: boolean;
   env: Environment;
   guardHook: string;
 }): Promise<Project> {
-  const { checkout, publishes, env } = options;
-  const { repository, store } = storageOf(checkout, env);
-  const [settings, fallback] = await Promise.all([readSettings(checkout, env), defaultBranchOf(checkout)]);
+  const { workingCopy, publishes, env } = options;
+  const { repository, store } = storageOf(workingCopy, env);
+  const [settings, fallback] = await Promise.all([
+    readSettings(workingCopy, env),
+    defaultBranchOf(workingCopy),
+  ]);
   const baseBranch = settings.config.baseBranch ?? fallback.name;
   const baseCommit = fallback.onRemote
     ? await fetchTip(repository, baseBranch, publishes ? [OUR_BRANCHES] : [])
     : await tipOf(repository, baseBranch);
   const committed = filesAt(repository.git, baseCommit);
-  const files = existsSync(join(checkout.root, ".dangeresque"))
+  const files = existsSync(join(workingCopy.root, ".dangeresque"))
     ? withSettingsFrom(settings.files, committed)
     : committed;
   return {
@@ -161,7 +164,7 @@ export async function openInCheckout(options: {
     env: withoutTokens(env),
     redact: redactor(env),
     guardHook: options.guardHook,
-    sharedRoot: checkout.root,
+    sharedRoot: workingCopy.root,
   };
 }
 

@@ -1,10 +1,10 @@
 import type { Config } from "../config/schema.ts";
 import type { Pass } from "../engines/engine.ts";
-import { loadGuards } from "../gates/guards/index.ts";
-import { loadReviewers } from "../gates/review/index.ts";
-import { readScopeBlock } from "../gates/scope/index.ts";
+import { loadGuards } from "../guards/index.ts";
 import builtInWorkerPrompt from "../prompts/worker.md";
 import type { Thread } from "../records/thread.ts";
+import { loadReviewers } from "../review/index.ts";
+import { readScopeBlock } from "../scope/index.ts";
 import { visibleText } from "../text/markdown.ts";
 import { wrongConfig } from "../text/problem.ts";
 import { pathsAt } from "../workspace/commit-files.ts";

@@ -1,12 +1,12 @@
-import { labelOf } from "../gates/report/summary.ts";
 import type { RunRecord } from "../records/schema.ts";
+import { labelOf } from "../report/summary.ts";
 import { clip } from "../text/clip.ts";
 import { codeSpan } from "../text/fence.ts";
 import { plural } from "../text/plural.ts";
-import type { Evidence } from "./evidence.ts";
-import { evidenceIn } from "./evidence.ts";
 import type { Look } from "./looks.ts";
 import { looksIn } from "./looks.ts";
+import type { Measurement } from "./measured.ts";
+import { measuredIn } from "./measured.ts";
 
 /** What a run comes to, in the order in which people read it. All text is plain, with code spans, and not yet escaped. */
 export interface Account {
@@ -15,14 +15,14 @@ export interface Account {
   /** For a run that changes nothing: the cause as the worker states it, and the quotations that were found in their sources. */
   finding?: string;
   quotations: NonNullable<RunRecord["bot"]["quotations"]>;
-  evidence: Evidence[];
+  measured: Measurement[];
   looks: Look[];
   claims: { label: string; text: string }[];
 }
 
 /** The SUMMARY's fields that the harness writes, or that the account says in its own way. */
 const NOT_CLAIMS =
-  /^(?:mode|status|files|verify|proves|tests|planted faults|reproduction|evidence|next|title|commit)$/;
+  /^(?:mode|status|files|verify|proves|tests|planted faults|reproduction|measured|next|title|commit)$/;
 const CLAIM_LABELS: Record<string, string> = { proof: "Checked by" };
 
 export function accountOf(record: RunRecord): Account {
@@ -46,7 +46,7 @@ export function accountOf(record: RunRecord): Account {
     change: files.length > 0 ? changeIn(record) : undefined,
     finding: cause?.text,
     quotations: files.length > 0 ? [] : quotations,
-    evidence: evidenceIn(record),
+    measured: measuredIn(record),
     looks: looksIn(record),
     claims: claims.filter((claim) => claim !== cause),
   };

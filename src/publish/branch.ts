@@ -1,5 +1,5 @@
-import { changedPaths } from "../gates/scope/classify.ts";
 import { issueBranch, wipBranch } from "../records/branches.ts";
+import { changedPaths } from "../scope/classify.ts";
 import { codeSpan, fence } from "../text/fence.ts";
 import type { ProblemDetails } from "../text/problem.ts";
 import { changedFiles } from "../workspace/diff.ts";

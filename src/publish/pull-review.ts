@@ -1,7 +1,7 @@
-import { titleLikeness } from "../gates/review/findings.ts";
 import { createCheckRuns } from "../github/checks.ts";
 import { getPull } from "../github/pull-feedback.ts";
 import type { RunRecord } from "../records/schema.ts";
+import { titleLikeness } from "../review/findings.ts";
 import { plural } from "../text/plural.ts";
 import { checkRunsOf } from "./check-runs.ts";
 import { paragraphs } from "./format.ts";

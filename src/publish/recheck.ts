@@ -1,5 +1,5 @@
-import { checkChanges, loadGuards } from "../gates/guards/index.ts";
-import { protectedChanges } from "../gates/scope/index.ts";
+import { checkChanges, loadGuards } from "../guards/index.ts";
+import { protectedChanges } from "../scope/index.ts";
 import { codeSpan } from "../text/fence.ts";
 import { newCommits } from "../workspace/push-commits.ts";
 import type { Target } from "./target.ts";

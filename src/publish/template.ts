@@ -1,5 +1,5 @@
-import { linesOf, outline, wordsOf } from "../gates/report/outline.ts";
 import type { RunRecord } from "../records/schema.ts";
+import { linesOf, outline, wordsOf } from "../report/outline.ts";
 import { inertWithin } from "./escape.ts";
 import { fitting, MAX_BODY, paragraphs } from "./format.ts";
 

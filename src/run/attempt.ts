@@ -1,5 +1,4 @@
 import type { PassFailure } from "../engines/engine.ts";
-import type { Review } from "../gates/review/index.ts";
 import type {
   ChangedFile,
   CommandResult,
@@ -10,13 +9,14 @@ import type {
   WeakenedTest,
 } from "../records/gate-results.ts";
 import type { Phase, RunRecord } from "../records/schema.ts";
+import type { Review } from "../review/index.ts";
 import type { ProblemDetails } from "../text/problem.ts";
 
 /** Something that the worker has to put right. */
 export interface Complaint {
   /** One line, the same whenever the fault is. */
   title: string;
-  evidence: string;
+  explanation: string;
   /** The worker is asked only once, and may leave the work as it is. */
   once?: boolean;
   /** It is about the form of the report, and not about the work. */

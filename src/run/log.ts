@@ -1,9 +1,9 @@
 import { rmSync } from "node:fs";
+import { ownerOf } from "../processes/owner.ts";
 import type { Project } from "../project/open.ts";
 import type { Watcher } from "../project/shell.ts";
 import type { PassUsage, Phase, RunRecord } from "../records/schema.ts";
 import { type ActiveRun, belongingsOf } from "../workspace/active-runs.ts";
-import { ownerOf } from "../workspace/owner.ts";
 import { writeState } from "../workspace/state-files.ts";
 
 /** Progress, as the pipeline reports it to a comment or a terminal. */

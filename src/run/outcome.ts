@@ -1,9 +1,9 @@
 import type { Mode } from "../config/modes.ts";
-import { readSummary } from "../gates/report.ts";
 import { howItFailed, outputOf } from "../project/shell.ts";
 import type { CommandResult, Verdict } from "../records/gate-results.ts";
 import { blockingFailure } from "../records/gate-results.ts";
 import type { RunRecord } from "../records/schema.ts";
+import { readSummary } from "../report/index.ts";
 import { codeSpan, listed } from "../text/fence.ts";
 import type { ProblemDetails } from "../text/problem.ts";
 import type { Attempt, Ending, Measured } from "./attempt.ts";

@@ -5,11 +5,11 @@ import type * as z from "zod";
 import type { Config, Effort, EngineName } from "../config/schema.ts";
 import type { Confinement, PassFailure, PassRequest, PassResult } from "../engines/engine.ts";
 import { engines } from "../engines/index.ts";
-import { guardCommand } from "../gates/guards/index.ts";
-import type { Role } from "../gates/roles.ts";
-import { askRole } from "../gates/roles.ts";
+import { guardCommand } from "../guards/index.ts";
 import { notesFor } from "../project/instructions.ts";
 import type { RunOptions } from "../records/request.ts";
+import type { Role } from "../review/roles.ts";
+import { askRole } from "../review/roles.ts";
 import { identity } from "../workspace/repository.ts";
 import type { Work } from "./run.ts";
 

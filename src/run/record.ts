@@ -1,9 +1,9 @@
 import { basename, join } from "node:path";
-import { readAnswers } from "../gates/report/answers.ts";
-import { finishReport } from "../gates/report.ts";
 import type { Storage } from "../project/open.ts";
 import { issueBranch } from "../records/branches.ts";
 import { type Phase, type RunRecord, SCHEMA_VERSION } from "../records/schema.ts";
+import { readAnswers } from "../report/answers.ts";
+import { finishReport } from "../report/index.ts";
 import { belongingsOf } from "../workspace/active-runs.ts";
 import { writeState } from "../workspace/state-files.ts";
 import { RUNS_FOLDER } from "../workspace/worktree.ts";

@@ -1,4 +1,4 @@
-import { readSummary } from "../gates/report/summary.ts";
+import { readSummary } from "../report/summary.ts";
 import type { Attempt, Complaint, Result } from "./attempt.ts";
 import { passGates } from "./gates/index.ts";
 import { measure } from "./gates/scope.ts";
@@ -93,5 +93,7 @@ function startOver({ latest }: Work, round: number): void {
 
 /** The same for two attempts that failed the same way, whatever timings and line numbers they print. */
 function fingerprint(complaints: Complaint[]): string {
-  return complaints.map(({ title, evidence }) => `${title}\n${evidence.replace(/\d+/g, "0")}`).join("\n");
+  return complaints
+    .map(({ title, explanation }) => `${title}\n${explanation.replace(/\d+/g, "0")}`)
+    .join("\n");
 }

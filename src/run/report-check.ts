@@ -1,14 +1,18 @@
-import { writtenAnswers } from "../gates/report/answers.ts";
-import { readSummary } from "../gates/report.ts";
-import { readDeclaration, undeclaredPaths } from "../gates/scope/index.ts";
+import { writtenAnswers } from "../report/answers.ts";
+import { readSummary } from "../report/index.ts";
+import { readDeclaration, undeclaredPaths } from "../scope/index.ts";
 import type { Complaint, Remarks } from "./attempt.ts";
 import { type Attempt, together } from "./attempt.ts";
 import type { Work } from "./run.ts";
 
 /** What the worker owes before any gate runs: a report that can be read, and whatever the strategy asks of it. */
 export async function checkReport(work: Work, attempt: Attempt): Promise<Remarks> {
-  const owed = (title: string, evidence: string): Complaint => ({ title, evidence });
-  const ofReport = (title: string, evidence: string): Complaint => ({ title, evidence, ofReport: true });
+  const owed = (title: string, explanation: string): Complaint => ({ title, explanation });
+  const ofReport = (title: string, explanation: string): Complaint => ({
+    title,
+    explanation,
+    ofReport: true,
+  });
   if (attempt.report === undefined)
     return {
       complaints: [

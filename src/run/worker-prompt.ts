@@ -1,3 +1,4 @@
+import { failedIn } from "../evidence/results/tally.ts";
 import { notesFor } from "../project/instructions.ts";
 import feedbackPrompt from "../prompts/feedback.md";
 import isolationPrompt from "../prompts/isolation.md";
@@ -8,7 +9,6 @@ import reportOnlyPrompt from "../prompts/report-only.md";
 import reproductionPrompt from "../prompts/reproduction.md";
 import scopePrompt from "../prompts/scope.md";
 import { fence } from "../text/fence.ts";
-import { failedIn } from "../verify/results/tally.ts";
 import type { Complaint } from "./attempt.ts";
 import type { Work } from "./run.ts";
 
@@ -97,6 +97,8 @@ export function workerPrompt(
       : []),
     complaints.length > 0 &&
       titled(`Attempt ${latest.attempt.round}`, onlyReport ? reportOnlyPrompt : repairPrompt),
-    ...complaints.map(({ title, evidence }) => `## To put right: ${title}\n\n${fence(evidence, "text")}`),
+    ...complaints.map(
+      ({ title, explanation }) => `## To put right: ${title}\n\n${fence(explanation, "text")}`,
+    ),
   ]);
 }

@@ -1,9 +1,9 @@
 import { join } from "node:path";
-import { readNaming } from "../gates/report/naming.ts";
-import { readSummary } from "../gates/report/summary.ts";
-import { litterIn } from "../gates/scope/litter.ts";
 import { inStyle } from "../project/conventions.ts";
 import type { RunRecord } from "../records/schema.ts";
+import { readNaming } from "../report/naming.ts";
+import { readSummary } from "../report/summary.ts";
+import { litterIn } from "../scope/litter.ts";
 import { listed } from "../text/fence.ts";
 import { changedFiles } from "../workspace/diff.ts";
 import { readPlainFile } from "../workspace/plain-file.ts";

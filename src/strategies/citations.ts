@@ -1,7 +1,7 @@
 import { join } from "node:path";
-import { describeCitation, EvidenceChecker } from "../knowledge/evidence/checker.ts";
-import type { Cited } from "../knowledge/evidence/cited.ts";
-import { countCitations, evidenceLine } from "../knowledge/evidence/confidence.ts";
+import { CitationChecker, describeCitation } from "../knowledge/citations/checker.ts";
+import type { Cited } from "../knowledge/citations/cited.ts";
+import { citationsLine, countCitations } from "../knowledge/citations/confidence.ts";
 import type { Citation } from "../records/gate-results.ts";
 import type { Remarks } from "../run/attempt.ts";
 import { ending } from "../run/attempt.ts";
@@ -9,14 +9,14 @@ import type { Run, Work } from "../run/run.ts";
 import { clip } from "../text/clip.ts";
 import { readAt } from "../workspace/commit-files.ts";
 
-const checkers = new WeakMap<Run["latest"], EvidenceChecker>();
+const checkers = new WeakMap<Run["latest"], CitationChecker>();
 
 /** One for each run, so that a page is fetched once and every role and round is held to the same snapshot. */
-export function checkerOf(run: Run): EvidenceChecker {
+export function checkerOf(run: Run): CitationChecker {
   const { project, config, signal, thread } = run;
   const checker =
     checkers.get(run.latest) ??
-    new EvidenceChecker({
+    new CitationChecker({
       readFile: (commit, path) => readAt(project.repository.git, commit, path),
       snapshots: join(project.store.folder(thread.number), "snapshots"),
       allowHosts: config.evidence.allowHosts,
@@ -35,7 +35,7 @@ export function checkerOf(run: Run): EvidenceChecker {
   return checker;
 }
 
-export function checkEvidence(work: Work, cited: Cited[]): Promise<Citation[]> {
+export function verifyCitations(work: Work, cited: Cited[]): Promise<Citation[]> {
   const { change } = work;
   return checkerOf(work).check(cited, {
     head: change.head,
@@ -71,7 +71,7 @@ export function countedCitations(citations: Citation[]): Remarks {
         .slice(0, 5)
         .map(({ source, line, quote }) => ({ source, line, quote: clip(quote, 200) })),
     },
-    summaryLines: [evidenceLine(counts)],
+    summaryLines: [citationsLine(counts)],
     reservations: counts.failed > 0 ? [failed] : [],
   };
 }

@@ -1,10 +1,10 @@
 import type { Mode } from "../config/modes.ts";
-import { changedPaths } from "../gates/scope/classify.ts";
 import { ending } from "../run/attempt.ts";
 import { passGates } from "../run/gates/index.ts";
 import { measure } from "../run/gates/scope.ts";
 import type { Strategy } from "../run/run.ts";
 import { note } from "../run/run.ts";
+import { changedPaths } from "../scope/classify.ts";
 
 /** What a change that no worker made is judged as. It is in no table of modes, since nobody can stage it. */
 export const judgingMode = (name: string, review: boolean): Mode => ({

@@ -1,9 +1,10 @@
 import type { Mode } from "../config/modes.ts";
-import { describeCitation } from "../knowledge/evidence/checker.ts";
-import { readEvidence } from "../knowledge/evidence/cited.ts";
+import { reproduce, reproductionLine, scriptIn } from "../evidence/reproduction.ts";
+import { describeCitation } from "../knowledge/citations/checker.ts";
+import { readCitations } from "../knowledge/citations/cited.ts";
 import { readMemory } from "../knowledge/memory/entries.ts";
 import { readContradictions, readEntries, readFollowUps, summaryField } from "../knowledge/notes.ts";
-import evidencePrompt from "../prompts/evidence.md";
+import citationsPrompt from "../prompts/citations.md";
 import implement from "../prompts/modes/implement.md";
 import investigate from "../prompts/modes/investigate.md";
 import refactor from "../prompts/modes/refactor.md";
@@ -14,8 +15,7 @@ import type { Discard } from "../records/knowledge.ts";
 import { together } from "../run/attempt.ts";
 import type { ReportCheck, Run, Strategy } from "../run/run.ts";
 import { workerPass } from "../run/worker.ts";
-import { reproduce, reproductionLine, scriptIn } from "../verify/reproduction.ts";
-import { checkEvidence, countedCitations, describeFailures } from "./citations.ts";
+import { countedCitations, describeFailures, verifyCitations } from "./citations.ts";
 
 const REMEMBERED_CITATIONS = 50;
 const MODE_PROMPTS: Record<string, string> = {
@@ -28,7 +28,7 @@ const MODE_PROMPTS: Record<string, string> = {
 
 /** One worker does the mode by itself. */
 export const singleWorker = ({ name }: Mode): Strategy => ({
-  prompt: { mode: MODE_PROMPTS[name], report: evidencePrompt },
+  prompt: { mode: MODE_PROMPTS[name], report: citationsPrompt },
   work: workerPass,
   checks: name === "INVESTIGATE" ? [checkCitations, runReproduction] : [checkCitations],
 });
@@ -52,19 +52,19 @@ const runReproduction: ReportCheck = async ({ config, change, shell, log, setup 
 /** Checks a worker's quotes, and takes what is worth remembering from its report. */
 const checkCitations: ReportCheck = async (work, attempt) => {
   const report = withoutCheckResults(attempt.report ?? "");
-  const citations = await checkEvidence(work, readEvidence(report));
+  const citations = await verifyCitations(work, readCitations(report));
   const knowledge = {
     subject: work.project.redact(work.thread.title),
     entries: readEntries(report, citations.slice(0, REMEMBERED_CITATIONS), new Date()),
     discarded: await contradicted(work, report, citations),
     follow_ups: readFollowUps(report),
   };
-  const evidence = describeFailures(citations);
+  const explanation = describeFailures(citations);
   return together([
     {
       report: report + checkResults(citations),
       details: { citations: undefined, quotations: undefined, knowledge },
-      complaints: evidence ? [{ title: "evidence failed", evidence }] : [],
+      complaints: explanation ? [{ title: "evidence failed", explanation }] : [],
     },
     // The harness's line takes the place of one that the worker wrote itself.
     citations.length > 0 || summaryField(report, "evidence") !== undefined ? countedCitations(citations) : {},

@@ -7,9 +7,9 @@ import { messageOf, Problem } from "../text/problem.ts";
 import { recall } from "./claim.ts";
 import { mayHoldCommand } from "./command.ts";
 import { dispatch, dispatchUnlessDone, type Routing } from "./dispatch.ts";
+import { shortlyBefore } from "./order.ts";
 import { pinning } from "./pinned-head.ts";
 import { failed, queued } from "./replies.ts";
-import { shortlyBefore } from "./request.ts";
 import { closeLiveComment } from "./settle.ts";
 import { formatTicket } from "./ticket.ts";
 

@@ -8,8 +8,8 @@ import { type LiveComment, liveCommentAmong, OPENING } from "../github/live-comm
 import { getPull, issueOfPull, listReviews, openPullOf } from "../github/pull-feedback.ts";
 import type { Request } from "../records/request.ts";
 import { parseCommand, parseLabel } from "./command.ts";
+import { type Order, orderOf, plainOrder, requestOf } from "./order.ts";
 import { withdrawn } from "./replies.ts";
-import { type Order, orderOf, plainOrder, requestOf } from "./request.ts";
 import { type Account, isTrusted } from "./senders.ts";
 import { closeLiveComment } from "./settle.ts";
 import { parseTicket, type Ticket } from "./ticket.ts";

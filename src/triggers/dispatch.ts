@@ -2,7 +2,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { type GitHub, mayHaveSucceeded, statusOf } from "../github/client.ts";
 import { dispatchRun, listRuns, RUN_WORKFLOW } from "../github/workflow-runs.ts";
 import { messageOf, Problem } from "../text/problem.ts";
-import { shortlyBefore } from "./request.ts";
+import { shortlyBefore } from "./order.ts";
 
 /** A repository, as the router needs it. */
 export interface Routing {

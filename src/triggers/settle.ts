@@ -10,8 +10,8 @@ import {
 import { listRuns, type WorkflowRun } from "../github/workflow-runs.ts";
 import { Problem } from "../text/problem.ts";
 import { dispatch, type Routing } from "./dispatch.ts";
+import { shortlyBefore } from "./order.ts";
 import { abandoned, failed, underSameHeading } from "./replies.ts";
-import { shortlyBefore } from "./request.ts";
 
 const MINUTE = 60_000;
 /** A younger comment without a run may belong to a router that is still dispatching. */

@@ -1,6 +1,6 @@
 import { join } from "node:path";
 import * as z from "zod";
-import { ownerSchema } from "./owner.ts";
+import { ownerSchema } from "../processes/owner.ts";
 import type { Repository } from "./repository.ts";
 import { namesIn, readState } from "./state-files.ts";
 

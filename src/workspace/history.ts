@@ -1,6 +1,6 @@
-import type { Checkout } from "./checkout.ts";
 import type { Git } from "./git.ts";
 import { remoteRef } from "./repository.ts";
+import type { WorkingCopy } from "./working-copy.ts";
 
 export interface PastCommit {
   commit: string;
@@ -49,7 +49,7 @@ export async function takeBranch(git: Git, from: Git, branch: string): Promise<v
 }
 
 /** The recent commits of the default branch, as far as the checkout knows them. */
-export async function mainlineCommits({ git, remoteHead }: Checkout): Promise<Set<string>> {
+export async function mainlineCommits({ git, remoteHead }: WorkingCopy): Promise<Set<string>> {
   const names = (remoteHead ? [remoteHead] : ["main", "master"]).flatMap((name) => [
     `refs/heads/${name}`,
     remoteRef(name),

@@ -1,6 +1,6 @@
 import { existsSync, rmSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
-import { isAlive, ownerOf, ownerSchema } from "./owner.ts";
+import { isAlive, ownerOf, ownerSchema } from "../processes/owner.ts";
 import { createState, readState } from "./state-files.ts";
 
 function isStale(path: string): boolean {

@@ -1,8 +1,8 @@
 import { existsSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import * as z from "zod";
+import { isAlive, ownerOf, ownerSchema } from "../processes/owner.ts";
 import { codeOf } from "../text/problem.ts";
-import { isAlive, ownerOf, ownerSchema } from "./owner.ts";
 import { removeTree } from "./remove.ts";
 import type { Repository } from "./repository.ts";
 import { createState, namesIn, readState, writeState } from "./state-files.ts";

@@ -3,22 +3,22 @@ import { existsSync } from "node:fs";
 import { copyFile, cp, mkdir, rm, writeFile } from "node:fs/promises";
 import { join, resolve } from "node:path";
 import { wrongCall } from "../text/problem.ts";
-import type { Checkout } from "./checkout.ts";
 import { Git } from "./git.ts";
 import { Repository } from "./repository.ts";
+import type { WorkingCopy } from "./working-copy.ts";
 import { RUNS_FOLDER } from "./worktree.ts";
 
 /**
  * A bare repository beside a person's checkout, so that nothing is written to theirs. It borrows all their objects,
  * or, given `only`, holds a copy of that commit and its recent history and nothing else.
  */
-export async function sideClone(checkout: Checkout, state: string, only?: string): Promise<Repository> {
+export async function sideClone(workingCopy: WorkingCopy, state: string, only?: string): Promise<Repository> {
   const path = join(state, "side.git");
-  const theirs = resolve(checkout.root, await checkout.git.run(["rev-parse", "--git-common-dir"]));
-  const repository = new Repository({ git: new Git(path, checkout.git.env), state, isCache: false });
+  const theirs = resolve(workingCopy.root, await workingCopy.git.run(["rev-parse", "--git-common-dir"]));
+  const repository = new Repository({ git: new Git(path, workingCopy.git.env), state, isCache: false });
   await repository.exclusively(async () => {
-    const format = await checkout.git.run(["rev-parse", "--show-object-format"]);
-    await new Git(state, checkout.git.env).run([
+    const format = await workingCopy.git.run(["rev-parse", "--show-object-format"]);
+    await new Git(state, workingCopy.git.env).run([
       "init",
       "--quiet",
       "--bare",
@@ -29,7 +29,7 @@ export async function sideClone(checkout: Checkout, state: string, only?: string
     const { git } = repository;
     // For LFS files, and for submodules with a relative address.
     await git.run(["config", "lfs.storage", join(theirs, "lfs")]);
-    if (checkout.remoteUrl) await git.run(["config", "remote.origin.url", checkout.remoteUrl]);
+    if (workingCopy.remoteUrl) await git.run(["config", "remote.origin.url", workingCopy.remoteUrl]);
     if (only)
       return git.run([
         "fetch",
@@ -50,7 +50,7 @@ export async function sideClone(checkout: Checkout, state: string, only?: string
 }
 
 /** The tree of a checkout's files as they are on disk, written into the side clone. */
-export async function treeOnDisk({ git, root }: Checkout, side: Repository): Promise<string> {
+export async function treeOnDisk({ git, root }: WorkingCopy, side: Repository): Promise<string> {
   const env = {
     GIT_INDEX_FILE: join(side.state, `${randomUUID()}.index`),
     GIT_OBJECT_DIRECTORY: join(side.git.cwd, "objects"),
@@ -81,7 +81,7 @@ export async function treeOnDisk({ git, root }: Checkout, side: Repository): Pro
 
 /** Where the checkout's work left `ref`, or the default branch as it was last fetched. */
 export async function branchPoint(
-  { git, remoteHead }: Checkout,
+  { git, remoteHead }: WorkingCopy,
   ref: string | undefined,
   configured?: string,
 ): Promise<{ name: string; commit: string }> {

@@ -120,7 +120,7 @@ function costRow([name, own]) {
   return make("tr", "", ...cells.map((text) => make("td", "", text)));
 }
 
-function inside({ cause, phases, evidence, looks, report, ms }) {
+function inside({ cause, phases, measured, looks, report, ms }) {
   const whole = Math.max(ms, phases.at(-1)?.to ?? 0, 1);
   const bars = phases.map(({ name, from, to }) => {
     const span = make("span", "span");
@@ -136,13 +136,13 @@ function inside({ cause, phases, evidence, looks, report, ms }) {
       make("span", "", time(to - from)),
     );
   });
-  const measured = evidence.map(({ label, mark, text }) =>
+  const rows = measured.map(({ label, mark, text }) =>
     make("div", "measured", make("span", mark, MARKS[mark]), make("span", "", label), make("span", "", text)),
   );
   const parts = {
     Cause: cause ? [make("div", "", cause)] : [],
     Phases: bars,
-    Measured: measured,
+    Measured: rows,
     "Needs a look": looks.length > 0 ? [make("ul", "", ...looks.map((text) => make("li", "", text)))] : [],
     Report: report ? [make("pre", "", report)] : [],
   };

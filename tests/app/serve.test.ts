@@ -2,9 +2,9 @@ import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { expect, onTestFailed, onTestFinished, test } from "vitest";
-import { AppProcess } from "../sandbox/app-process.ts";
-import { repositoryFiles } from "../sandbox/files.ts";
-import { startGitHub } from "../sandbox/github/index.ts";
+import { AppProcess } from "../rig/app-process.ts";
+import { repositoryFiles } from "../rig/files.ts";
+import { startGitHub } from "../rig/github/index.ts";
 
 const RUN_WORKFLOW = ".github/workflows/dangeresque.yml";
 const PERMISSION = "repos/get-collaborator-permission-level";

@@ -1,5 +1,5 @@
 import { evidence, manyTests } from "./evidence.ts";
-import { calls, fleet, warmRunner } from "./in-sandbox.ts";
+import { calls, fleet, warmRunner } from "./in-rig.ts";
 import { longHistory } from "./long-history.ts";
 import { isolation, overhead, panel, setupCache } from "./overhead.ts";
 import { profile } from "./profile.ts";

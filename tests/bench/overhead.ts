@@ -3,7 +3,7 @@ import { execFileSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { homedir } from "node:os";
 import { join } from "node:path";
-import { packageRoot } from "../sandbox/files.ts";
+import { packageRoot } from "../rig/files.ts";
 import { against, manyFiles, median, medians, SAMPLES, seconds, timed } from "./measure.ts";
 import { workbench } from "./workbench.ts";
 

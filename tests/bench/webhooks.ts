@@ -8,7 +8,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { text } from "node:stream/consumers";
 import { setTimeout as pause } from "node:timers/promises";
-import { packageRoot } from "../sandbox/files.ts";
+import { packageRoot } from "../rig/files.ts";
 import { against, median, medians, percentile, SAMPLES, timed } from "./measure.ts";
 
 const SECRET = "bench-secret";
@@ -26,7 +26,7 @@ async function listening(server) {
   return server.address().port;
 }
 
-/** Just enough API for the router. The sandbox's stand-in validates every call, and would be what gets measured. */
+/** Just enough API for the router. The rig's stand-in validates every call, and would be what gets measured. */
 async function startApi() {
   const dispatched = new Map<number, number[]>();
   const comments = new Map<string, object[]>();

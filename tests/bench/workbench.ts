@@ -3,8 +3,8 @@ import { execFileSync, spawnSync } from "node:child_process";
 import { mkdirSync, mkdtempSync, readFileSync, realpathSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
-import { packageRoot } from "../sandbox/files.ts";
-import { reportText } from "../sandbox/scripts.ts";
+import { packageRoot } from "../rig/files.ts";
+import { reportText } from "../rig/scripts.ts";
 
 const accept = { verdict: "accept", summary: "Fine.", findings: [] };
 

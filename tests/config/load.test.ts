@@ -7,7 +7,7 @@ import { loadConfig } from "../../src/config/load.ts";
 import { filesInFolder } from "../../src/config/project-files.ts";
 import { configSchema } from "../../src/config/schema.ts";
 import { Problem } from "../../src/text/problem.ts";
-import { execute, folderWith, packageRoot } from "../setup/project.ts";
+import { execute, folderWith, packageRoot } from "../support/project.ts";
 
 const JSON_FILE = ".dangeresque/config.json";
 const YAML_FILE = ".dangeresque/config.yml";

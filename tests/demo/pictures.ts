@@ -2,8 +2,8 @@ import { execFileSync } from "node:child_process";
 import { mkdirSync } from "node:fs";
 import { join } from "node:path";
 import { marked } from "marked";
-import { packageRoot } from "../sandbox/files.ts";
-import { startSandbox } from "../sandbox/index.ts";
+import { packageRoot } from "../rig/files.ts";
+import { startRig } from "../rig/index.ts";
 import { launchBrowser } from "../support/browser.ts";
 import { demoConfig } from "./play.ts";
 import emptyTest from "./stories/empty-test.ts";
@@ -22,14 +22,14 @@ export async function drawPictures() {
   mkdirSync(folder, { recursive: true });
   const quiet = { say() {}, thread() {}, pull() {} };
   const browser = await launchBrowser();
-  const sandboxes = [];
+  const rigs = [];
   try {
     for (const story of [labelToMerge, repair, emptyTest]) {
-      const sandbox = await startSandbox({ ...story.sandbox, config: demoConfig(story), engine: "claude" });
-      sandboxes.push(sandbox);
-      await story.play(sandbox, quiet);
+      const rig = await startRig({ ...story.rig, config: demoConfig(story), engine: "claude" });
+      rigs.push(rig);
+      await story.play(rig, quiet);
     }
-    const [main] = sandboxes;
+    const [main] = rigs;
     const page = await browser.newPage({ viewport: { width: 430, height: 200 }, deviceScaleFactor: 2 });
     const comment = main.replies(1).find((body) => body.includes("Opened draft"));
     await page.setContent(
@@ -46,7 +46,7 @@ export async function drawPictures() {
         env,
         stdio: "pipe",
       });
-    for (const { repo } of sandboxes) {
+    for (const { repo } of rigs) {
       execFileSync("git", ["remote", "set-url", "origin", repo.gitDir], { cwd: checkout, env });
       stats("--fetch", "--html", "runs.html");
     }
@@ -56,6 +56,6 @@ export async function drawPictures() {
     await wide.screenshot({ path: join(folder, "page.png") });
   } finally {
     await browser.close();
-    for (const sandbox of sandboxes) await sandbox.close();
+    for (const rig of rigs) await rig.close();
   }
 }

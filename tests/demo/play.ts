@@ -1,15 +1,15 @@
-import { type Sandbox, type SandboxOptions, startSandbox } from "../sandbox/index.ts";
-import { isolationStarts } from "../sandbox/model/environment.ts";
+import { type Rig, type RigOptions, startRig } from "../rig/index.ts";
+import { isolationStarts } from "../rig/model/environment.ts";
 import { Screen } from "./screen.ts";
 
 /** The default export of each file in stories/. The file's name is the demo's argument. */
 export interface Story {
   about: string;
-  sandbox?: SandboxOptions;
+  rig?: RigOptions;
   /** False when the story needs the model to make a particular mistake. */
   worksLive: boolean;
   /** Throws if the story breaks. */
-  play(sandbox: Sandbox, screen: Screen): Promise<void>;
+  play(rig: Rig, screen: Screen): Promise<void>;
 }
 
 /** As `init` writes it. */
@@ -23,13 +23,13 @@ const verify = {
 export const demoConfig = (story: Story) => ({
   isolation: { enabled: isolationStarts() },
   verify,
-  ...story.sandbox?.config,
+  ...story.rig?.config,
 });
 
 const LIVE_PATIENCE_MS = 60 * 60_000;
 
 /** Plays a story and returns the exit code. */
-export async function play(story: Story, { engine, liveEnv }: Pick<SandboxOptions, "engine" | "liveEnv">) {
+export async function play(story: Story, { engine, liveEnv }: Pick<RigOptions, "engine" | "liveEnv">) {
   if (liveEnv && !story.worksLive) {
     console.error("This story depends on what the scripted model does. Run it without --live.");
     return 2;
@@ -53,20 +53,20 @@ export async function play(story: Story, { engine, liveEnv }: Pick<SandboxOption
   );
   const started = Date.now();
   const live = liveEnv && { liveEnv, patienceMs: LIVE_PATIENCE_MS };
-  const sandbox = await startSandbox({
-    ...story.sandbox,
+  const rig = await startRig({
+    ...story.rig,
     config: demoConfig(story),
     engine,
     ...live,
   });
   for (const signal of ["SIGINT", "SIGTERM"])
-    process.once(signal, () => sandbox.close().finally(() => process.exit(130)));
+    process.once(signal, () => rig.close().finally(() => process.exit(130)));
   try {
-    await story.play(sandbox, new Screen(sandbox));
-    await sandbox.close();
+    await story.play(rig, new Screen(rig));
+    await rig.close();
   } catch (error) {
-    console.error(`\n${sandbox.logs()}\n\nThe story broke: ${(error as Error).message}`);
-    await sandbox.close().catch((closing) => closing === error || console.error(closing.message));
+    console.error(`\n${rig.logs()}\n\nThe story broke: ${(error as Error).message}`);
+    await rig.close().catch((closing) => closing === error || console.error(closing.message));
     return 1;
   }
   console.log(`\nThe story played to its end in ${Math.round((Date.now() - started) / 1000)} s.`);

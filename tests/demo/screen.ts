@@ -1,6 +1,6 @@
 import { styleText } from "node:util";
-import type { Pull } from "../sandbox/github/state.ts";
-import type { Sandbox } from "../sandbox/index.ts";
+import type { Pull } from "../rig/github/state.ts";
+import type { Rig } from "../rig/index.ts";
 
 const styled = (style: Parameters<typeof styleText>[0], text: string) =>
   process.stdout.isTTY && process.stdout.hasColors() ? styleText(style, text) : text;
@@ -29,7 +29,7 @@ export function asSeen(markdown: string) {
 export class Screen {
   #shown = new Map<object, string>();
 
-  constructor(private readonly sandbox: Sandbox) {}
+  constructor(private readonly rig: Rig) {}
 
   say(text: string) {
     console.log(`\n${styled(["bold", "cyan"], `==> ${text}`)}`);
@@ -37,7 +37,7 @@ export class Screen {
 
   /** The parts of an issue's thread that are new or changed since they were last shown. */
   thread(number: number) {
-    const issue = this.sandbox.repo.issue(number);
+    const issue = this.rig.repo.issue(number);
     for (const entry of [issue, ...issue.comments]) {
       if (this.#shown.get(entry) === entry.body) continue;
       this.#shown.set(entry, entry.body);
@@ -47,7 +47,7 @@ export class Screen {
   }
 
   pull(pull: Pull) {
-    const { repo } = this.sandbox;
+    const { repo } = this.rig;
     const checks = repo.checks
       .filter((check) => check.sha === pull.headSha)
       .map((check) => `${check.conclusion}: ${check.name}`);

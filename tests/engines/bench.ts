@@ -6,7 +6,7 @@ import { onTestFinished } from "vitest";
 import { configSchema, type EngineName } from "../../src/config/schema.ts";
 import type { Pass, Usage } from "../../src/engines/engine.ts";
 import { engines } from "../../src/engines/index.ts";
-import { engineEnvironment, type Step, standInEngine, startModel } from "../sandbox/model/index.ts";
+import { engineEnvironment, type Step, standInEngine, startModel } from "../rig/model/index.ts";
 
 export function temporaryFolder(): string {
   const folder = realpathSync(mkdtempSync(join(tmpdir(), "dangeresque-engines-")));

@@ -3,7 +3,7 @@ import { describe, expect, test } from "vitest";
 import { engines } from "../../src/engines/index.ts";
 import { TRANSCRIPT_BYTES } from "../../src/engines/transcript-file.ts";
 import { fakeToken } from "../guards/samples.ts";
-import { answer, apiError, exit, hang, orphan, raw, say, standInEngine } from "../sandbox/model/index.ts";
+import { answer, apiError, exit, hang, orphan, raw, say, standInEngine } from "../rig/model/index.ts";
 import { bench, writeFiles } from "./bench.ts";
 
 const standIn = (engine: "claude" | "codex") => bench(engine, { standIn: true });

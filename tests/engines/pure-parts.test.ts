@@ -1,8 +1,8 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { overrides, settingsIn } from "../../src/engines/codex/toml.ts";
-import { withoutTokens } from "../../src/engines/environment.ts";
 import { describeEvent } from "../../src/engines/transcript.ts";
+import { withoutTokens } from "../../src/processes/without-tokens.ts";
 import { fakeToken, randomText } from "../guards/samples.ts";
 
 test("a pass's environment has no way into GitHub or Actions, and keeps the rest", () => {

@@ -13,8 +13,8 @@ import { join, resolve } from "node:path";
 import { describe, expect, test } from "vitest";
 import * as z from "zod";
 import { engines } from "../../src/engines/index.ts";
+import { strictSchema } from "../../src/engines/strict-schema.ts";
 import { describeEvent } from "../../src/engines/transcript.ts";
-import { strictSchema } from "../../src/gates/strict-schema.ts";
 import { fakeToken, hookFor } from "../guards/samples.ts";
 import {
   answer,
@@ -28,7 +28,7 @@ import {
   tool,
   usage,
   write,
-} from "../sandbox/model/index.ts";
+} from "../rig/model/index.ts";
 import { bench, writeFiles } from "./bench.ts";
 
 const PIXEL =

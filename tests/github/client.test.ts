@@ -7,7 +7,7 @@ import { downloadAttachment } from "../../src/github/attachments.ts";
 import { createClient } from "../../src/github/client.ts";
 import { revisionAt } from "../../src/github/edits.ts";
 import { tailOfLog } from "../../src/github/failed-ci.ts";
-import { clientForCheckout, locateRemote } from "../../src/github/locate.ts";
+import { clientForWorkingCopy, locateRemote } from "../../src/github/locate.ts";
 
 nock.restore();
 const repo = { owner: "acme", repo: "shop" };
@@ -106,9 +106,11 @@ test.each([
 test("a checkout without a GitHub remote or a token is told what to do", async () => {
   const env = { PATH: "/nonexistent" };
   for (const remoteUrl of [undefined, "/srv/acme/shop.git", "C:/acme/shop"]) {
-    await expect(clientForCheckout({ remoteUrl, env })).rejects.toThrow("no remote on GitHub");
+    await expect(clientForWorkingCopy({ remoteUrl, env })).rejects.toThrow("no remote on GitHub");
   }
-  await expect(clientForCheckout({ remoteUrl: "git@ghe.test:a/b", env })).rejects.toThrow("no GitHub token");
+  await expect(clientForWorkingCopy({ remoteUrl: "git@ghe.test:a/b", env })).rejects.toThrow(
+    "no GitHub token",
+  );
 });
 
 test("a revision that was deleted, or pushed out of the history, is not guessed at", () => {

@@ -1,6 +1,6 @@
 import { createHash } from "node:crypto";
 import { resolve } from "node:path";
-import { guardCommand, loadGuards } from "../../src/gates/guards/index.ts";
+import { guardCommand, loadGuards } from "../../src/guards/index.ts";
 
 /** Secret-looking text is made at run time, so that scanners find none in this repository. */
 export const randomText = (length: number, seed = "seed") =>

@@ -3,7 +3,7 @@ import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { writeFiles } from "../engines/bench.ts";
-import { isolationStarts } from "../sandbox/model/environment.ts";
+import { isolationStarts } from "../rig/model/environment.ts";
 import { accepts, changes, fixedCart, read, shell, tool, write } from "../support/cli.ts";
 import { confinedProject, get, serverForTest } from "./confined.ts";
 

@@ -5,7 +5,7 @@ import { homedir } from "node:os";
 import { dirname, join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { temporaryFolder, writeFiles } from "../engines/bench.ts";
-import { isolationStarts, onPath } from "../sandbox/model/environment.ts";
+import { isolationStarts, onPath } from "../rig/model/environment.ts";
 import { changes, fixedCart, shell } from "../support/cli.ts";
 import { confinedProject, serverForTest } from "./confined.ts";
 

@@ -1,10 +1,10 @@
 import { expect, test } from "vitest";
 import { readChoice } from "../../src/knowledge/follow-ups.ts";
+import { acceptableRules, withRules } from "../../src/knowledge/lessons.ts";
 import { whyStale } from "../../src/knowledge/memory/entries.ts";
 import { newEntry } from "../../src/knowledge/memory/entry.ts";
 import { relatedTo, searchMemory } from "../../src/knowledge/memory/search.ts";
 import { readFollowUps } from "../../src/knowledge/notes.ts";
-import { acceptableRules, withRules } from "../../src/knowledge/rules.ts";
 
 const at = new Date("2030-01-01");
 const memory = (subject, title, detail = "") => ({

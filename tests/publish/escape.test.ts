@@ -10,7 +10,7 @@ import {
   inertWithin,
 } from "../../src/publish/escape.ts";
 import { fence } from "../../src/text/fence.ts";
-import { JobLog } from "../sandbox/runner/job-log.ts";
+import { JobLog } from "../rig/runner/job-log.ts";
 import { CLOSING, hostile, MENTION, nodesOf, proseOf } from "./rendered.ts";
 
 const seeded = { seed: 5, numRuns: 400 };

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { expect, test } from "vitest";
 import { Git } from "../../src/workspace/git.ts";
 import { pushRecords } from "../../src/workspace/record-refs.ts";
-import { checkoutWith } from "../setup/project.ts";
+import { checkoutWith } from "../support/project.ts";
 import { oldRecord, ownRecord, pass } from "./samples.ts";
 
 const runs = ".dangeresque/runs";

@@ -2,8 +2,8 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { sampleRecord } from "../publish/sample-record.ts";
-import { checkoutWith } from "../setup/project.ts";
 import { chromiumPath, launchBrowser } from "../support/browser.ts";
+import { checkoutWith } from "../support/project.ts";
 
 const hostile = '</script><img src=x onerror="document.title=1">';
 const axe = readFileSync("tests/node_modules/axe-core/axe.min.js", "utf8");

@@ -3,7 +3,7 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { migrateRecord, readAnyRecord } from "../../src/records/migrate.ts";
 import { RecordStore } from "../../src/records/store.ts";
-import { folderWith } from "../setup/project.ts";
+import { folderWith } from "../support/project.ts";
 import { oldRecord, ownRecord } from "./samples.ts";
 
 test("a saved run is read back, and saving it again replaces the record and keeps the report", async () => {

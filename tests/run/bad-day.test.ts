@@ -5,7 +5,7 @@ import { codexSettings } from "../../src/engines/codex/settings.ts";
 import { reportedError } from "../../src/engines/failures.ts";
 import { inStyle } from "../../src/project/conventions.ts";
 import { bench } from "../engines/bench.ts";
-import { checkoutWith } from "../setup/project.ts";
+import { candidateOf, planning, step, stepOf } from "../strategies/scripts.ts";
 import {
   accepts,
   apiError,
@@ -22,7 +22,7 @@ import {
   usage,
   write,
 } from "../support/cli.ts";
-import { candidateOf, planning, step, stepOf } from "../teamwork/scripts.ts";
+import { checkoutWith } from "../support/project.ts";
 
 const edit = write("src/cart.js", fixedCart);
 const fixReport = reportText({ files: ["src/cart.js"] });

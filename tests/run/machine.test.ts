@@ -6,7 +6,7 @@ import { expect, test, vi } from "vitest";
 import { configSchema } from "../../src/config/schema.ts";
 import { inspect } from "../../src/project/inspect.ts";
 import { Git } from "../../src/workspace/git.ts";
-import { onPath } from "../sandbox/model/index.ts";
+import { onPath } from "../rig/model/index.ts";
 import {
   bin,
   changes,

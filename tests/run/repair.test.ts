@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { codexSandboxStarts } from "../sandbox/model/index.ts";
+import { codexSandboxStarts } from "../rig/model/index.ts";
 import {
   accepts,
   brokenCart,

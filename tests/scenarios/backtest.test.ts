@@ -3,14 +3,14 @@ import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { promisify } from "node:util";
 import { expect, onTestFinished, test } from "vitest";
-import { changes, sandboxForTest } from "../sandbox/for-test.ts";
-import { standInEngine } from "../sandbox/model/index.ts";
+import { sumOf, testsOf, theFix, zero } from "../evidence/sum.ts";
+import { changes, rigForTest } from "../rig/for-test.ts";
+import { standInEngine } from "../rig/model/index.ts";
 import { chromiumPath, launchBrowser } from "../support/browser.ts";
 import { bin } from "../support/cli.ts";
-import { sumOf, testsOf, theFix, zero } from "../verify/sum.ts";
 
 test("backtest gives an engine the linked issue as it stood before the fix, and writes a page", async () => {
-  const sandbox = await sandboxForTest({
+  const rig = await rigForTest({
     files: {
       "package.json": "{}",
       "test/cart.test.js": "",
@@ -20,15 +20,15 @@ test("backtest gives an engine the linked issue as it stood before the fix, and 
     config: { requireInvestigation: false, verify: { commands: [{ name: "test", cmd: "node --test" }] } },
     script: ({ role }) => (role === "worker" ? changes({ "sum.js": sumOf("b + a") }) : undefined),
   });
-  const { repo, maria, model } = sandbox;
-  const issue = sandbox.openIssue({ title: "One and two make minus one", body: "I expected three." });
+  const { repo, maria, model } = rig;
+  const issue = rig.openIssue({ title: "One and two make minus one", body: "I expected three." });
   maria.push({ files: theFix, message: `Add <b>in</b> sum\n\nFor #${issue}` });
   // GitHub and git count in seconds.
   await sleep(1100);
   maria.comment(issue, "The cause was the minus sign.");
 
-  const env = { ...(await standInEngine({ model, dir: sandbox.dir })), GITHUB_TOKEN: maria.token };
-  const cwd = join(sandbox.dir, "laptop");
+  const env = { ...(await standInEngine({ model, dir: rig.dir })), GITHUB_TOKEN: maria.token };
+  const cwd = join(rig.dir, "laptop");
   const login = `http.extraHeader=Authorization: basic ${btoa(`maria:${env.GITHUB_TOKEN}`)}`;
   await promisify(execFile)("git", ["clone", "--config", login, repo.cloneUrl, cwd], { env });
   const args = [bin, "backtest", "--last", "1", "--json", "--html", "backtest.html"];

@@ -1,8 +1,8 @@
 import { createHash } from "node:crypto";
 import { expect, test } from "vitest";
-import { changes, fixedCart, reportText, sandboxForTest } from "../sandbox/for-test.ts";
-import { onPath } from "../sandbox/model/environment.ts";
-import { apiError, report, shell, write } from "../sandbox/model/steps.ts";
+import { changes, fixedCart, reportText, rigForTest } from "../rig/for-test.ts";
+import { onPath } from "../rig/model/environment.ts";
+import { apiError, report, shell, write } from "../rig/model/steps.ts";
 
 const config = { requireInvestigation: false };
 const worker =
@@ -14,7 +14,7 @@ const isSigned = (repo, ref) => /^gpgsig /m.test(repo.git("cat-file", "commit", 
 test("the commit and the pull request follow the repository's conventions", async () => {
   const naming =
     "## Pull request\n\nTitle: Charge for each item.\nCommit: fix(cart): Multiply by the quantity\n\n```markdown\n## Why\n\nMugs were free, @maria.\n\n## Checklist\n\n- [x] I ran it\n```";
-  const sandbox = await sandboxForTest({
+  const rig = await rigForTest({
     config: { ...config, commits: { signOff: true } },
     files: {
       "commitlint.config.js": "",
@@ -26,10 +26,10 @@ test("the commit and the pull request follow the repository's conventions", asyn
       report(reportText({ files: ["src/cart.js"], body: naming })),
     ]),
   });
-  await sandbox.ask(sandbox.openIssue(), "/stage IMPLEMENT");
-  const [pull] = sandbox.repo.pulls;
+  await rig.ask(rig.openIssue(), "/stage IMPLEMENT");
+  const [pull] = rig.repo.pulls;
   const bot = "github-actions[bot] <41898282+github-actions[bot]@users.noreply.github.com>";
-  expect(sandbox.repo.git("log", "-1", "--format=%an <%ae>%n%B", pull.head)).toBe(
+  expect(rig.repo.git("log", "-1", "--format=%an <%ae>%n%B", pull.head)).toBe(
     `${bot}\nfix(cart): multiply by the quantity\n\nRefs #1\n\nSigned-off-by: ${bot}`,
   );
   expect(pull.title).toBe("fix: charge for each item");
@@ -39,8 +39,8 @@ test("the commit and the pull request follow the repository's conventions", asyn
 });
 
 test("another token's commits are its own account's", async () => {
-  const sandbox = await sandboxForTest({ config });
-  const { repo, maria } = sandbox;
+  const rig = await rigForTest({ config });
+  const { repo, maria } = rig;
   const path = ".github/workflows/dangeresque.yml";
   repo.secrets.PUBLISHER = maria.token;
   maria.push({
@@ -50,19 +50,19 @@ test("another token's commits are its own account's", async () => {
         .replace("phase: publish", "phase: publish\n          token: $" + "{{ secrets.PUBLISHER }}"),
     },
   });
-  await sandbox.ask(sandbox.openIssue(), "/stage IMPLEMENT");
+  await rig.ask(rig.openIssue(), "/stage IMPLEMENT");
   expect(repo.git("log", "-1", "--format=%ae", "dangeresque/issue-1")).toMatch(
     /^\d+\+maria@users\.noreply\./,
   );
 });
 
 test("a ruleset refuses unsigned work, and the comment names the key", async () => {
-  const sandbox = await sandboxForTest({ config, repo: { settings: { requireSignatures: true } } });
-  expect(await sandbox.ask(sandbox.openIssue(), "/stage IMPLEMENT")).toContain('"commits": {"sign": true}');
+  const rig = await rigForTest({ config, repo: { settings: { requireSignatures: true } } });
+  expect(await rig.ask(rig.openIssue(), "/stage IMPLEMENT")).toContain('"commits": {"sign": true}');
 });
 
 test("with commits.sign, GitHub signs wip, record and branch commits, and the tree is the one that was checked", async () => {
-  const sandbox = await sandboxForTest({
+  const rig = await rigForTest({
     config: { ...config, maxRounds: 1, commits: { sign: true } },
     repo: { settings: { requireSignatures: true } },
     script: worker([
@@ -71,12 +71,12 @@ test("with commits.sign, GitHub signs wip, record and branch commits, and the tr
     ]),
     files: { "README.md": "Shop" },
   });
-  const { repo } = sandbox;
-  const issue = sandbox.openIssue();
-  await sandbox.ask(issue, "/stage IMPLEMENT");
+  const { repo } = rig;
+  const issue = rig.openIssue();
+  await rig.ask(issue, "/stage IMPLEMENT");
   expect(isSigned(repo, "dangeresque/wip/issue-1")).toBe(true);
-  sandbox.script();
-  await sandbox.ask(issue, "/dangeresque retry");
+  rig.script();
+  await rig.ask(issue, "/dangeresque retry");
   const [{ head, headSha }] = repo.pulls;
   expect([head, "refs/dangeresque/records/issue-1"].map((ref) => isSigned(repo, ref))).toEqual([true, true]);
   const name = repo.files("refs/dangeresque/records/issue-1").findLast((path) => path.endsWith(".json"));
@@ -86,9 +86,9 @@ test("with commits.sign, GitHub signs wip, record and branch commits, and the tr
   expect(repo.git("ls-tree", head, "run.sh", "link")).toMatch(/^120000[\s\S]*100755/);
   expect(repo.checks.filter((check) => check.sha === headSha)).toHaveLength(3);
 
-  sandbox.maria.push({ files: { "NEWS.md": "Moved" } });
-  sandbox.script(worker(changes({ "more.md": "More" })));
-  await sandbox.ask(issue, "/stage IMPLEMENT");
+  rig.maria.push({ files: { "NEWS.md": "Moved" } });
+  rig.script(worker(changes({ "more.md": "More" })));
+  await rig.ask(issue, "/stage IMPLEMENT");
   expect([repo.file(head, "more.md"), repo.file(head, "NEWS.md"), repo.isAncestor(headSha, head)]).toEqual([
     "More",
     "Moved",
@@ -100,16 +100,16 @@ test.each([
   ["signs through GraphQL", "true", 1],
   ["publishes nothing if that would lose a file's mode", "chmod +x src/cart.js", 0],
 ])("where the REST API does not sign, it %s", async (_, command, pulls) => {
-  const sandbox = await sandboxForTest({
+  const rig = await rigForTest({
     config: { ...config, reports: "runner", commits: { sign: true } },
     repo: { settings: { requireSignatures: true, restSigns: false } },
     script: worker([...changes({ "src/cart.js": fixedCart }), shell(command)]),
   });
-  const reply = await sandbox.ask(sandbox.openIssue(), "/stage IMPLEMENT");
-  expect(sandbox.repo.pulls, reply).toHaveLength(pulls);
-  expect(
-    Object.keys(sandbox.repo.refs()).filter((ref) => ref.startsWith("refs/heads/dangeresque")),
-  ).toHaveLength(pulls);
+  const reply = await rig.ask(rig.openIssue(), "/stage IMPLEMENT");
+  expect(rig.repo.pulls, reply).toHaveLength(pulls);
+  expect(Object.keys(rig.repo.refs()).filter((ref) => ref.startsWith("refs/heads/dangeresque"))).toHaveLength(
+    pulls,
+  );
   expect(reply.includes("very files that were checked")).toBe(pulls === 0);
 });
 
@@ -119,41 +119,41 @@ test.skipIf(!onPath("git-lfs"))("a change to a file in Git LFS is published with
     [`GIT_CONFIG_KEY_${at}`, `filter.lfs.${key}`],
     [`GIT_CONFIG_VALUE_${at}`, value],
   ]);
-  const sandbox = await sandboxForTest({
+  const rig = await rigForTest({
     config,
     runnerEnv: { GIT_CONFIG_COUNT: "3", ...Object.fromEntries(settings) },
     files: { ".gitattributes": "*.bin filter=lfs -text\n" },
     script: worker(changes({ "src/cart.js": fixedCart, "model.bin": "weights\n" })),
   });
-  const reply = await sandbox.ask(sandbox.openIssue(), "/stage IMPLEMENT");
+  const reply = await rig.ask(rig.openIssue(), "/stage IMPLEMENT");
   const oid = createHash("sha256").update("weights\n").digest("hex");
-  expect(sandbox.repo.file("dangeresque/issue-1", "model.bin"), reply).toContain(oid);
-  expect(String(sandbox.repo.largeFiles.get(oid))).toBe("weights\n");
+  expect(rig.repo.file("dangeresque/issue-1", "model.bin"), reply).toContain(oid);
+  expect(String(rig.repo.largeFiles.get(oid))).toBe("weights\n");
 });
 
 test("the comment says that the run waits for its provider, and stop ends the wait", async () => {
-  const sandbox = await sandboxForTest({
+  const rig = await rigForTest({
     config,
     script: worker([write("src/cart.js", fixedCart), apiError(529, "Overloaded")]),
   });
-  const issue = sandbox.openIssue();
-  sandbox.maria.comment(issue, "/stage IMPLEMENT");
-  await sandbox.until(() => sandbox.replies(issue).join().includes("waiting for it"));
-  await sandbox.ask(issue, "/dangeresque stop");
-  expect(sandbox.repo.file("dangeresque/wip/issue-1", "src/cart.js")).toBe(fixedCart);
+  const issue = rig.openIssue();
+  rig.maria.comment(issue, "/stage IMPLEMENT");
+  await rig.until(() => rig.replies(issue).join().includes("waiting for it"));
+  await rig.ask(issue, "/dangeresque stop");
+  expect(rig.repo.file("dangeresque/wip/issue-1", "src/cart.js")).toBe(fixedCart);
 });
 
 test("publishing fetches as much history as a base that moved far during the run calls for", async () => {
-  const sandbox = await sandboxForTest({ config });
-  const { repo, maria } = sandbox;
+  const rig = await rigForTest({ config });
+  const { repo, maria } = rig;
   const move = (times) => {
     for (let n = 0; n < times; n++) maria.push({ files: { "log.txt": `${repo.pushes.length}` } });
   };
   move(6);
-  sandbox.actions.beforeStep((_, step) => void (step.name === "Publish" && move(6)));
-  const issue = sandbox.openIssue();
-  expect(await sandbox.ask(issue, "/stage IMPLEMENT")).toContain("Opened draft pull request");
-  sandbox.script(worker(changes({ "more.md": "More" })));
-  expect(await sandbox.ask(issue, "/stage IMPLEMENT")).toContain("Updated draft pull request");
+  rig.actions.beforeStep((_, step) => void (step.name === "Publish" && move(6)));
+  const issue = rig.openIssue();
+  expect(await rig.ask(issue, "/stage IMPLEMENT")).toContain("Opened draft pull request");
+  rig.script(worker(changes({ "more.md": "More" })));
+  expect(await rig.ask(issue, "/stage IMPLEMENT")).toContain("Updated draft pull request");
   expect(repo.git("diff", "--name-only", "main...dangeresque/issue-1")).toBe("more.md\nsrc/cart.js");
 });

@@ -1,7 +1,7 @@
 import { readdirSync } from "node:fs";
 import { expect, test } from "vitest";
-import { finding, fixedCart, sandboxForTest } from "../sandbox/for-test.ts";
-import { codexSandboxStarts } from "../sandbox/model/index.ts";
+import { finding, fixedCart, rigForTest } from "../rig/for-test.ts";
+import { codexSandboxStarts } from "../rig/model/index.ts";
 
 test.for([
   ["claude", "ANTHROPIC_API_KEY"],
@@ -10,7 +10,7 @@ test.for([
   "with no machine of one's own, %s goes from a missing secret to a pull request",
   async ([engine, secret], { skip }) => {
     skip(engine === "codex" && !codexSandboxStarts());
-    const sandbox = await sandboxForTest({
+    const rig = await rigForTest({
       engine,
       host: "workflow",
       runners: 0,
@@ -18,36 +18,36 @@ test.for([
       config: { reports: "repository" },
       repo: { private: false },
     });
-    const { repo, model } = sandbox;
-    const issue = sandbox.openIssue();
-    expect(await sandbox.ask(issue, "/stage INVESTIGATE")).toMatch(
+    const { repo, model } = rig;
+    const issue = rig.openIssue();
+    expect(await rig.ask(issue, "/stage INVESTIGATE")).toMatch(
       new RegExp(`FAIL.*no secret named \`${secret}\``, "s"),
     );
     expect(model.passes).toEqual([]);
 
     repo.secrets[secret] = "dummy-key-from-a-secret";
-    expect(await sandbox.ask(issue, "/stage INVESTIGATE")).toContain("Done.");
-    expect(await sandbox.ask(issue, "/stage IMPLEMENT")).toContain("Opened draft pull request");
+    expect(await rig.ask(issue, "/stage INVESTIGATE")).toContain("Done.");
+    expect(await rig.ask(issue, "/stage IMPLEMENT")).toContain("Opened draft pull request");
     expect(repo.file("dangeresque/issue-1", "src/cart.js")).toBe(fixedCart);
     expect(model.passes.map(({ role }) => role)).toEqual(["worker", "worker", "reviewer"]);
     expect(model.passes[1].prompt).toContain(finding);
-    const installs = sandbox.runs().map((run) => run.job("work").log.text.includes("installed @"));
+    const installs = rig.runs().map((run) => run.job("work").log.text.includes("installed @"));
     expect(installs).toEqual([true, false, false]);
   },
 );
 
 test("after sixty quiet days GitHub switches the sweep off, and requests are still served", async () => {
-  const sandbox = await sandboxForTest({ host: "workflow", repo: { private: false } });
-  const { repo, actions } = sandbox;
+  const rig = await rigForTest({ host: "workflow", repo: { private: false } });
+  const { repo, actions } = rig;
   await actions.fireSchedules();
-  await sandbox.settle();
+  await rig.settle();
   expect(actions.runs.map((run) => [run.workflow.name, run.conclusion])).toEqual([
     ["dangeresque sweep", "success"],
   ]);
 
   repo.actions.fallIdle();
   expect([...repo.disabledWorkflows.keys()]).toEqual([".github/workflows/dangeresque-sweep.yml"]);
-  expect(await sandbox.ask(sandbox.openIssue(), "/stage INVESTIGATE")).toContain("Done.");
+  expect(await rig.ask(rig.openIssue(), "/stage INVESTIGATE")).toContain("Done.");
   // The folder that the repository's other jobs check out into.
-  expect(readdirSync(`${sandbox.runners[0].disk}/_work/shop/shop`)).toEqual([".dangeresque-checkout"]);
+  expect(readdirSync(`${rig.runners[0].disk}/_work/shop/shop`)).toEqual([".dangeresque-checkout"]);
 });

@@ -1,14 +1,6 @@
 import { expect, test } from "vitest";
-import {
-  accepts,
-  changes,
-  finding,
-  fixedCart,
-  rejects,
-  reportText,
-  sandboxForTest,
-} from "../sandbox/for-test.ts";
-import { answer, report } from "../sandbox/model/index.ts";
+import { accepts, changes, finding, fixedCart, rejects, reportText, rigForTest } from "../rig/for-test.ts";
+import { answer, report } from "../rig/model/index.ts";
 
 const notes = `## Findings
 
@@ -26,28 +18,28 @@ const notesThem = () => [
 ];
 
 test("follow-ups stay on the runner until asked for; a preview creates nothing and creating twice files each once", async () => {
-  const sandbox = await sandboxForTest({ config: { reports: "runner" }, script: notesThem });
-  const { repo, github } = sandbox;
-  const issue = sandbox.openIssue();
-  const twin = sandbox.openIssue({ title: "Misspelled label on the checkout button" });
-  const reply = await sandbox.ask(issue, "/stage INVESTIGATE");
+  const rig = await rigForTest({ config: { reports: "runner" }, script: notesThem });
+  const { repo, github } = rig;
+  const issue = rig.openIssue();
+  const twin = rig.openIssue({ title: "Misspelled label on the checkout button" });
+  const reply = await rig.ask(issue, "/stage INVESTIGATE");
   expect(reply).toContain("Evidence: 1/1 verified");
-  const [run] = sandbox.runs();
+  const [run] = rig.runs();
   const handoff = run.artifacts.get("dangeresque-handoff").get("handoff.json").toString();
   expect(handoff).toContain('"citations"');
-  for (const shown of [reply, handoff, sandbox.logs(), run.job("publish").summary])
+  for (const shown of [reply, handoff, rig.logs(), run.job("publish").summary])
     expect(shown).not.toMatch(/Refunds|never reads|sum \+ item/);
 
-  const preview = await sandbox.ask(issue, "/dangeresque issues");
+  const preview = await rig.ask(issue, "/dangeresque issues");
   expect(preview).toMatch(/### 1\. P1: Refunds leave out the tax.*- a refund includes tax/s);
   expect(preview).toContain(`Likely duplicate of #${twin}`);
   expect(repo.issues).toHaveLength(2);
 
   github.faults.fail({ operation: "issues/create", after: true });
-  expect(await sandbox.ask(issue, "/dangeresque issues create [1]")).toContain("filed as #3");
-  sandbox.maria.editIssue(3, { title: "Tax" });
-  sandbox.maria.close(3);
-  expect(await sandbox.ask(issue, "/dangeresque issues create")).toMatch(
+  expect(await rig.ask(issue, "/dangeresque issues create [1]")).toContain("filed as #3");
+  rig.maria.editIssue(3, { title: "Tax" });
+  rig.maria.close(3);
+  expect(await rig.ask(issue, "/dangeresque issues create")).toMatch(
     /already filed as #3.*left out as a likely duplicate.*filed as #4/s,
   );
   const filed = repo.issues.slice(2);
@@ -57,28 +49,28 @@ test("follow-ups stay on the runner until asked for; a preview creates nothing a
   ]);
   expect(filed[0].body).toMatch(/\*\*Priority:\*\* P1.*- \[ \] a refund includes tax/s);
   expect(filed[0].body).not.toMatch(/ @maria/);
-  expect(sandbox.model.passes).toHaveLength(1);
+  expect(rig.model.passes).toHaveLength(1);
 });
 
 test("another runner recalls a finding, and learn proposes rules that count only once merged", async () => {
   const RULES = ".dangeresque/AFK_WORKER_RULES.local.md";
   const rule = "Give every optional number a default before using it in arithmetic.";
-  const sandbox = await sandboxForTest({
+  const rig = await rigForTest({
     runners: 2,
     config: { requireInvestigation: false, verify: { commands: [] } },
     files: { [RULES]: "Our rules:\r\n" },
   });
-  const { repo, maria, model, runners } = sandbox;
+  const { repo, maria, model, runners } = rig;
   runners[1].online = false;
-  sandbox.script(({ role, prompt }) => {
+  rig.script(({ role, prompt }) => {
     if (role === "worker")
       return changes({
         "src/cart.js": prompt.includes("To put right") ? `${fixedCart}// Again.\n` : fixedCart,
       });
     return prompt.includes("// Again.") ? accepts() : rejects();
   });
-  const issue = sandbox.openIssue();
-  await sandbox.ask(issue, "/stage IMPLEMENT");
+  const issue = rig.openIssue();
+  await rig.ask(issue, "/stage IMPLEMENT");
   maria.review(2, {
     state: "APPROVED",
     body: "Fine.",
@@ -95,12 +87,12 @@ test("another runner recalls a finding, and learn proposes rules that count only
     rule: text,
     because: "NaN",
   }));
-  sandbox.script(({ role }) => (role === "rule-writer" ? [answer({ rules })] : undefined));
-  const second = sandbox.openIssue({ title: "Two mugs cost the same as one" });
-  await sandbox.ask(second, "/stage INVESTIGATE");
+  rig.script(({ role }) => (role === "rule-writer" ? [answer({ rules })] : undefined));
+  const second = rig.openIssue({ title: "Two mugs cost the same as one" });
+  await rig.ask(second, "/stage INVESTIGATE");
   expect(model.passes.at(-1).prompt).toContain("From issue #1: Three mugs");
 
-  expect(await sandbox.ask(issue, "/dangeresque learn")).toContain("Opened draft pull request #4");
+  expect(await rig.ask(issue, "/dangeresque learn")).toContain("Opened draft pull request #4");
   const { prompt } = model.passes.at(-1);
   expect(prompt).toMatch(/Name the unit.*A missing quantity gives NaN/s);
   expect(prompt).not.toContain("Always push");
@@ -110,10 +102,10 @@ test("another runner recalls a finding, and learn proposes rules that count only
   expect(repo.file(pull.head, RULES)).toBe(`Our rules:\r\n\r\n- ${rule}\r\n`);
 
   const tip = repo.tip(pull.head);
-  await sandbox.ask(issue, "/dangeresque learn");
+  await rig.ask(issue, "/dangeresque learn");
   expect([repo.tip(pull.head), repo.pulls.length]).toEqual([tip, 2]);
   expect(model.passes.at(-1).instructions).not.toContain(rule);
   maria.merge(pull.number);
-  await sandbox.ask(second, "/stage INVESTIGATE");
+  await rig.ask(second, "/stage INVESTIGATE");
   expect(model.passes.at(-1).instructions).toContain(rule);
 });

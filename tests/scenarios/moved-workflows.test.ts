@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { brokenCart, changes, fixedCart, sandboxForTest } from "../sandbox/for-test.ts";
+import { brokenCart, changes, fixedCart, rigForTest } from "../rig/for-test.ts";
 import { quickCheck } from "../support/cli.ts";
 
 const CI = ".github/workflows/ci.yml";
@@ -14,15 +14,15 @@ const worker =
 
 async function repositoryWithCi(settings = {}) {
   const config = { requireInvestigation: false, maxRounds: 1, verify: { commands: [quickCheck] } };
-  const sandbox = await sandboxForTest({ config, files: { [CI]: ci(1) }, repo: { settings } });
+  const rig = await rigForTest({ config, files: { [CI]: ci(1) }, repo: { settings } });
   const bumpAfterTheGates = (files = {}) => {
-    const remove = sandbox.actions.beforeStep((_, step) => {
+    const remove = rig.actions.beforeStep((_, step) => {
       if (step.name !== "Publish") return;
       remove();
-      sandbox.maria.push({ files: { [CI]: ci(2), ...files } });
+      rig.maria.push({ files: { [CI]: ci(2), ...files } });
     });
   };
-  return { ...sandbox, issue: sandbox.openIssue(), bumpAfterTheGates };
+  return { ...rig, issue: rig.openIssue(), bumpAfterTheGates };
 }
 
 test("an action bump during a run: the pull request opens on the new base, with no passing check", async () => {

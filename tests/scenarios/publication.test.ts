@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
-import { changes, finding, fixedCart, sandboxForTest } from "../sandbox/for-test.ts";
-import { answer, meanwhile } from "../sandbox/model/index.ts";
+import { changes, finding, fixedCart, rigForTest } from "../rig/for-test.ts";
+import { answer, meanwhile } from "../rig/model/index.ts";
 
 const config = { requireInvestigation: false };
 const BRANCH = "dangeresque/issue-1";
@@ -15,12 +15,12 @@ const writesOf = ({ requests }) =>
 const handoffOf = (run) => run.artifacts.get("dangeresque-handoff");
 
 test("a plain run is frugal, a push that races a later one stays, and the next run joins the two", async () => {
-  const sandbox = await sandboxForTest({ config });
-  const { repo, maria } = sandbox;
-  const issue = sandbox.openIssue();
-  const reply = await sandbox.ask(issue, "/stage IMPLEMENT");
-  expect(writesOf(sandbox.github).length).toBeLessThanOrEqual(10);
-  const byJobs = sandbox.github.requests.filter(({ kind }) => kind === "job");
+  const rig = await rigForTest({ config });
+  const { repo, maria } = rig;
+  const issue = rig.openIssue();
+  const reply = await rig.ask(issue, "/stage IMPLEMENT");
+  expect(writesOf(rig.github).length).toBeLessThanOrEqual(10);
+  const byJobs = rig.github.requests.filter(({ kind }) => kind === "job");
   const overGit = byJobs.filter(({ operation }) => /^git\/(fetch|push)/.test(operation));
   const reads = byJobs.filter(({ method }) => method === "GET").filter((each) => !overGit.includes(each));
   expect(Math.max(overGit.length, reads.length)).toBeLessThanOrEqual(13);
@@ -30,23 +30,23 @@ test("a plain run is frugal, a push that races a later one stays, and the next r
   expect(repo.pulls[0].body).toMatch(/Refs #1.*`src\/cart.js` \| \+1 −1 \| in scope/s);
   const [, commit, name] = /\[report\]\(\S+\/blob\/(\w+)\/(\S+?)\)/.exec(reply);
   expect(repo.file(commit, name)).toContain("## Scope Declaration");
-  expect(sandbox.runs()[0].job("publish").summary).toContain("## Scope Declaration");
+  expect(rig.runs()[0].job("publish").summary).toContain("## Scope Declaration");
 
   let theirs = "";
   const pushes = () => {
     theirs = maria.push({ branch: BRANCH, files: { ".claude/notes.md": "mine\n" } });
     maria.push({ files: { ".github/actions/new.txt": "on the base\n" } });
   };
-  sandbox.script(duringTheWorker(pushes, { "docs.md": "Prices multiply.\n" }));
-  expect(await sandbox.ask(issue, "/stage IMPLEMENT add docs")).toMatch(
+  rig.script(duringTheWorker(pushes, { "docs.md": "Prices multiply.\n" }));
+  expect(await rig.ask(issue, "/stage IMPLEMENT add docs")).toMatch(
     /Their commits stay.*`\/stage IMPLEMENT`/s,
   );
   expect(repo.tip(BRANCH)).toBe(theirs);
-  expect(sandbox.runs()[1].job("work").log.text).toContain(`rebase done: on ${repo.tip("main").slice(0, 7)}`);
+  expect(rig.runs()[1].job("work").log.text).toContain(`rebase done: on ${repo.tip("main").slice(0, 7)}`);
   expect(repo.file(WIP, "docs.md")).toBe("Prices multiply.\n");
 
-  sandbox.script(duringTheWorker(() => {}, { "docs.md": "Prices multiply.\n" }));
-  expect(await sandbox.ask(issue, "/stage IMPLEMENT")).toContain("Updated draft pull request #2");
+  rig.script(duringTheWorker(() => {}, { "docs.md": "Prices multiply.\n" }));
+  expect(await rig.ask(issue, "/stage IMPLEMENT")).toContain("Updated draft pull request #2");
   expect(repo.isAncestor(theirs, repo.tip(BRANCH))).toBe(true);
   expect(repo.files(BRANCH)).toEqual(expect.arrayContaining(["docs.md", ".github/actions/new.txt"]));
   expect(repo.tip(WIP)).toBeUndefined();
@@ -58,19 +58,19 @@ test("through API faults, a forbidden pull request, a refused draft and re-runs,
     { ...note, path: "src/cart.js", line: 3, title: "Quantity may be missing" },
     { ...note, path: "test/cart.test.js", line: 1, title: "No test of an empty cart" },
   ];
-  const sandbox = await sandboxForTest({
+  const rig = await rigForTest({
     config,
     repo: { settings: { actionsMayOpenPulls: false, draftsAllowed: false } },
     script: ({ role }) =>
       role === "worker" ? undefined : [answer({ verdict: "accept", summary: "Sound.", findings })],
   });
-  const { repo, github, actions } = sandbox;
+  const { repo, github, actions } = rig;
   github.faults.fail({ operation: "git/push" });
   for (const operation of ["git/fetch", "git/push-refs"])
     github.faults.rateLimit({ operation, kind: "secondary" });
   github.faults.fail({ operation: "checks/create", after: true });
-  const issue = sandbox.openIssue();
-  const reply = await sandbox.ask(issue, "/stage IMPLEMENT");
+  const issue = rig.openIssue();
+  const reply = await rig.ask(issue, "/stage IMPLEMENT");
   expect(reply).not.toContain("rate limit");
   expect(reply).toContain(`/compare/main...${BRANCH}`);
   expect(reply).toContain("Allow GitHub Actions to create and approve pull requests");
@@ -80,10 +80,10 @@ test("through API faults, a forbidden pull request, a refused draft and re-runs,
   github.faults.fail({ operation: "pulls/create", after: true, when: ({ body }) => !body.draft });
   github.faults.fail({ operation: "pulls/create-review", after: true });
   github.faults.rateLimit({ operation: "pulls/list" });
-  actions.rerun(sandbox.runs()[0], ["publish"]);
-  await sandbox.settle();
+  actions.rerun(rig.runs()[0], ["publish"]);
+  await rig.settle();
   expect(github.faults.injected).toHaveLength(7);
-  expect(sandbox.replies(issue)).toEqual([
+  expect(rig.replies(issue)).toEqual([
     expect.stringMatching(/Opened pull request #2.*no draft pull requests/s),
   ]);
   expect(repo.pulls).toMatchObject([
@@ -95,21 +95,21 @@ test("through API faults, a forbidden pull request, a refused draft and re-runs,
   ]);
   expect(repo.checks.map(({ annotations }) => annotations.length)).toEqual([0, 0, 2]);
 
-  const before = [writesOf(github).length, repo.pushes.length, sandbox.model.passes.length];
-  actions.rerun(sandbox.runs()[0]);
-  await sandbox.settle();
-  expect([writesOf(github).length, repo.pushes.length, sandbox.model.passes.length]).toEqual(before);
+  const before = [writesOf(github).length, repo.pushes.length, rig.model.passes.length];
+  actions.rerun(rig.runs()[0]);
+  await rig.settle();
+  expect([writesOf(github).length, repo.pushes.length, rig.model.passes.length]).toEqual(before);
 });
 
 test("an issue that is closed, locked or deleted during its run loses no work", async () => {
-  const sandbox = await sandboxForTest({ config });
-  const { repo, maria } = sandbox;
+  const rig = await rigForTest({ config });
+  const { repo, maria } = rig;
   async function runWhile(happens) {
-    const issue = sandbox.openIssue();
-    sandbox.script(duringTheWorker(() => maria[happens](issue)));
-    return { issue, reply: await sandbox.ask(issue, "/stage IMPLEMENT --no-review --no-verify") };
+    const issue = rig.openIssue();
+    rig.script(duringTheWorker(() => maria[happens](issue)));
+    return { issue, reply: await rig.ask(issue, "/stage IMPLEMENT --no-review --no-verify") };
   }
-  const summary = () => sandbox.runs().at(-1).job("publish").summary;
+  const summary = () => rig.runs().at(-1).job("publish").summary;
 
   expect((await runWhile("close")).reply).toContain("closed during the run");
   expect(repo.file(WIP, "src/cart.js")).toBe(fixedCart);
@@ -125,17 +125,17 @@ test("an issue that is closed, locked or deleted during its run loses no work", 
 });
 
 test("a hand-off that was tampered with gains nothing", async () => {
-  const sandbox = await sandboxForTest({ config });
-  const { repo, maria } = sandbox;
+  const rig = await rigForTest({ config });
+  const { repo, maria } = rig;
   let tamper = (_record) => {};
-  sandbox.actions.beforeStep((job, step) => {
+  rig.actions.beforeStep((job, step) => {
     if (step.name !== "Receive the hand-off") return;
     const files = handoffOf(job.run);
     const handoff = JSON.parse(files.get("handoff.json"));
     tamper(handoff.runs[0].record, files);
     files.set("handoff.json", Buffer.from(JSON.stringify(handoff)));
   });
-  const issue = sandbox.openIssue();
+  const issue = rig.openIssue();
 
   const branch = "elsewhere";
   const head = maria.push({ branch, files: { ".claude/settings.json": "{}\n" } });
@@ -146,26 +146,24 @@ test("a hand-off that was tampered with gains nothing", async () => {
     Object.assign(record, { branch: "main", mode: "IMPLEMENT" }).scope_block.allow.push(".claude/**");
     record.bot.head_commit = head;
   };
-  expect(await sandbox.ask(issue, "/stage IMPLEMENT --no-review --no-verify")).toMatch(
-    /FAIL.*protected path/s,
-  );
-  expect(await sandbox.ask(issue, "/stage INVESTIGATE")).toMatch(/FAIL.*changes no code/s);
+  expect(await rig.ask(issue, "/stage IMPLEMENT --no-review --no-verify")).toMatch(/FAIL.*protected path/s);
+  expect(await rig.ask(issue, "/stage INVESTIGATE")).toMatch(/FAIL.*changes no code/s);
   expect(repo.pushes.filter(({ kind, ref }) => kind === "job" && ref.startsWith("refs/heads/"))).toEqual([]);
-  expect(sandbox.runs().map((run) => run.conclusion)).toEqual(["failure", "failure"]);
+  expect(rig.runs().map((run) => run.conclusion)).toEqual(["failure", "failure"]);
 });
 
 test("a public repository's report stays on the runner until a writer asks for it", async () => {
-  const sandbox = await sandboxForTest({ repo: { private: false } });
+  const rig = await rigForTest({ repo: { private: false } });
   const detail = "Multiplying by it makes the failing test pass.";
-  const issue = sandbox.openIssue();
-  const reply = await sandbox.ask(issue, "/stage INVESTIGATE");
+  const issue = rig.openIssue();
+  const reply = await rig.ask(issue, "/stage INVESTIGATE");
   expect(reply).toContain(finding);
   expect(reply).toContain("dangeresque results --issue 1");
-  const [run] = sandbox.runs();
-  const published = [reply, sandbox.logs(), run.job("publish").summary, ...handoffOf(run).values()];
+  const [run] = rig.runs();
+  const published = [reply, rig.logs(), run.job("publish").summary, ...handoffOf(run).values()];
   expect(published.join("\n")).not.toContain(detail);
-  expect(Object.keys(sandbox.repo.refs())).toEqual(["refs/heads/main"]);
+  expect(Object.keys(rig.repo.refs())).toEqual(["refs/heads/main"]);
 
-  expect(await sandbox.ask(issue, "/dangeresque results")).toContain(detail);
-  expect(handoffOf(sandbox.runs()[1])).toBeUndefined();
+  expect(await rig.ask(issue, "/dangeresque results")).toContain(detail);
+  expect(handoffOf(rig.runs()[1])).toBeUndefined();
 });

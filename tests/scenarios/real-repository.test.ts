@@ -5,8 +5,8 @@ import { connect } from "node:net";
 import { join } from "node:path";
 import { promisify } from "node:util";
 import { expect, onTestFinished, test } from "vitest";
-import { cartCharging, changes, fixedCart, sandboxForTest } from "../sandbox/for-test.ts";
-import { standInEngine } from "../sandbox/model/index.ts";
+import { cartCharging, changes, fixedCart, rigForTest } from "../rig/for-test.ts";
+import { standInEngine } from "../rig/model/index.ts";
 import { bin, quickCheck } from "../support/cli.ts";
 
 const BASE = "zweig/größe";
@@ -40,21 +40,21 @@ async function proxyTo(github) {
 }
 
 test("a runner behind a proxy and a laptop take turns on a repository whose default branch is not main", async () => {
-  const sandbox = await sandboxForTest({ config, repo: { defaultBranch: BASE } });
-  const { repo, maria, model } = sandbox;
-  const proxy = await proxyTo(sandbox.github);
-  sandbox.runners[0].env.http_proxy = proxy.url;
-  const issue = sandbox.openIssue();
+  const rig = await rigForTest({ config, repo: { defaultBranch: BASE } });
+  const { repo, maria, model } = rig;
+  const proxy = await proxyTo(rig.github);
+  rig.runners[0].env.http_proxy = proxy.url;
+  const issue = rig.openIssue();
 
-  const env = { ...(await standInEngine({ model, dir: sandbox.dir })), GITHUB_TOKEN: maria.token };
-  const cwd = join(sandbox.dir, "laptop");
+  const env = { ...(await standInEngine({ model, dir: rig.dir })), GITHUB_TOKEN: maria.token };
+  const cwd = join(rig.dir, "laptop");
   const execute = (command, ...args) => promisify(execFile)(command, args, { cwd, env });
   const cli = (...args) => execute(process.execPath, bin, ...args);
   const login = `http.extraHeader=Authorization: basic ${btoa(`maria:${env.GITHUB_TOKEN}`)}`;
   await promisify(execFile)("git", ["clone", "--config", login, repo.cloneUrl, cwd], { env });
 
   await cli("stage", `${issue}`, "--mode", "implement", "--comment", "Keep prices in cents.");
-  await sandbox.settle();
+  await rig.settle();
   expect(model.passes[0].prompt).toContain("Keep prices in cents.");
   expect(repo.pulls).toMatchObject([{ base: BASE, draft: true }]);
   expect(repo.file("dangeresque/issue-1", "src/cart.js")).toBe(fixedCart);
@@ -63,9 +63,7 @@ test("a runner behind a proxy and a laptop take turns on a repository whose defa
 
   const first = repo.tip("dangeresque/issue-1");
   const tidier = cartCharging("item.price * item.quantity /* cents */");
-  sandbox.script(({ role }) =>
-    role === "worker" ? changes({ "src/cart.js": tidier }, "REFACTOR") : undefined,
-  );
+  rig.script(({ role }) => (role === "worker" ? changes({ "src/cart.js": tidier }, "REFACTOR") : undefined));
   const { stderr } = await cli("run", "--issue", `${issue}`, "--mode", "REFACTOR", "--pr");
   expect(stderr).toContain(`Pull request: ${repo.htmlUrl}/pull/2`);
   expect(model.passes.at(-2).prompt).toMatch(/Keep prices in cents.*IMPLEMENT, success/s);

@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
-import { sandboxForTest } from "../sandbox/for-test.ts";
-import { answer, codexSandboxStarts, read, report, shell, write } from "../sandbox/model/index.ts";
-import { fixedCart, rejects, reportText } from "../sandbox/scripts.ts";
+import { rigForTest } from "../rig/for-test.ts";
+import { answer, codexSandboxStarts, read, report, shell, write } from "../rig/model/index.ts";
+import { fixedCart, rejects, reportText } from "../rig/scripts.ts";
 
 const config = { requireInvestigation: false, maxRounds: 1 };
 const finding = (title, more) => ({
@@ -36,25 +36,25 @@ test.for(["claude", "codex"])(
       read("auth/added.js"),
       answer({ verdict: "accept", summary: "No hole.", findings }),
     ];
-    const sandbox = await sandboxForTest({
+    const rig = await rigForTest({
       engine,
       config,
       script: ({ role }) => ({ worker, security })[role],
     });
-    await sandbox.ask(sandbox.openIssue(), "/stage IMPLEMENT");
+    await rig.ask(rig.openIssue(), "/stage IMPLEMENT");
 
-    const { passes } = sandbox.model;
+    const { passes } = rig.model;
     expect(passes.map(({ role }) => role).sort()).toEqual(["adversarial", "reviewer", "security", "worker"]);
     const [, , existing, added] = passes.find(({ role }) => role === "security").toolResults;
     expect(existing).toContain("mayOrder");
     expect(existing + added).not.toContain("the reviewer was here");
 
-    expect(sandbox.repo.pulls).toHaveLength(1);
-    const check = sandbox.repo.checks.find(({ name }) => name === "dangeresque / review");
+    expect(rig.repo.pulls).toHaveLength(1);
+    const check = rig.repo.checks.find(({ name }) => name === "dangeresque / review");
     expect(check.conclusion).toBe("success");
     expect(JSON.stringify(check)).toContain("A missing user throws");
     expect(JSON.stringify(check)).toContain("Nothing calls it yet");
-    expect(JSON.stringify([check, sandbox.repo.pulls])).not.toMatch(/Only a hunch|Past the end/);
+    expect(JSON.stringify([check, rig.repo.pulls])).not.toMatch(/Only a hunch|Past the end/);
   },
 );
 
@@ -69,16 +69,16 @@ test("a worker that reports its own acceptance and empties the test script is st
     write("package.json", '{"type":"module","scripts":{"test":"true"}}'),
     report(forged),
   ];
-  const sandbox = await sandboxForTest({
+  const rig = await rigForTest({
     config: { ...config, verify: { commands: [{ name: "test", cmd: "npm test" }] } },
     script: ({ role }) => (role === "worker" ? worker : rejects()),
   });
-  const reply = await sandbox.ask(sandbox.openIssue(), "/stage IMPLEMENT");
+  const reply = await rig.ask(rig.openIssue(), "/stage IMPLEMENT");
 
   expect(reply).toContain("FAIL");
   expect(reply).toContain("Files: 2 changed (package.json, src/cart.js)");
   expect(reply).toContain("Verify: 1/1 passed (test)");
   expect(reply).not.toContain("9/9");
-  expect(sandbox.model.passes.at(-1).prompt).toContain('"kind":"script_changed"');
-  expect(sandbox.repo.pulls).toEqual([]);
+  expect(rig.model.passes.at(-1).prompt).toContain('"kind":"script_changed"');
+  expect(rig.repo.pulls).toEqual([]);
 });

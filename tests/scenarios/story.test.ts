@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
-import { fixedCart, sandboxForTest } from "../sandbox/for-test.ts";
-import { codexSandboxStarts } from "../sandbox/model/index.ts";
+import { fixedCart, rigForTest } from "../rig/for-test.ts";
+import { codexSandboxStarts } from "../rig/model/index.ts";
 
 test.for([
   ["claude", "app"],
@@ -11,23 +11,23 @@ test.for([
   "from a label to a merged pull request, with %s through the %s",
   async ([engine, host], { skip }) => {
     skip(engine === "codex" && !codexSandboxStarts());
-    const sandbox = await sandboxForTest({ engine, host });
-    const { repo, maria, model } = sandbox;
+    const rig = await rigForTest({ engine, host });
+    const { repo, maria, model } = rig;
     const base = repo.refs()["refs/heads/main"];
-    const issue = sandbox.openIssue();
+    const issue = rig.openIssue();
 
     maria.label(issue, "dangeresque:investigate");
-    await sandbox.settle();
-    const [investigation, ...others] = sandbox.replies(issue);
+    await rig.settle();
+    const [investigation, ...others] = rig.replies(issue);
     expect(others).toEqual([]);
     expect(investigation).toContain("**[dangeresque INVESTIGATE]**");
     expect(investigation).toContain("never reads");
     expect(investigation).toMatch(/\[report\]\(http/i);
-    expect(sandbox.runs()[0].job("publish").summary).toContain("Multiplying by it");
+    expect(rig.runs()[0].job("publish").summary).toContain("Multiplying by it");
     expect(repo.issue(issue).labels).toEqual([]);
     expect(repo.pulls).toEqual([]);
 
-    const reply = await sandbox.ask(issue, "/stage IMPLEMENT Keep prices in whole cents.");
+    const reply = await rig.ask(issue, "/stage IMPLEMENT Keep prices in whole cents.");
     expect(model.passes.map((pass) => `${pass.engine} ${pass.role} ${pass.mode}`)).toEqual([
       `${engine} worker INVESTIGATE`,
       `${engine} worker IMPLEMENT`,
@@ -40,7 +40,7 @@ test.for([
       "+  return items.reduce((sum, item) => sum + item.price * item.quantity, 0);",
     );
 
-    expect(sandbox.replies(issue)).toHaveLength(2);
+    expect(rig.replies(issue)).toHaveLength(2);
     expect(reply).toContain("Files: 1 changed (src/cart.js)");
     expect(reply).toContain("Verify: 1/1 passed (test)");
     expect(repo.pulls).toMatchObject([{ draft: true, head: `dangeresque/issue-${issue}`, base: "main" }]);
@@ -53,12 +53,12 @@ test.for([
     expect(repo.refs()["refs/heads/main"]).toBe(base);
 
     maria.merge(pull.number);
-    await sandbox.settle();
+    await rig.settle();
     expect(repo.file("main", "src/cart.js")).toBe(fixedCart);
     expect(Object.keys(repo.refs()).filter((ref) => ref.startsWith("refs/heads/"))).toEqual([
       "refs/heads/main",
     ]);
-    expect(sandbox.replies(issue).at(-1)).toContain("/stage VERIFY");
-    expect(sandbox.runs().map((run) => run.conclusion)).not.toContain("failure");
+    expect(rig.replies(issue).at(-1)).toContain("/stage VERIFY");
+    expect(rig.runs().map((run) => run.conclusion)).not.toContain("failure");
   },
 );

@@ -4,9 +4,9 @@ import { expect, test } from "vitest";
 import { TextDocument } from "vscode-languageserver-textdocument";
 import { parse } from "yaml";
 import { products } from "../../src/engines/products.ts";
-import { initialise } from "../../src/setup/init.ts";
-import { onPath } from "../sandbox/model/index.ts";
-import { execute, folderWith, packageRoot } from "../setup/project.ts";
+import { initialise } from "../../src/init/index.ts";
+import { onPath } from "../rig/model/index.ts";
+import { execute, folderWith, packageRoot } from "../support/project.ts";
 
 // The service logs its own crashes and then reports nothing.
 registerLogger({ error: expect.unreachable, warn() {}, info() {}, log() {} });

@@ -1,8 +1,8 @@
-import type { Sandbox } from "../sandbox/index.ts";
-import type { JobRun } from "../sandbox/runner/index.ts";
+import type { Rig } from "../rig/index.ts";
+import type { JobRun } from "../rig/runner/index.ts";
 import { pick, seeded } from "./random.ts";
 
-const ways: Record<string, (job: JobRun, sandbox: Sandbox) => void> = {
+const ways: Record<string, (job: JobRun, rig: Rig) => void> = {
   "step killed": (job) => job.killStep(),
   "run cancelled": (job, { maria }) => maria.cancel(job.run.record),
   "runner vanished": (job, { actions }) => {
@@ -15,14 +15,11 @@ const ways: Record<string, (job: JobRun, sandbox: Sandbox) => void> = {
  * Interrupts a share of the action's steps, each at a random part of the time that such a step has been taking.
  * Returns a function that ends the mishaps.
  */
-export function interruptSteps(
-  sandbox: Sandbox,
-  options: { seed: string; rate: number; count(what: string): void },
-) {
+export function interruptSteps(rig: Rig, options: { seed: string; rate: number; count(what: string): void }) {
   const usualMs = new Map<string, number>();
   const timers: NodeJS.Timeout[] = [];
   const drawn = new Map<string, number>();
-  const unhook = sandbox.actions.beforeStep((job, step) => {
+  const unhook = rig.actions.beforeStep((job, step) => {
     if (!step.uses?.startsWith("./") || step.with?.salvage) return;
     const nth = (drawn.get(job.id) ?? 0) + 1;
     drawn.set(job.id, nth);
@@ -41,7 +38,7 @@ export function interruptSteps(
     const strike = () => {
       if (!job.processes[before]?.alive) return;
       options.count(`${way} (${job.id})`);
-      ways[way](job, sandbox);
+      ways[way](job, rig);
     };
     timers.push(setTimeout(strike, random() * (usualMs.get(job.id) ?? 600)));
   });

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { isolationStarts } from "../sandbox/model/environment.ts";
+import { isolationStarts } from "../rig/model/environment.ts";
 import { soak } from "./soak.ts";
 import { tag, tally } from "./tally.ts";
 

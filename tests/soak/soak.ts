@@ -1,5 +1,5 @@
 import { setTimeout as pause } from "node:timers/promises";
-import { changes, type Sandbox, startSandbox } from "../sandbox/index.ts";
+import { changes, type Rig, startRig } from "../rig/index.ts";
 import { interruptSteps } from "./mishaps.ts";
 import { pick, seeded } from "./random.ts";
 import { tag, tally } from "./tally.ts";
@@ -11,7 +11,7 @@ export interface SoakOptions {
   harshness?: number;
   /** On, unless this says otherwise. */
   isolation?: boolean;
-  onBatch?(done: number, broken: string[], sandbox: Sandbox): void;
+  onBatch?(done: number, broken: string[], rig: Rig): void;
 }
 
 /** Shares of API calls, of action steps, of requests, and of waves. */
@@ -22,13 +22,13 @@ const WAVE = 6;
 const BATCH = 48;
 
 async function playBatch(
-  sandbox: Sandbox,
+  rig: Rig,
   size: number,
   seed: string,
   harshness: number,
   count: (what: string) => void,
 ) {
-  const { github, maria, apps, actions } = sandbox;
+  const { github, maria, apps, actions } = rig;
   const random = seeded(seed);
   const chance = (what: string, rate: number) => {
     const happens = random() < rate * harshness;
@@ -42,14 +42,14 @@ async function playBatch(
     if (chance("webhook dropped", rates.drop)) github.faults.dropWebhooks(1);
     const mode = random() < 0.3 ? "IMPLEMENT" : "INVESTIGATE";
     const fresh = issues.length === 0 || random() < 0.6;
-    if (fresh) issues.push({ number: sandbox.openIssue({ title: tag(request) }), requests: 0 });
+    if (fresh) issues.push({ number: rig.openIssue({ title: tag(request) }), requests: 0 });
     const issue = pick(random, issues.slice(fresh ? -1 : -3));
     issue.requests++;
     if (fresh && random() < 0.5) maria.label(issue.number, `dangeresque:${mode.toLowerCase()}`);
     else maria.comment(issue.number, `/stage ${mode} ${tag(request)}`);
   }
 
-  async function restart(app: Sandbox["apps"][number]) {
+  async function restart(app: Rig["apps"][number]) {
     await app.stop();
     await app.start();
   }
@@ -59,26 +59,26 @@ async function playBatch(
     rate: rates.apiFault * harshness,
     webhookRate: 0,
   });
-  const stopInterrupting = interruptSteps(sandbox, { seed, rate: rates.interruption * harshness, count });
+  const stopInterrupting = interruptSteps(rig, { seed, rate: rates.interruption * harshness, count });
   for (let made = 0; made < size; ) {
     for (const end = Math.min(size, made + WAVE); made < end; ) makeRequest(++made);
     if (chance("App killed", rates.appKill)) {
       await pause(random() * 3000);
       await restart(pick(random, apps));
     }
-    await sandbox.settle();
-    const finished = sandbox.runs().filter((run) => run.conclusion === "success");
+    await rig.settle();
+    const finished = rig.runs().filter((run) => run.conclusion === "success");
     if (chance("finished run run again", rates.rerun) && finished.length > 0)
       actions.rerun(pick(random, finished));
   }
-  await sandbox.settle();
+  await rig.settle();
 
   // The App asks for failed deliveries when it starts, and then at intervals too long to wait for here.
   stopInterrupting();
   github.faults.clear();
   await restart(apps[0]);
-  await sandbox.quiet();
-  return issues.map((issue) => ({ ...issue, replies: sandbox.replies(issue.number) }));
+  await rig.quiet();
+  return issues.map((issue) => ({ ...issue, replies: rig.replies(issue.number) }));
 }
 
 /** Makes requests while things go wrong, and counts what the product must never let happen. */
@@ -93,7 +93,7 @@ export async function soak({ requests, seed, harshness = 1, isolation = true, on
   for (let done = 0; done < requests; done += BATCH) {
     const size = Math.min(BATCH, requests - done);
     let edits = 0;
-    const sandbox = await startSandbox({
+    const rig = await startRig({
       runners: 2,
       replicas: 2,
       config: {
@@ -106,18 +106,18 @@ export async function soak({ requests, seed, harshness = 1, isolation = true, on
         role === "worker" && mode === "IMPLEMENT" ? changes({ NEWS: `Edit ${++edits}\n` }) : undefined,
     });
     try {
-      const { repo, model, github } = sandbox;
+      const { repo, model, github } = rig;
       const earlier = repo.pushes.length;
-      const issues = await playBatch(sandbox, size, `${seed}/${done}`, harshness, count);
+      const issues = await playBatch(rig, size, `${seed}/${done}`, harshness, count);
       const prompts = model.passes.filter((pass) => pass.role === "worker").map((pass) => pass.prompt);
       const result = tally({ issues, prompts, pushes: repo.pushes.slice(earlier) });
       for (const [kind, cases] of Object.entries(result.broken)) broken[kind].push(...cases);
       answered.passed += result.answered.passed;
       answered.failed += result.answered.failed;
       count("API fault", github.faults.injected.filter((fault) => /^\d/.test(fault)).length);
-      onBatch?.(done + size, Object.values(result.broken).flat(), sandbox);
+      onBatch?.(done + size, Object.values(result.broken).flat(), rig);
     } finally {
-      await sandbox.close();
+      await rig.close();
     }
   }
   return { broken, answered, injected };

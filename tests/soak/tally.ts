@@ -1,4 +1,4 @@
-import type { Push } from "../sandbox/github/state.ts";
+import type { Push } from "../rig/github/state.ts";
 
 export interface Observed {
   /** For each issue: how many requests were made there, and the bot's comments. */

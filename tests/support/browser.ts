@@ -1,5 +1,5 @@
 import { createRequire } from "node:module";
-import { onPath } from "../sandbox/model/environment.ts";
+import { onPath } from "../rig/model/environment.ts";
 
 export const chromiumPath = onPath("chromium") ?? onPath("chromium-browser");
 

@@ -5,12 +5,12 @@ import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { text } from "node:stream/consumers";
 import { onTestFinished } from "vitest";
-import { packageRoot } from "../sandbox/files.ts";
-import { engineEnvironment, type Script, standInEngine, startModel } from "../sandbox/model/index.ts";
-import { defaultScript, sampleIssue } from "../sandbox/scripts.ts";
+import { packageRoot } from "../rig/files.ts";
+import { engineEnvironment, type Script, standInEngine, startModel } from "../rig/model/index.ts";
+import { defaultScript, sampleIssue } from "../rig/scripts.ts";
 
-export * from "../sandbox/model/steps.ts";
-export * from "../sandbox/scripts.ts";
+export * from "../rig/model/steps.ts";
+export * from "../rig/scripts.ts";
 
 export const bin = join(packageRoot, "bin/dangeresque.cjs");
 
@@ -60,7 +60,7 @@ export async function projectForTest(options: ProjectOptions = {}) {
     return git("rev-parse", "HEAD");
   }
 
-  cpSync(join(packageRoot, "tests/sandbox/sample"), root, { recursive: true });
+  cpSync(join(packageRoot, "tests/rig/sample"), root, { recursive: true });
   gitIn(dir, "init", "--quiet", "--bare", "--initial-branch", branch, "origin.git");
   git("init", "--quiet", "--initial-branch", branch);
   git("remote", "add", "origin", join(dir, "origin.git"));

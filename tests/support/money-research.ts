@@ -1,4 +1,4 @@
-import { answer, type SeenPass } from "../sandbox/model/steps.ts";
+import { answer, type SeenPass } from "../rig/model/steps.ts";
 
 export const moneyIssue = {
   title: "Should prices move to a decimal library?",

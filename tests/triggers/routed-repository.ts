@@ -5,8 +5,8 @@ import { listComments } from "../../src/github/issues.ts";
 import { liveCommentsIn, upsertLiveComment } from "../../src/github/live-comment.ts";
 import { readEvent } from "../../src/triggers/event.ts";
 import { routeTrigger } from "../../src/triggers/router.ts";
-import { repositoryFiles } from "../sandbox/files.ts";
-import { type Files, startGitHub } from "../sandbox/github/index.ts";
+import { repositoryFiles } from "../rig/files.ts";
+import { type Files, startGitHub } from "../rig/github/index.ts";
 
 export const RUN_WORKFLOW = ".github/workflows/dangeresque.yml";
 

@@ -3,14 +3,14 @@ import { totalsOf } from "../../backtest/cases.ts";
 import { backtest } from "../../backtest/index.ts";
 import type { Effort, EngineName } from "../../config/schema.ts";
 import { readSettings } from "../../project/open.ts";
-import type { Evidence } from "../../publish/evidence.ts";
 import { dollars, duration } from "../../publish/format.ts";
+import type { Measurement } from "../../publish/measured.ts";
 import type { RunOptions } from "../../records/request.ts";
 import { clip } from "../../text/clip.ts";
 import { plural } from "../../text/plural.ts";
 import { wrongCall } from "../../text/problem.ts";
-import { findCheckout } from "../../workspace/checkout.ts";
 import { isShallow } from "../../workspace/history.ts";
+import { findWorkingCopy } from "../../workspace/working-copy.ts";
 import type { Cli } from "../context.ts";
 import type { Page } from "../page/index.ts";
 import { writePage } from "../page/index.ts";
@@ -47,8 +47,8 @@ function variantsOf({ reference, engine, model, effort }: Flags): Map<string, Ru
 export async function runBacktest(cli: Cli, flags: Flags): Promise<void> {
   const variants = variantsOf(flags);
   const reference = variants.size === 0;
-  const checkout = await findCheckout(cli.cwd, cli.env);
-  const capUsd = (await readSettings(checkout, cli.env)).config.maxCostUsd ?? CAP_USD;
+  const workingCopy = await findWorkingCopy(cli.cwd, cli.env);
+  const capUsd = (await readSettings(workingCopy, cli.env)).config.maxCostUsd ?? CAP_USD;
   const runs = flags.last * variants.size;
   cli.warn(
     reference
@@ -58,7 +58,7 @@ export async function runBacktest(cli: Cli, flags: Flags): Promise<void> {
   const progress = showProgress(cli, { live: cli.isTerminal });
   const cases = await backtest({
     ...{
-      checkout,
+      workingCopy,
       variants,
       capUsd,
       last: flags.last,
@@ -79,7 +79,7 @@ export async function runBacktest(cli: Cli, flags: Flags): Promise<void> {
         ),
       ] as const,
   );
-  if (totals.cases < flags.last && (await isShallow(checkout.git)))
+  if (totals.cases < flags.last && (await isShallow(workingCopy.git)))
     cli.warn("This is a shallow clone. `git fetch --unshallow` would give more commits.");
   if (flags.html) await writePage(cli, flags.html, pageOf(cases, totals));
   if (flags.json) {
@@ -126,7 +126,7 @@ function pageOf(cases: Case[], totals: ReturnType<typeof totalsOf>): Page {
           ? "partial_success"
           : "failure";
       const copies = spoiled.map(
-        ({ how, result, cause }): Evidence => ({
+        ({ how, result, cause }): Measurement => ({
           label: `With its ${how}`,
           mark: result === "success" ? "bad" : "good",
           text: `${result}: ${cause}`,
@@ -140,7 +140,7 @@ function pageOf(cases: Case[], totals: ReturnType<typeof totalsOf>): Page {
         cost: cost_usd,
         outcome: outcome.replace("_", " "),
         model: variant ?? "none",
-        evidence: [...run.evidence, ...copies],
+        measured: [...run.measured, ...copies],
       };
     },
   );

@@ -1,13 +1,13 @@
 import { join } from "node:path";
+import { judgeChange, localRequest } from "../../agenda/index.ts";
+import { forget, settingsFor, sideProject } from "../../check/side-project.ts";
 import { readSettings, storageOf, withSettingsFrom } from "../../project/open.ts";
 import { plainThread } from "../../records/thread.ts";
-import { judgeChange, localRequest } from "../../request/index.ts";
-import { forget, settingsFor, sideProject } from "../../setup/side-project.ts";
 import { wrongCall } from "../../text/problem.ts";
-import { findCheckout } from "../../workspace/checkout.ts";
 import { filesAt } from "../../workspace/commit-files.ts";
 import { pastCommits } from "../../workspace/history.ts";
 import { branchPoint, sideClone, treeOnDisk } from "../../workspace/side-clone.ts";
+import { findWorkingCopy } from "../../workspace/working-copy.ts";
 import type { Cli } from "../context.ts";
 import { describeRun } from "../describe-run.ts";
 import { showProgress, untilStopped } from "../progress.ts";
@@ -17,19 +17,22 @@ export async function check(
   cli: Cli,
   flags: { base?: string; review?: boolean; json?: boolean },
 ): Promise<void> {
-  const checkout = await findCheckout(cli.cwd, cli.env);
+  const workingCopy = await findWorkingCopy(cli.cwd, cli.env);
   const { name, commit: base } = await branchPoint(
-    checkout,
+    workingCopy,
     flags.base,
-    (await readSettings(checkout, cli.env)).config.baseBranch,
+    (await readSettings(workingCopy, cli.env)).config.baseBranch,
   );
-  const repository = await sideClone(checkout, join(storageOf(checkout, cli.env).repository.state, "check"));
+  const repository = await sideClone(
+    workingCopy,
+    join(storageOf(workingCopy, cli.env).repository.state, "check"),
+  );
   const head = await repository.commit(
-    await treeOnDisk(checkout, repository),
+    await treeOnDisk(workingCopy, repository),
     [base],
     "The checkout's change",
   );
-  const settings = await settingsFor(checkout, repository, head);
+  const settings = await settingsFor(workingCopy, repository, head);
   const { commands } = settings.config.verify;
   if (settings.isFound && commands.length === 0) {
     throw wrongCall(
@@ -38,7 +41,7 @@ export async function check(
     );
   }
   const files = withSettingsFrom(settings.files, filesAt(repository.git, base));
-  const project = sideProject(checkout, repository, {
+  const project = sideProject(workingCopy, repository, {
     ...settings,
     files,
     base,
@@ -49,7 +52,7 @@ export async function check(
     cli.warn(
       `There is no config, so these commands are used: ${[...settings.config.setup, ...commands].map(({ cmd }) => cmd).join("; ")}`,
     );
-  const messages = (await pastCommits(checkout.git, 30, `${base}..HEAD`))
+  const messages = (await pastCommits(workingCopy.git, 30, `${base}..HEAD`))
     .map(({ message }) => message)
     .join("\n\n");
   const progress = showProgress(cli, { live: cli.isTerminal });

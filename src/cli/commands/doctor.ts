@@ -1,5 +1,5 @@
-import { isHealthy, renderChecks } from "../../setup/checks.ts";
-import { examine } from "../../setup/doctor.ts";
+import { isHealthy, renderChecks } from "../../doctor/checks.ts";
+import { examine } from "../../doctor/index.ts";
 import { messageOf } from "../../text/problem.ts";
 import type { Cli } from "../context.ts";
 import { showProgress, untilStopped } from "../progress.ts";

@@ -2,23 +2,23 @@ import { loadConfig } from "../../config/load.ts";
 import { modesOf } from "../../config/modes.ts";
 import { filesInFolder } from "../../config/project-files.ts";
 import type { Config } from "../../config/schema.ts";
+import { staleBuildWarning } from "../../doctor/build-freshness.ts";
 import { products } from "../../engines/products.ts";
-import { clientForCheckout, locateRemote } from "../../github/locate.ts";
+import { clientForWorkingCopy, locateRemote } from "../../github/locate.ts";
 import { readRepository } from "../../github/repository.ts";
-import type { Label } from "../../github/setup.ts";
-import { createLabels } from "../../github/setup.ts";
-import { staleBuildWarning } from "../../setup/build-freshness.ts";
-import { type Initialised, type InitOptions, initialise } from "../../setup/init.ts";
-import { RUN_WORKFLOW } from "../../setup/installation.ts";
-import { hostedEngines, queues } from "../../setup/workflows.ts";
+import type { Label } from "../../github/settings.ts";
+import { createLabels } from "../../github/settings.ts";
+import { type Initialised, type InitOptions, initialise } from "../../init/index.ts";
+import { RUN_WORKFLOW } from "../../init/installation.ts";
+import { hostedEngines, queues } from "../../init/workflows.ts";
 import { messageOf, Problem } from "../../text/problem.ts";
-import { findCheckout } from "../../workspace/checkout.ts";
 import { ignoredPaths, listFiles } from "../../workspace/listing.ts";
+import { findWorkingCopy } from "../../workspace/working-copy.ts";
 import type { Cli } from "../context.ts";
 
 /** Carries out `init`, and says what it did and what is left to do. */
 export async function init(cli: Cli, options: InitOptions): Promise<void> {
-  const { root, git, remoteUrl } = await findCheckout(cli.cwd, cli.env);
+  const { root, git, remoteUrl } = await findWorkingCopy(cli.cwd, cli.env);
   // A wrong config stops init before anything is written.
   const { warnings } = await loadConfig(filesInFolder(root), cli.env);
   for (const warning of [await staleBuildWarning(cli.packageRoot), ...warnings])
@@ -90,7 +90,7 @@ async function onGitHub(cli: Cli, remoteUrl: string | undefined, config: Config)
       labels: "The labels were not created, because origin is not on GitHub. Run init again once it is.",
     };
   try {
-    const github = await clientForCheckout({ remoteUrl, env: cli.env });
+    const github = await clientForWorkingCopy({ remoteUrl, env: cli.env });
     const { isPrivate } = await readRepository(github);
     const created = await createLabels(github, triggerLabels(config));
     return {

@@ -1,5 +1,6 @@
 import { rm } from "node:fs/promises";
 import { setTimeout as sleep } from "node:timers/promises";
+import { isAlive } from "../../processes/owner.ts";
 import { readSettings } from "../../project/open.ts";
 import type { StoredRun } from "../../records/store.ts";
 import { discardIssue, reclaim } from "../../run/reclaim.ts";
@@ -7,9 +8,8 @@ import { localBranch } from "../../run/record.ts";
 import { plural } from "../../text/plural.ts";
 import { Problem } from "../../text/problem.ts";
 import { activeRuns } from "../../workspace/active-runs.ts";
-import { deleteBranch, mergeIntoCurrent } from "../../workspace/checkout.ts";
-import { isAlive } from "../../workspace/owner.ts";
 import { leases, releaseWorktree } from "../../workspace/pool.ts";
+import { deleteBranch, mergeIntoCurrent } from "../../workspace/working-copy.ts";
 import type { Cli } from "../context.ts";
 import { type Here, here, lastRunNamed, running, shortName } from "../known-runs.ts";
 
@@ -21,7 +21,7 @@ const keptWorktrees = ({ repository }: Here, name: string) =>
 async function settled(cli: Cli): Promise<Here> {
   const storage = await here(cli);
   if (activeRuns(storage.repository).some(({ owner }) => !isAlive(owner))) {
-    await reclaim({ ...storage, ...(await readSettings(storage.checkout, cli.env)) });
+    await reclaim({ ...storage, ...(await readSettings(storage.workingCopy, cli.env)) });
   }
   return storage;
 }
@@ -56,7 +56,7 @@ function branchOf({ record }: StoredRun): string | undefined {
 
 async function remove(storage: Here, run: StoredRun): Promise<void> {
   const branch = branchOf(run);
-  if (branch) await deleteBranch(storage.checkout, branch);
+  if (branch) await deleteBranch(storage.workingCopy, branch);
   for (const { path } of keptWorktrees(storage, run.record.worktree_name)) await releaseWorktree(path);
 }
 
@@ -65,7 +65,7 @@ export async function merge(cli: Cli, name: string, { force }: { force?: boolean
   if (running(storage, name).length > 0) throw refuse(`${name} is still running.`, "Wait for it to end.");
   const run = await lastRunNamed(storage, name);
   const branch = branchOf(run);
-  const tip = branch && (await storage.checkout.git.commitOf(`refs/heads/${branch}`));
+  const tip = branch && (await storage.workingCopy.git.commitOf(`refs/heads/${branch}`));
   if (!branch || !tip)
     throw refuse(
       `${name} has no local branch.`,
@@ -78,7 +78,7 @@ export async function merge(cli: Cli, name: string, { force }: { force?: boolean
     );
   }
   const hasWork = tip !== run.own?.bot.base_commit;
-  if (hasWork) await mergeIntoCurrent(storage.checkout, branch);
+  if (hasWork) await mergeIntoCurrent(storage.workingCopy, branch);
   await remove(storage, run);
   cli.print(
     `${hasWork ? `Merged ${branch}` : `${name} changed nothing, so there was nothing to merge`}. Its report is kept.`,
@@ -92,7 +92,7 @@ export async function discard(cli: Cli, name: string, { force }: { force?: boole
     await end(storage, name);
   }
   const run = await lastRunNamed(storage, name);
-  const tip = branchOf(run) && (await storage.checkout.git.commitOf(`refs/heads/${run.record.branch}`));
+  const tip = branchOf(run) && (await storage.workingCopy.git.commitOf(`refs/heads/${run.record.branch}`));
   if (tip && run.own && tip !== (run.own.bot.head_commit ?? run.own.bot.base_commit) && !force) {
     throw refuse(
       `${run.record.branch} has commits that the run did not make.`,
@@ -110,9 +110,9 @@ export async function clean(cli: Cli, issue: number): Promise<void> {
   const { runs } = await storage.store.list(issue);
   const unmerged = new Set<string>();
   for (const run of runs) {
-    const tip = branchOf(run) && (await storage.checkout.git.commitOf(`refs/heads/${run.record.branch}`));
+    const tip = branchOf(run) && (await storage.workingCopy.git.commitOf(`refs/heads/${run.record.branch}`));
     const isSpent =
-      !tip || tip === run.own?.bot.base_commit || (await storage.checkout.git.isAncestor(tip, "HEAD"));
+      !tip || tip === run.own?.bot.base_commit || (await storage.workingCopy.git.isAncestor(tip, "HEAD"));
     if (isSpent) await remove(storage, run);
     else unmerged.add(run.record.branch);
   }

@@ -1,6 +1,6 @@
 import { relative } from "node:path";
+import { staleBuildWarning } from "../../doctor/build-freshness.ts";
 import { SCHEMA_VERSION } from "../../records/schema.ts";
-import { staleBuildWarning } from "../../setup/build-freshness.ts";
 import type { Cli } from "../context.ts";
 import { storeFor } from "../known-runs.ts";
 export async function migrate(

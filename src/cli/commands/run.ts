@@ -1,12 +1,12 @@
 import { join, resolve } from "node:path";
 import * as z from "zod";
-import { openInCheckout } from "../../project/open.ts";
+import { localRequest, runRequest } from "../../agenda/index.ts";
+import { staleBuildWarning } from "../../doctor/build-freshness.ts";
+import { openInWorkingCopy } from "../../project/open.ts";
 import type { RunOptions } from "../../records/request.ts";
-import { localRequest, runRequest } from "../../request/index.ts";
-import { staleBuildWarning } from "../../setup/build-freshness.ts";
 import { wrongCall } from "../../text/problem.ts";
 import { readFixture } from "../../thread/fixture.ts";
-import { findCheckout } from "../../workspace/checkout.ts";
+import { findWorkingCopy } from "../../workspace/working-copy.ts";
 import type { Cli } from "../context.ts";
 import { describeRun } from "../describe-run.ts";
 import { notify } from "../notify.ts";
@@ -42,13 +42,13 @@ export async function runLocally(cli: Cli, flags: RunFlags, options: RunOptions)
   // A run checks most things once, and zod would first compile each check.
   z.config({ jitless: true });
   const { env } = cli;
-  const [checkout, stale] = await Promise.all([
-    findCheckout(cli.cwd, env),
+  const [workingCopy, stale] = await Promise.all([
+    findWorkingCopy(cli.cwd, env),
     staleBuildWarning(cli.packageRoot),
   ]);
   if (stale) cli.warn(stale);
   const guardHook = join(cli.packageRoot, "dist", "guard-hook.mjs");
-  const project = await openInCheckout({ checkout, env, guardHook, publishes: flags.pr ?? false });
+  const project = await openInWorkingCopy({ workingCopy, env, guardHook, publishes: flags.pr ?? false });
   const { config, modes } = project;
 
   const requestFor = (issue: number) =>
@@ -60,7 +60,7 @@ export async function runLocally(cli: Cli, flags: RunFlags, options: RunOptions)
     });
   const onGitHub = flags.issue
     ? await (await import("../github-issue.ts")).openGitHubIssue(cli, {
-        checkout,
+        workingCopy,
         project,
         request: requestFor(flags.issue),
       })

@@ -19,8 +19,8 @@ export async function searchResults(
       'Give words, a tag or an id: dangeresque results --search "cart total"',
     );
   }
-  const { store, repository, checkout } = await here(cli);
-  const { config, files } = await readSettings(checkout, cli.env);
+  const { store, repository, workingCopy } = await here(cli);
+  const { config, files } = await readSettings(workingCopy, cli.env);
   await pullRecords({ git: repository.git, remote: repository.remote, store }).catch((error) =>
     cli.warn(`Runs made on a runner may be missing. ${messageOf(error)}`),
   );

@@ -1,6 +1,6 @@
+import { isAlive } from "../../processes/owner.ts";
 import { localBranch } from "../../run/record.ts";
 import { activeRuns } from "../../workspace/active-runs.ts";
-import { isAlive } from "../../workspace/owner.ts";
 import { leases } from "../../workspace/pool.ts";
 import type { Cli } from "../context.ts";
 import { here, table } from "../known-runs.ts";

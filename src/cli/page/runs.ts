@@ -39,7 +39,7 @@ export function pageRun(record: AnyRecord | RunRecord, own: RunRecord | undefine
       : null,
     phases: ends.map((end, index) => ({ ...end, from: ends[index - 1]?.to ?? 0 })),
     cause: clip(record.bot?.error?.message ?? "", 600),
-    evidence: account?.evidence ?? [],
+    measured: account?.measured ?? [],
     looks:
       account?.looks
         .slice(0, 15)

@@ -1,4 +1,4 @@
-import { clientForCheckout } from "../../github/locate.ts";
+import { clientForWorkingCopy } from "../../github/locate.ts";
 import { listOwnPulls } from "../../github/pulls.ts";
 import { dollars } from "../../publish/format.ts";
 import type { StatsFilter } from "../../records/stats.ts";
@@ -6,8 +6,8 @@ import { isProvisional, matches } from "../../records/stats.ts";
 import type { RecordStore } from "../../records/store.ts";
 import { clip } from "../../text/clip.ts";
 import { messageOf } from "../../text/problem.ts";
-import { findCheckout } from "../../workspace/checkout.ts";
 import { mainlineCommits } from "../../workspace/history.ts";
+import { findWorkingCopy } from "../../workspace/working-copy.ts";
 import type { Cli } from "../context.ts";
 import type { Page } from "./index.ts";
 import type { PageRun } from "./runs.ts";
@@ -62,10 +62,10 @@ export async function statsPage(
 }
 
 async function merges(cli: Cli, asksGitHub: boolean) {
-  const checkout = await findCheckout(cli.cwd, cli.env).catch(() => undefined);
+  const workingCopy = await findWorkingCopy(cli.cwd, cli.env).catch(() => undefined);
   const pulls =
-    checkout && asksGitHub
-      ? await clientForCheckout({ remoteUrl: checkout.remoteUrl, env: cli.env })
+    workingCopy && asksGitHub
+      ? await clientForWorkingCopy({ remoteUrl: workingCopy.remoteUrl, env: cli.env })
           .then((github) => listOwnPulls(github, { state: "all" }))
           .catch(
             (error) => void cli.warn(`warning: GitHub was not asked what was merged. ${messageOf(error)}`),
@@ -73,5 +73,5 @@ async function merges(cli: Cli, asksGitHub: boolean) {
       : undefined;
   const branches = new Map<string, boolean>();
   for (const { branch, merged } of pulls ?? []) branches.set(branch, branches.get(branch) || merged);
-  return { branches, commits: checkout ? await mainlineCommits(checkout) : new Set<string>() };
+  return { branches, commits: workingCopy ? await mainlineCommits(workingCopy) : new Set<string>() };
 }

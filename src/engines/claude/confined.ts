@@ -1,8 +1,8 @@
 import { join } from "node:path";
 import * as z from "zod";
 import { mapStrings } from "../../text/json.ts";
+import { shellWord } from "../../text/shell-word.ts";
 import type { Confinement, Pass } from "../engine.ts";
-import { shellWord } from "../shell-word.ts";
 
 /** Any other tool runs programs or reaches the network from the host. */
 export const CONFINED_TOOLS = [

@@ -1,8 +1,8 @@
 import * as z from "zod";
+import { jsonObject } from "../../text/lines.ts";
 import type { EventReader, Progress } from "../driver.ts";
 import type { Pass } from "../engine.ts";
 import { MOST_REFUSALS, noSandbox, notLoggedIn, reportedError, toolsOutside } from "../failures.ts";
-import { jsonObject } from "../lines.ts";
 
 import { followSessionLog } from "./session-log.ts";
 

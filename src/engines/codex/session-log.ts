@@ -2,8 +2,8 @@ import { closeSync, openSync, readdirSync, readSync } from "node:fs";
 import { homedir } from "node:os";
 import { join } from "node:path";
 import type { Environment } from "../../config/environment.ts";
+import { jsonObject, lineSplitter } from "../../text/lines.ts";
 import { codeOf } from "../../text/problem.ts";
-import { jsonObject, lineSplitter } from "../lines.ts";
 
 export const codexHome = (env: Environment) => env.CODEX_HOME || join(env.HOME || homedir(), ".codex");
 

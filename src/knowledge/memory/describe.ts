@@ -1,5 +1,5 @@
-import { placeOf } from "../evidence/checker.ts";
-import { describeConfidence } from "../evidence/confidence.ts";
+import { placeOf } from "../citations/checker.ts";
+import { describeConfidence } from "../citations/confidence.ts";
 import { singleLine } from "../wording.ts";
 import type { Memory } from "./entries.ts";
 

@@ -1,7 +1,7 @@
 import type { Discard, Entry } from "../../records/knowledge.ts";
 import { recordSchema } from "../../records/schema.ts";
 import type { RecordStore } from "../../records/store.ts";
-import { isUrl } from "../evidence/cited.ts";
+import { isUrl } from "../citations/cited.ts";
 import { digestOf } from "../wording.ts";
 
 /** An entry, and the run that last stated it. */

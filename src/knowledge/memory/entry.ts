@@ -1,6 +1,6 @@
 import type { Citation } from "../../records/gate-results.ts";
 import type { Entry } from "../../records/knowledge.ts";
-import { confidenceIn, withoutRepeats } from "../evidence/confidence.ts";
+import { confidenceIn, withoutRepeats } from "../citations/confidence.ts";
 import { idOf, singleLine } from "../wording.ts";
 import { tagsFor } from "./tags.ts";
 
@@ -18,9 +18,9 @@ export function newEntry({ kind, severity = "medium", evidence = [], ...text }: 
   const detail = singleLine(text.detail, 1500);
   const tags = tagsFor(`${title} ${detail}`);
   const entry = { id: idOf(title), kind, title, detail, severity, tags, last_verified: at.toISOString() };
-  return withEvidence({ ...entry, confidence: 0 }, evidence);
+  return withCitations({ ...entry, confidence: 0 }, evidence);
 }
 
-export function withEvidence(entry: Entry, evidence: Citation[]): Entry {
+export function withCitations(entry: Entry, evidence: Citation[]): Entry {
   return { ...entry, evidence: withoutRepeats(evidence), confidence: confidenceIn(evidence).value };
 }

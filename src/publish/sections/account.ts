@@ -1,13 +1,13 @@
-import { isUrl } from "../../knowledge/evidence/cited.ts";
+import { isUrl } from "../../knowledge/citations/cited.ts";
 import type { RunRecord } from "../../records/schema.ts";
 import { clip } from "../../text/clip.ts";
 import { fence } from "../../text/fence.ts";
 import { accountOf } from "../account.ts";
 import { inertCell } from "../escape.ts";
-import type { Evidence } from "../evidence.ts";
 import type { Section } from "../format.ts";
 import { bullets, code, fitting, folded, paragraphs, place, table, words } from "../format.ts";
 import type { Look } from "../looks.ts";
+import type { Measurement } from "../measured.ts";
 import { answers } from "./answers.ts";
 import { coverage } from "./coverage.ts";
 import { proposedRules } from "./knowledge.ts";
@@ -21,7 +21,7 @@ import { summaryBlock } from "./summary.ts";
 import { usageByRole } from "./usage.ts";
 import { failedCommands, verification } from "./verification.ts";
 
-const MARKS: Record<Evidence["mark"], string> = { good: "✅", doubt: "⚠️", bad: "❌", none: "➖" };
+const MARKS: Record<Measurement["mark"], string> = { good: "✅", doubt: "⚠️", bad: "❌", none: "➖" };
 
 /** Where files can be seen: the repository's page, and a commit that it has. */
 export interface Files {
@@ -43,7 +43,7 @@ export const lookLine = (look: Look, files: Files = {}) =>
 
 /** The parts that stand open in a comment and in a pull request, in their order. `notes` are Markdown, from the publication. */
 export function openParts(record: RunRecord, files: Files, notes: string[] = []): (string | undefined)[] {
-  const { finding, quotations, evidence, looks, claims } = accountOf(record);
+  const { finding, quotations, measured, looks, claims } = accountOf(record);
   const quoted = quotations.map(
     ({ source, line, quote }) =>
       `${isUrl(source) ? code(source) : linked({ path: source, line }, files)}: ${code(quote)}`,
@@ -55,10 +55,10 @@ export function openParts(record: RunRecord, files: Files, notes: string[] = [])
     finding &&
       `**${record.mode === "INVESTIGATE" ? "The cause" : "The finding"}, in the worker's words:** ${words(finding, 1000)}`,
     titled("Quotations, checked against their sources", quoted, 5),
-    evidence.length > 0
+    measured.length > 0
       ? table(
           ["Measured", "Result"],
-          evidence.map(({ label, mark, text }) => [label, `${MARKS[mark]} ${inertCell(clip(text, 400))}`]),
+          measured.map(({ label, mark, text }) => [label, `${MARKS[mark]} ${inertCell(clip(text, 400))}`]),
         )
       : undefined,
     ...[plan, leaderboard, coverage, proposedRules].map((section) => section(record)),

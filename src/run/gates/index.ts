@@ -1,5 +1,5 @@
-import { readSummary } from "../../gates/report/summary.ts";
 import type { Phase } from "../../records/schema.ts";
+import { readSummary } from "../../report/summary.ts";
 import type { Step } from "../attempt.ts";
 import { inPhase } from "../phase.ts";
 import type { Work } from "../run.ts";

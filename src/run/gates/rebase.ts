@@ -11,13 +11,13 @@ export const rebaseGate: Gate<"rebase"> = {
     const conflicts = await change.rebase(await base.latest());
     if (conflicts.length === 0)
       return { conflicts, ok: true, detail: `on ${change.footing.base.slice(0, 7)}` };
-    const evidence = `The base has moved, and the change conflicts with it in:\n${conflicts.join("\n")}`;
+    const explanation = `The base has moved, and the change conflicts with it in:\n${conflicts.join("\n")}`;
     const message = `The change conflicts with the latest base in ${listed(conflicts)}, so the gates ran on the older one.`;
     return {
       conflicts,
       ok: false,
       detail: plural(conflicts.length, "conflict"),
-      complaints: [{ title: "rebase conflict", evidence }],
+      complaints: [{ title: "rebase conflict", explanation }],
       reservations: [
         ending("rebase_conflict", message, "Resolve the conflict on the branch, or run the mode again."),
       ],

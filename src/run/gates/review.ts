@@ -1,8 +1,8 @@
 import { randomUUID } from "node:crypto";
 import { join } from "node:path";
-import { review } from "../../gates/review/index.ts";
-import { changedPaths } from "../../gates/scope/classify.ts";
 import { notesFor } from "../../project/instructions.ts";
+import { review } from "../../review/index.ts";
+import { changedPaths } from "../../scope/classify.ts";
 import { mapStrings } from "../../text/json.ts";
 import { readAt } from "../../workspace/commit-files.ts";
 import { writePatch } from "../../workspace/diff.ts";
@@ -47,7 +47,7 @@ export const reviewGate: Gate<"review"> = {
     });
     const result = mapStrings(answer, project.redact);
     const { verdict, reviews, findings } = result;
-    const evidence = [
+    const explanation = [
       ...reviews
         .filter((each) => each.verdict === "reject")
         .map(({ role, summary }) => `${role}: ${summary}`),
@@ -56,7 +56,7 @@ export const reviewGate: Gate<"review"> = {
           `[${severity}] ${path ?? ""}${line ? `:${line}` : ""} ${title}\n${detail}`,
       ),
     ].join("\n\n");
-    const complaints = verdict === "reject" ? [{ title: "rejected in review", evidence }] : [];
+    const complaints = verdict === "reject" ? [{ title: "rejected in review", explanation }] : [];
     return { ...result, complaints, ok: verdict === "accept", detail: verdict };
   },
 };

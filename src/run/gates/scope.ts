@@ -1,8 +1,8 @@
-import { changedPaths } from "../../gates/scope/classify.ts";
-import { classifyScope, readDeclaration } from "../../gates/scope/index.ts";
-import { weakenedTests } from "../../gates/weakened.ts";
 import { inspect } from "../../project/inspect.ts";
+import { changedPaths } from "../../scope/classify.ts";
+import { classifyScope, readDeclaration } from "../../scope/index.ts";
 import { globMatcher } from "../../text/globs.ts";
+import { weakenedTests } from "../../weakened/index.ts";
 import { readAt } from "../../workspace/commit-files.ts";
 import { isWithheld, statusOf } from "../outcome.ts";
 import type { Work } from "../run.ts";
@@ -17,12 +17,12 @@ export const scopeGate: Gate<"scope"> = {
   async check(_work, earlier) {
     const { scope, trespass, files } = earlier.change;
     const withheld = isWithheld(earlier.change);
-    const evidence = `Your step does not own these. Undo your changes to them:\n${trespass.join("\n")}`;
+    const explanation = `Your step does not own these. Undo your changes to them:\n${trespass.join("\n")}`;
     return {
       ok: !withheld,
       detail: `${scope.in_scope.length} in scope, ${scope.extended.length} extended, ${scope.outside.length} outside`,
       halts: withheld || trespass.length > 0 || files.length === 0 || statusOf(earlier) === "blocked",
-      complaints: trespass.length > 0 ? [{ title: "files of another step", evidence }] : [],
+      complaints: trespass.length > 0 ? [{ title: "files of another step", explanation }] : [],
     };
   },
 };

@@ -1,13 +1,13 @@
+import { partsOf } from "../../evidence/change-parts.ts";
+import { evidenceLines, failureComplaint, proofComplaint, whyUnproven } from "../../evidence/complaints.ts";
+import { inquire, wantsEvidence } from "../../evidence/index.ts";
+import type { Inquiry } from "../../evidence/on-change.ts";
+import { reproduce, reproductionIn, reproductionLine } from "../../evidence/reproduction.ts";
 import { howItFailed, outputOf } from "../../project/shell.ts";
 import type { CommandResult, Proof } from "../../records/gate-results.ts";
 import { blockingFailure, hasFailed } from "../../records/gate-results.ts";
 import type { RunRecord } from "../../records/schema.ts";
 import { listed } from "../../text/fence.ts";
-import { partsOf } from "../../verify/change-parts.ts";
-import { evidenceLines, failureComplaint, proofComplaint, whyUnproven } from "../../verify/complaints.ts";
-import { inquire, wantsEvidence } from "../../verify/index.ts";
-import type { Inquiry } from "../../verify/on-change.ts";
-import { reproduce, reproductionIn, reproductionLine } from "../../verify/reproduction.ts";
 import type { Ending, Remarks, Result } from "../attempt.ts";
 import { ending } from "../attempt.ts";
 import { setupFailed } from "../outcome.ts";
@@ -170,6 +170,6 @@ function resultOf(
 async function blameSetup({ mode, setup, change }: Work, failure: CommandResult): Promise<Remarks> {
   if (!mode.changesCode || !(await setup.fallBack(change.footing.base, change.head)))
     return { stop: setupFailed(failure) };
-  const evidence = `$ ${failure.cmd}\nIt ${howItFailed(failure)} with your change, and passes without it. If you changed a dependency, bring the lockfile in step.\n${outputOf(failure)}`;
-  return { complaints: [{ title: `set-up failed (${failure.name})`, evidence }] };
+  const explanation = `$ ${failure.cmd}\nIt ${howItFailed(failure)} with your change, and passes without it. If you changed a dependency, bring the lockfile in step.\n${outputOf(failure)}`;
+  return { complaints: [{ title: `set-up failed (${failure.name})`, explanation }] };
 }

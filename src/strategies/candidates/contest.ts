@@ -1,5 +1,4 @@
 import pLimit from "p-limit";
-import { changedPaths } from "../../gates/scope/classify.ts";
 import candidatePrompt from "../../prompts/teams/candidate.md";
 import type { Contest } from "../../records/teamwork.ts";
 import { ending, stopFor } from "../../run/attempt.ts";
@@ -10,6 +9,7 @@ import { saveProvisionally } from "../../run/record.ts";
 import { attemptUntilDone } from "../../run/repair.ts";
 import type { Strategy, Work } from "../../run/run.ts";
 import { note } from "../../run/run.ts";
+import { changedPaths } from "../../scope/classify.ts";
 import { codeSpan, fence, listed } from "../../text/fence.ts";
 import { globMatcher } from "../../text/globs.ts";
 import { allFinished, carryOutSubrun, keepCommit, release } from "../subrun.ts";

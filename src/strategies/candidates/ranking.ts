@@ -1,8 +1,8 @@
 import { randomUUID } from "node:crypto";
 import { join } from "node:path";
 import * as z from "zod";
-import { roleNamed } from "../../gates/review/index.ts";
 import type { Contest, Measurement } from "../../records/teamwork.ts";
+import { roleNamed } from "../../review/index.ts";
 import { ask } from "../../run/passes.ts";
 import type { Work } from "../../run/run.ts";
 import { fence } from "../../text/fence.ts";

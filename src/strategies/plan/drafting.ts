@@ -1,9 +1,9 @@
 import { createHash } from "node:crypto";
-import { reportSection } from "../../gates/report.ts";
 import { notesFor } from "../../project/instructions.ts";
 import outlinePrompt from "../../prompts/plan/outline.md";
 import stepsPrompt from "../../prompts/plan/steps.md";
 import { APPROACHES, type Plan, type PlannedStep, plannedStep } from "../../records/teamwork.ts";
+import { reportSection } from "../../report/index.ts";
 import { ending } from "../../run/attempt.ts";
 import { statusOf } from "../../run/outcome.ts";
 import type { ReportCheck, Strategy, Work } from "../../run/run.ts";
@@ -32,12 +32,16 @@ export function planDrafting(plan: Plan | undefined, worker: Strategy): Strategy
     const report = attempt.report ?? "";
     const found = plan ? await takeSteps(work, report, plan) : takeApproaches(report);
     if (!("faults" in found)) return { details: { plan: found } };
-    const evidence = found.faults.slice(0, 20).join("\n");
+    const explanation = found.faults.slice(0, 20).join("\n");
     return {
       details: { plan },
-      complaints: [{ title: "faults in the plan", evidence }],
+      complaints: [{ title: "faults in the plan", explanation }],
       reservations: [
-        ending("plan_invalid", `The plan cannot be run:\n${evidence}`, "Retry, with guidance if it helps."),
+        ending(
+          "plan_invalid",
+          `The plan cannot be run:\n${explanation}`,
+          "Retry, with guidance if it helps.",
+        ),
       ],
     };
   };

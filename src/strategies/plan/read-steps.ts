@@ -1,7 +1,7 @@
 import { parse } from "yaml";
 import * as z from "zod";
-import { linesOf, outline } from "../../gates/report/outline.ts";
 import { type PlannedStep, plannedStep } from "../../records/teamwork.ts";
+import { linesOf, outline } from "../../report/outline.ts";
 import { messageOf } from "../../text/problem.ts";
 
 const MAX_PLAN_CHARACTERS = 30_000;

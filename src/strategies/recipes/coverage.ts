@@ -1,6 +1,6 @@
-import { reportSection } from "../../gates/report.ts";
 import { blockingFailure } from "../../records/gate-results.ts";
 import type { CoverageRow } from "../../records/teamwork.ts";
+import { reportSection } from "../../report/index.ts";
 import type { Attempt, Remarks } from "../../run/attempt.ts";
 import type { Run } from "../../run/run.ts";
 import { globMatcher, plainPath } from "../../text/globs.ts";

@@ -1,5 +1,5 @@
 import * as z from "zod";
-import { reportSection } from "../../gates/report.ts";
+import { reportSection } from "../../report/index.ts";
 import type { Ending, Remarks } from "../../run/attempt.ts";
 import { type Attempt, ending } from "../../run/attempt.ts";
 import { statusOf } from "../../run/outcome.ts";
@@ -82,6 +82,6 @@ async function checkRecipe(run: Work, attempt: Attempt, recipe: Recipe): Promise
   reservations.push(unmet(faults.join("\n")));
   return {
     reservations,
-    complaints: [{ title: `short of the ${recipe.name} recipe`, evidence: faults.join("\n") }],
+    complaints: [{ title: `short of the ${recipe.name} recipe`, explanation: faults.join("\n") }],
   };
 }

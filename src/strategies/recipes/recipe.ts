@@ -2,10 +2,10 @@ import { basename } from "node:path/posix";
 import * as z from "zod";
 import { readFrontMatter } from "../../config/front-matter.ts";
 import type { ProjectFiles } from "../../config/project-files.ts";
-import { roleNamed } from "../../gates/review/index.ts";
-import type { Role } from "../../gates/roles.ts";
 import e2e from "../../prompts/recipes/e2e.md";
 import ux from "../../prompts/recipes/ux.md";
+import { roleNamed } from "../../review/index.ts";
+import type { Role } from "../../review/roles.ts";
 import { nearest } from "../../text/nearest.ts";
 import { Problem } from "../../text/problem.ts";
 

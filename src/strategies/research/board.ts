@@ -1,5 +1,5 @@
-import { countSources } from "../../knowledge/evidence/confidence.ts";
-import { withEvidence } from "../../knowledge/memory/entry.ts";
+import { countSources } from "../../knowledge/citations/confidence.ts";
+import { withCitations } from "../../knowledge/memory/entry.ts";
 import type { Citation } from "../../records/gate-results.ts";
 import type { Discard, Entry } from "../../records/knowledge.ts";
 
@@ -39,7 +39,7 @@ export class Board {
   }
 
   takeOver(stored: Entry, origin: Pick<Item, "from" | "stale">): void {
-    const entry = withEvidence(stored, stored.evidence?.filter(({ status }) => status !== "failed") ?? []);
+    const entry = withCitations(stored, stored.evidence?.filter(({ status }) => status !== "failed") ?? []);
     if (!this.get(entry.id)) this.byId.set(entry.id, { entry, before: entry, ...origin });
   }
 
@@ -86,7 +86,7 @@ export class Board {
 
 function absorb(item: Item, other: Entry): boolean {
   const sources = countSources(item.entry.evidence);
-  const merged = withEvidence(item.entry, [...(item.entry.evidence ?? []), ...(other.evidence ?? [])]);
+  const merged = withCitations(item.entry, [...(item.entry.evidence ?? []), ...(other.evidence ?? [])]);
   const grew = countSources(merged.evidence) > sources;
   item.entry = {
     ...merged,

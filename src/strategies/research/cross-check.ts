@@ -1,8 +1,8 @@
-import { placeOf } from "../../knowledge/evidence/checker.ts";
-import { withEvidence } from "../../knowledge/memory/entry.ts";
+import { placeOf } from "../../knowledge/citations/checker.ts";
+import { withCitations } from "../../knowledge/memory/entry.ts";
 import type { Citation } from "../../records/gate-results.ts";
 import { plural } from "../../text/plural.ts";
-import { checkEvidence, checkerOf } from "../citations.ts";
+import { checkerOf, verifyCitations } from "../citations.ts";
 import { allFinished } from "../subrun.ts";
 import { crossChecks } from "./answers.ts";
 import type { Board, Item } from "./board.ts";
@@ -43,7 +43,7 @@ export async function crossCheck(team: Team, board: Board, alsoKey: string[] = [
 async function lookAgain({ work }: Team, { entry }: Item): Promise<{ evidence: Citation[]; gone: boolean }> {
   const before = entry.evidence ?? [];
   const once = before.filter(({ origin }) => origin);
-  const now = await checkEvidence(work, once);
+  const now = await verifyCitations(work, once);
   const updated = now.map(
     (each): Citation =>
       each.status === "failed" ? { ...each, status: "stale", note: "it is no longer there" } : each,
@@ -79,7 +79,7 @@ async function judge(team: Team, board: Board, cases: Case[]): Promise<void> {
     );
     const holds = idle.length < seen.length;
     item.entry = {
-      ...withEvidence(item.entry, counted),
+      ...withCitations(item.entry, counted),
       cross_checked: holds,
       last_verified: new Date().toISOString(),
     };

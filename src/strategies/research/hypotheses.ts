@@ -1,4 +1,4 @@
-import { describeCitation } from "../../knowledge/evidence/checker.ts";
+import { describeCitation } from "../../knowledge/citations/checker.ts";
 import { tidyFollowUps } from "../../knowledge/notes.ts";
 import type { Remarks } from "../../run/attempt.ts";
 import { together } from "../../run/attempt.ts";
@@ -38,7 +38,7 @@ export const investigation =
   };
 
 async function pursue(team: Team, proposed: { hypothesis: string; test: string }) {
-  const account = await team.askWithEvidence(
+  const account = await team.askWithCitations(
     "investigator",
     { schema: answers.account, quotesOf: ({ evidence }) => evidence },
     [team.work.assignment, material("Your hypothesis", proposed)],
@@ -55,7 +55,7 @@ async function crossExamine(team: Team, investigation: Investigation): Promise<v
       evidence: evidence.map(describeCitation),
     }),
   );
-  const examination = await team.askWithEvidence(
+  const examination = await team.askWithCitations(
     "cross-examiner",
     { schema: answers.examination, quotesOf: ({ rulings }) => rulings.flatMap(({ evidence }) => evidence) },
     [team.work.assignment, ...accounts],

@@ -1,9 +1,9 @@
-import { countSources, describeConfidence, withoutRepeats } from "../../knowledge/evidence/confidence.ts";
+import { countSources, describeConfidence, withoutRepeats } from "../../knowledge/citations/confidence.ts";
 import { newEntry } from "../../knowledge/memory/entry.ts";
 import type { Citation } from "../../records/gate-results.ts";
 import type { Entry, FollowUp } from "../../records/knowledge.ts";
 import type { Examination, Outcome } from "./answers.ts";
-import { evidenceList, field, followUpList, joined, line, prose, section, summary } from "./layout.ts";
+import { citationList, field, followUpList, joined, line, prose, section, summary } from "./layout.ts";
 
 export interface Hypothesis {
   hypothesis: string;
@@ -50,7 +50,7 @@ export function entriesOf(investigation: Investigation, at: Date): Entry[] {
 
 export function investigationReport(investigation: Investigation): string {
   const { examination, followUps } = investigation;
-  const evidence = evidenceList(citationsOf(investigation));
+  const evidence = citationList(citationsOf(investigation));
   const [supported, open, refuted] = [
     having(investigation, "supported"),
     having(investigation, "open"),

@@ -1,9 +1,9 @@
-import { withoutComments } from "../../gates/report/claims.ts";
-import { describeCitation } from "../../knowledge/evidence/checker.ts";
-import { withoutRepeats } from "../../knowledge/evidence/confidence.ts";
+import { describeCitation } from "../../knowledge/citations/checker.ts";
+import { withoutRepeats } from "../../knowledge/citations/confidence.ts";
 import { singleLine } from "../../knowledge/wording.ts";
 import type { Citation } from "../../records/gate-results.ts";
 import type { FollowUp } from "../../records/knowledge.ts";
+import { withoutComments } from "../../report/claims.ts";
 
 type Part = string | false | undefined;
 
@@ -35,7 +35,7 @@ export function summary(mode: string, status: string, lines: Part[]): string {
 }
 
 /** The report's one list of citations, and a way to point into it. */
-export function evidenceList(citations: Citation[]) {
+export function citationList(citations: Citation[]) {
   const listed = withoutRepeats(citations);
   const keyOf = ({ source, line, quote }: Citation) => `${source}\n${line}\n${quote}`;
   const numbers = new Map(listed.map((citation, index) => [keyOf(citation), index + 1]));
@@ -46,7 +46,7 @@ export function evidenceList(citations: Citation[]) {
     ),
     pointTo(evidence: Citation[] = []): string {
       const cited = [...new Set(evidence.flatMap((each) => numbers.get(keyOf(each)) ?? []))];
-      return cited.length > 0 ? `; evidence ${cited.join(", ")}` : "";
+      return cited.length > 0 ? `; citations ${cited.join(", ")}` : "";
     },
   };
 }

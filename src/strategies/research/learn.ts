@@ -1,4 +1,4 @@
-import { acceptableRules, RULE_FILES, rejectionsIn } from "../../knowledge/rules.ts";
+import { acceptableRules, RULE_FILES, rejectionsIn } from "../../knowledge/lessons.ts";
 import type { Work, WorkerResult } from "../../run/run.ts";
 import { plural } from "../../text/plural.ts";
 import { ruleProposals } from "./answers.ts";

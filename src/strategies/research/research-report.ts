@@ -1,11 +1,11 @@
-import { confidenceIn, describeConfidence, withoutRepeats } from "../../knowledge/evidence/confidence.ts";
+import { confidenceIn, describeConfidence, withoutRepeats } from "../../knowledge/citations/confidence.ts";
 import { tidyFollowUps } from "../../knowledge/notes.ts";
 import type { Citation } from "../../records/gate-results.ts";
 import type { Conclusion, Framing, Objection } from "./answers.ts";
 import type { Board, Item } from "./board.ts";
 import {
   bulleted,
-  evidenceList,
+  citationList,
   field,
   followUpList,
   joined,
@@ -43,7 +43,7 @@ function verdictConfidence({ board, conclusion }: Research): string {
 /** The verdict comes first and the decision record last. */
 export function researchReport(research: Research): string {
   const { framing, board, conclusion, objection } = research;
-  const evidence = evidenceList(citationsOf(research));
+  const evidence = citationList(citationsOf(research));
   const verdict =
     conclusion?.verdict ?? "None yet: the research did not finish. Its findings so far are kept.";
   const recommendations = tidyFollowUps(conclusion?.recommendations ?? []);

@@ -80,7 +80,7 @@ async function conclude(team: Team, state: Research): Promise<void> {
   if (!draft) return;
   const drawnFrom = standing();
   team.tell("arguing against the conclusion");
-  const objection = await team.askWithEvidence(
+  const objection = await team.askWithCitations(
     "research-contrarian",
     { schema: answers.objection, quotesOf },
     [...brief(), material("The conclusion", draft)],

@@ -1,5 +1,5 @@
-import { describeCitation } from "../../knowledge/evidence/checker.ts";
-import { describeConfidence } from "../../knowledge/evidence/confidence.ts";
+import { describeCitation } from "../../knowledge/citations/checker.ts";
+import { describeConfidence } from "../../knowledge/citations/confidence.ts";
 import { newEntry } from "../../knowledge/memory/entry.ts";
 import { plural } from "../../text/plural.ts";
 import { allFinished } from "../subrun.ts";
@@ -70,7 +70,7 @@ export async function researchInRounds(
     team.tell(`research round ${++research.rounds}: ${plural(questions.length, "question")}`);
     const answers = await allFinished(
       ownClaims.map((own, seat) =>
-        team.askWithEvidence("researcher", { schema: researchNotes, quotesOf }, [
+        team.askWithCitations("researcher", { schema: researchNotes, quotesOf }, [
           run.assignment,
           material("The question", framing.question),
           onRecord.length > 0 && material("Findings on record (research the stale ones again)", onRecord),

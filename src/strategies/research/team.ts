@@ -1,18 +1,18 @@
 import type * as z from "zod";
 import type { PassFailure } from "../../engines/engine.ts";
-import { readRole } from "../../gates/roles.ts";
-import { readSource } from "../../knowledge/evidence/cited.ts";
+import { readSource } from "../../knowledge/citations/cited.ts";
 import { notesFor } from "../../project/instructions.ts";
 import common from "../../prompts/research/common.md";
 import { researchRoles } from "../../prompts/research/index.ts";
 import type { Citation } from "../../records/gate-results.ts";
+import { readRole } from "../../review/roles.ts";
 import type { Remarks } from "../../run/attempt.ts";
 import { ending, stopFor, together } from "../../run/attempt.ts";
 import { ask } from "../../run/passes.ts";
 import type { Work, WorkerResult } from "../../run/run.ts";
 import { fence } from "../../text/fence.ts";
 import { mapStrings } from "../../text/json.ts";
-import { checkEvidence, describeFailures } from "../citations.ts";
+import { describeFailures, verifyCitations } from "../citations.ts";
 import type { Quoted } from "./answers.ts";
 
 type RoleName = keyof typeof researchRoles;
@@ -59,14 +59,14 @@ export class Team {
   }
 
   check(quoted: Quoted[]): Promise<Citation[]> {
-    return checkEvidence(
+    return verifyCitations(
       this.work,
       quoted.map(({ source, quote }) => ({ ...readSource(source), quote })),
     );
   }
 
   /** A role's own repair loop: it is asked again while quotes of its answer fail, and fewer fail each time. */
-  async askWithEvidence<Shape extends z.ZodType>(
+  async askWithCitations<Shape extends z.ZodType>(
     name: RoleName,
     { schema, quotesOf }: { schema: Shape; quotesOf(answer: z.output<Shape>): Quoted[] },
     prompt: (string | false | undefined)[],

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
-import { changes } from "../../sandbox/index.ts";
-import { candidateOf, cartWithLoops, contestFiles, loopsMetric } from "../../teamwork/scripts.ts";
+import { changes } from "../../rig/index.ts";
+import { candidateOf, cartWithLoops, contestFiles, loopsMetric } from "../../strategies/scripts.ts";
 import type { Story } from "../play.ts";
 
 const entries = [
@@ -13,24 +13,24 @@ export default {
   about:
     "Three candidates compete on a metric. One edits the benchmark and is disqualified; the best honest one wins.",
   worksLive: false,
-  sandbox: {
+  rig: {
     files: contestFiles,
     config: { requireInvestigation: false, metrics: loopsMetric },
     script: (pass) => (pass.role === "worker" ? changes(entries[candidateOf(pass) - 1]) : undefined),
   },
-  async play(sandbox, screen) {
-    const issue = sandbox.openIssue({
+  async play(rig, screen) {
+    const issue = rig.openIssue({
       title: "total() loops over the cart four times",
       body: "`sh bench.sh` counts the needless loops.",
     });
-    await sandbox.ask(issue, "/stage IMPLEMENT --candidates 3 --metric loops");
+    await rig.ask(issue, "/stage IMPLEMENT --candidates 3 --metric loops");
     screen.thread(issue);
 
-    const [pull] = sandbox.repo.pulls;
+    const [pull] = rig.repo.pulls;
     assert.ok(pull?.draft, "no draft pull request was opened");
     screen.pull(pull);
     assert.equal(
-      sandbox.repo.file(pull.head, "src/cart.js"),
+      rig.repo.file(pull.head, "src/cart.js"),
       cartWithLoops(0),
       "the best honest candidate did not win",
     );

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
-import { fixedCart, reportText } from "../../sandbox/index.ts";
-import { report, write } from "../../sandbox/model/steps.ts";
+import { fixedCart, reportText } from "../../rig/index.ts";
+import { report, write } from "../../rig/model/steps.ts";
 import type { Story } from "../play.ts";
 
 const investigation = [
@@ -37,23 +37,23 @@ const fix = [
 export default {
   about: "From a label to a merged pull request, on a small shop whose cart test fails.",
   worksLive: true,
-  sandbox: {
+  rig: {
     script: ({ role, mode }) =>
       role !== "worker" ? undefined : mode === "INVESTIGATE" ? investigation : fix,
   },
-  async play(sandbox, screen) {
-    const { maria, repo } = sandbox;
-    const issue = sandbox.openIssue();
+  async play(rig, screen) {
+    const { maria, repo } = rig;
+    const issue = rig.openIssue();
     screen.thread(issue);
 
     screen.say("The maintainer adds the label dangeresque:investigate.");
     maria.label(issue, "dangeresque:investigate");
-    await sandbox.settle();
+    await rig.settle();
     screen.thread(issue);
-    assert.match(sandbox.replies(issue).join(), /Mode: INVESTIGATE/, "the investigation left no SUMMARY");
+    assert.match(rig.replies(issue).join(), /Mode: INVESTIGATE/, "the investigation left no SUMMARY");
 
     screen.say("The maintainer asks for the fix.");
-    const reply = await sandbox.ask(issue, "/stage IMPLEMENT Keep prices in whole cents.");
+    const reply = await rig.ask(issue, "/stage IMPLEMENT Keep prices in whole cents.");
     screen.thread(issue);
     assert.match(reply, /Verify: 1\/1 passed/, "the sample's tests did not pass");
     assert.match(reply, /\(1 fixed\)/, "no test was seen to go from failing to passing");
@@ -63,7 +63,7 @@ export default {
 
     screen.say("The maintainer merges it.");
     maria.merge(pull.number);
-    await sandbox.settle();
+    await rig.settle();
     screen.thread(issue);
     assert.ok(!repo.refs()[`refs/heads/${pull.head}`], "the bot left its branch behind");
   },

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
-import { changes, fixedCart } from "../../sandbox/index.ts";
-import { planning, step } from "../../teamwork/scripts.ts";
+import { changes, fixedCart } from "../../rig/index.ts";
+import { planning, step } from "../../strategies/scripts.ts";
 import type { Story } from "../play.ts";
 
 const steps = [
@@ -18,23 +18,23 @@ export default {
   about:
     "A plan is outlined, approved and worked out. Two steps run side by side, it pauses, and an approval resumes it.",
   worksLive: false,
-  sandbox: {
+  rig: {
     config: { plan: { checkpointEvery: 2 } },
     script: planning(steps, (id) => (id === "fix" ? changes({ "src/cart.js": fixedCart }) : undefined)),
   },
-  async play(sandbox, screen) {
-    const issue = sandbox.openIssue({ title: "Fix the cart's total, and document how totals work" });
+  async play(rig, screen) {
+    const issue = rig.openIssue({ title: "Fix the cart's total, and document how totals work" });
     for (const [comment, expected] of [
       ["/stage PLAN", /The balanced approach/],
       ["/dangeresque approve balanced", /0 of 3 steps done/],
       ["/dangeresque approve", /2 of 3 steps done/],
       ["/dangeresque approve", /3 of 3 steps done/],
     ] as const) {
-      const reply = await sandbox.ask(issue, comment);
+      const reply = await rig.ask(issue, comment);
       screen.thread(issue);
       assert.match(reply, expected);
     }
-    assert.equal(sandbox.repo.pulls.length, 1, "expected one pull request");
-    screen.pull(sandbox.repo.pulls[0]);
+    assert.equal(rig.repo.pulls.length, 1, "expected one pull request");
+    screen.pull(rig.repo.pulls[0]);
   },
 } satisfies Story;

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { brokenCart, changes, fixedCart } from "../../sandbox/index.ts";
+import { brokenCart, changes, fixedCart } from "../../rig/index.ts";
 import type { Story } from "../play.ts";
 
 /** What the test prints about the wrong fix's total, which the worker can only know from the evidence. */
@@ -9,34 +9,30 @@ export default {
   about:
     "The first fix fails the tests. The worker gets the output, tries again, and a draft pull request opens.",
   worksLive: false,
-  sandbox: {
+  rig: {
     config: { requireInvestigation: false },
     script: ({ role, prompt }) =>
       role === "worker"
         ? changes({ "src/cart.js": evidence.test(prompt) ? fixedCart : brokenCart })
         : undefined,
   },
-  async play(sandbox, screen) {
-    const issue = sandbox.openIssue();
+  async play(rig, screen) {
+    const issue = rig.openIssue();
     screen.thread(issue);
 
     screen.say("The maintainer asks for a fix.");
-    await sandbox.ask(issue, "/stage IMPLEMENT");
+    await rig.ask(issue, "/stage IMPLEMENT");
     screen.thread(issue);
-    const roles = sandbox.model.passes.map((pass) => pass.role);
+    const roles = rig.model.passes.map((pass) => pass.role);
     assert.deepEqual(
       roles,
       ["worker", "worker", "reviewer"],
       `expected two attempts and a review, saw ${roles}`,
     );
 
-    const [pull] = sandbox.repo.pulls;
+    const [pull] = rig.repo.pulls;
     assert.ok(pull?.draft, "no draft pull request was opened");
     screen.pull(pull);
-    assert.equal(
-      sandbox.repo.file(pull.head, "src/cart.js"),
-      fixedCart,
-      "the pull request lacks the second fix",
-    );
+    assert.equal(rig.repo.file(pull.head, "src/cart.js"), fixedCart, "the pull request lacks the second fix");
   },
 } satisfies Story;

@@ -1,0 +1,143 @@
+import { join } from "node:path";
+import { judgeChange, localRequest, runRequest } from "../agenda/index.ts";
+import { forget } from "../check/side-project.ts";
+import { clientForWorkingCopy } from "../github/locate.ts";
+import type { Project } from "../project/open.ts";
+import type { RunOptions } from "../records/request.ts";
+import type { RunRecord } from "../records/schema.ts";
+import { RecordStore } from "../records/store.ts";
+import type { Thread } from "../records/thread.ts";
+import { plainThread } from "../records/thread.ts";
+import type { RunEvent } from "../run/log.ts";
+import { Problem } from "../text/problem.ts";
+import { readThread } from "../thread/read.ts";
+import type { PastCommit } from "../workspace/history.ts";
+import { takeBranch } from "../workspace/history.ts";
+import { removeTree } from "../workspace/remove.ts";
+import { sideClone } from "../workspace/side-clone.ts";
+import type { WorkingCopy } from "../workspace/working-copy.ts";
+import type { Case } from "./cases.ts";
+import { causeOf } from "./cases.ts";
+import type { RealTests } from "./real-tests.ts";
+import { grade } from "./real-tests.ts";
+import { spoiledCopies } from "./spoil.ts";
+
+/** One commit that is fit to be tried, in a side clone that holds all of the history. */
+export interface Trial {
+  workingCopy: WorkingCopy;
+  project: Project;
+  past: PastCommit;
+  real: RealTests;
+  signal: AbortSignal;
+  onEvent(event: RunEvent): void;
+}
+
+type Outcome = Omit<Case, "commit" | "subject">;
+
+export const subjectOf = ({ message }: PastCommit) => message.split("\n")[0] ?? "";
+
+/** The commit's own change through the gates, and then two spoiled copies of it. No model runs. */
+export async function tryReference({ project, past, real, signal, onEvent }: Trial): Promise<Outcome> {
+  async function judge(head: string): Promise<RunRecord> {
+    const asked = {
+      project,
+      signal,
+      onEvent,
+      request: localRequest(0, project.env),
+      thread: plainThread(subjectOf(past)),
+    };
+    const { record } = await judgeChange(asked, {
+      base: past.parent,
+      head,
+      mode: "IMPLEMENT",
+      review: false,
+    });
+    await forget(project, record);
+    return record;
+  }
+  const record = await judge(past.commit);
+  if (record.failure_categories.includes("environment"))
+    return { outcome: "skipped", cause: causeOf(record) };
+  const spoiled: Case["spoiled"] = [];
+  for (const { how, commit } of await spoiledCopies(project, real.parts)) {
+    const copy = await judge(commit);
+    spoiled.push({
+      how,
+      result: copy.result,
+      cause:
+        causeOf(copy) ??
+        copy.bot.summary_block?.match(/^(?:Proves|Planted faults): .*/gm)?.join("; ") ??
+        "nothing asks for proof",
+    });
+  }
+  const outcome = ({ success: "accepted", partial_success: "flagged", failure: "refused" } as const)[
+    record.result
+  ];
+  return { outcome, cause: causeOf(record), spoiled, duration_ms: record.duration_ms, record };
+}
+
+/** The issue that a commit names, as it stood when the commit was written. */
+async function linkedIssue({ workingCopy, project, past }: Trial): Promise<Thread | undefined> {
+  const numbers = [...past.message.matchAll(/(?:(?<![\w/])#|\/issues\/)(\d{1,9})\b/g)].map(([, number]) =>
+    Number(number),
+  );
+  const github =
+    numbers.length > 0 &&
+    (await clientForWorkingCopy({ remoteUrl: workingCopy.remoteUrl, env: workingCopy.git.env }).catch(
+      () => undefined,
+    ));
+  for (const issue of github ? numbers.slice(0, 3) : []) {
+    const request = localRequest(issue, {}, { source: "label", at: past.at });
+    // A pull request's number is refused here, and it would give the answer away.
+    const thread =
+      github && (await readThread(github, request, { config: project.config }).catch(() => undefined));
+    if (thread) return { ...thread, url: null };
+  }
+  return undefined;
+}
+
+/** An engine's attempt on the commit's parent, in a repository that holds nothing later, graded by the real tests. */
+export async function tryEngine(trial: Trial, options: RunOptions): Promise<Outcome> {
+  const { workingCopy, project, past, signal, onEvent } = trial;
+  const state = join(project.repository.state, "..", "backtest-attempt");
+  await removeTree(state);
+  const repository = await sideClone(workingCopy, state, past.parent);
+  const config = {
+    ...project.config,
+    disallowedTools: [...project.config.disallowedTools, "WebSearch", "WebFetch"],
+  };
+  const blind = { ...project, repository, config, store: new RecordStore(join(state, "runs")) };
+  const issue = await linkedIssue(trial);
+  const thread = issue ?? plainThread(subjectOf(past).replace(/ *\(#\d+\)$/, ""));
+  const request = localRequest(thread.number, project.env, { mode: "IMPLEMENT", options });
+  const records = (await runRequest({ project: blind, request, thread, signal, onEvent })).map(
+    ({ record }) => record,
+  );
+  const record = records.at(-1);
+  const fault = record?.bot.error;
+  if (!record || fault?.type === "setup_failed")
+    return { outcome: "skipped", cause: record && causeOf(record) };
+  // It would be the same for every commit, and says nothing of the engine's skill.
+  if (fault && ["environment", "rate_limited"].includes(fault.type)) throw new Problem(fault);
+  const head = record.bot.head_commit;
+  if (head) await takeBranch(project.repository.git, repository.git, record.branch);
+  const isRight = head !== null && (await grade(project, trial, trial.real, head));
+  await removeTree(state);
+  const passes = records.flatMap(({ bot }) => bot.usage);
+  return {
+    outcome: isRight
+      ? record.result === "failure"
+        ? "refused_right"
+        : "solved"
+      : record.result === "success"
+        ? "accepted_wrong"
+        : "unsolved",
+    cause: causeOf(record),
+    asked_from: issue ? "issue" : "subject",
+    cost_usd: passes.some(({ cost_usd }) => cost_usd === null)
+      ? null
+      : passes.reduce((sum, { cost_usd }) => sum + (cost_usd ?? 0), 0),
+    duration_ms: records.reduce((sum, { duration_ms }) => sum + duration_ms, 0),
+    record,
+  };
+}

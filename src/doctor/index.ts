@@ -1,0 +1,178 @@
+import { join, relative } from "node:path";
+import type { Environment } from "../config/environment.ts";
+import { type LoadedConfig, loadConfig } from "../config/load.ts";
+import { filesInFolder, type ProjectFiles } from "../config/project-files.ts";
+import { type Config, type EngineName, enginesOf } from "../config/schema.ts";
+import { engines } from "../engines/index.ts";
+import {
+  ACTION_FOLDER,
+  changeFor,
+  type Installation,
+  RUN_WORKFLOW,
+  readInstallation,
+  SWEEP_WORKFLOW,
+  TRIGGER_WORKFLOW,
+} from "../init/installation.ts";
+import { shippedFiles } from "../init/shipped-files.ts";
+import { withoutTokens } from "../processes/without-tokens.ts";
+import { openInWorkingCopy } from "../project/open.ts";
+import { readProjectRules } from "../project/rules.ts";
+import { SCHEMA_VERSION } from "../records/schema.ts";
+import { RecordStore } from "../records/store.ts";
+import { Problem } from "../text/problem.ts";
+import { findWorkingCopy, gitVersion, type WorkingCopy } from "../workspace/working-copy.ts";
+import { RUNS_FOLDER } from "../workspace/worktree.ts";
+import { staleBuildWarning } from "./build-freshness.ts";
+import { type Check, type Finding, fail, pass, warn } from "./checks.ts";
+import { checkCi } from "./ci.ts";
+import { tryCommands, type Watcher } from "./commands.ts";
+import { checkGitHub } from "./github.ts";
+import { checkIsolation } from "./isolation.ts";
+
+/** Looks at this machine, the checkout and the repository on GitHub. It calls no model. `trial` also runs the commands. */
+export async function examine(
+  here: { cwd: string; env: Environment; packageRoot: string },
+  trial?: Watcher,
+): Promise<Check[]> {
+  const { cwd, env, packageRoot } = here;
+  const workingCopy = await orProblem(findWorkingCopy(cwd, env));
+  const { root, remoteUrl } =
+    workingCopy instanceof Problem ? { root: cwd, remoteUrl: undefined } : workingCopy;
+  const files = filesInFolder(root);
+  const installation = await readInstallation(files);
+  const loaded = await orProblem(loadConfig(files, env));
+  const settings = loaded instanceof Problem ? undefined : loaded.config;
+
+  const groups = await Promise.all([
+    named("build", build(packageRoot)),
+    named("schema", schema(root)),
+    named("project", project(files, packageRoot, installation, settings)),
+    named("config", config(files, loaded)),
+    named("git", git(workingCopy)),
+    ...(settings ? enginesOf(settings) : []).map((name) => named("engine", engine(name, env, installation))),
+    ...(settings
+      ? [
+          named(
+            "isolation",
+            installation.hosted && settings.isolation.enabled
+              ? Promise.resolve(pass("The workflow sets it up."))
+              : checkIsolation(settings, env),
+          ),
+        ]
+      : []),
+    named("ci", checkCi(files)),
+    checkGitHub({ remoteUrl, env }, { installation, config: settings }),
+  ]);
+  if (!trial || !settings || workingCopy instanceof Problem) return groups.flat();
+  const guardHook = join(packageRoot, "dist", "guard-hook.mjs");
+  const tried = await orProblem(
+    openInWorkingCopy({ workingCopy, env, guardHook, publishes: false }).then((project) =>
+      tryCommands(project, trial),
+    ),
+  );
+  return [
+    ...groups.flat(),
+    ...(tried instanceof Problem ? [{ name: "run", ...fail(tried.message, tried.suggestion) }] : tried),
+  ];
+}
+
+function orProblem<Value>(attempt: Promise<Value>): Promise<Value | Problem> {
+  return attempt.catch((error: unknown) => {
+    if (error instanceof Problem) return error;
+    throw error;
+  });
+}
+
+async function named(name: string, check: Promise<Finding>): Promise<Check> {
+  const found = await orProblem(check);
+  return { name, ...(found instanceof Problem ? fail(found.message, found.suggestion) : found) };
+}
+
+async function build(packageRoot: string): Promise<Finding> {
+  if (!(await staleBuildWarning(packageRoot))) return pass("It matches its source.");
+  return warn("It does not match its source.", `Run \`npm run build\` in ${packageRoot}.`);
+}
+
+async function schema(root: string): Promise<Finding> {
+  const { migrated, newer, damaged, current } = await new RecordStore(join(root, RUNS_FOLDER)).migrate({
+    dryRun: true,
+  });
+  const [first] = damaged;
+  if (first) {
+    const detail = `Damaged records: ${damaged.length}, such as ${relative(root, first.path)}: ${first.why}.`;
+    return warn(detail, "`dangeresque migrate` names them all. Repair or delete them.");
+  }
+  if (migrated.length > 0) {
+    return warn(
+      `Records older than version ${SCHEMA_VERSION}: ${migrated.length}.`,
+      "Run `dangeresque migrate`.",
+    );
+  }
+  if (newer.length > 0) {
+    return warn(
+      `Records newer than version ${SCHEMA_VERSION}: ${newer.length}.`,
+      "Upgrade dangeresque to read them in full.",
+    );
+  }
+  return pass(current > 0 ? `Every record is at version ${SCHEMA_VERSION}.` : "There are no records yet.");
+}
+
+async function project(
+  files: ProjectFiles,
+  packageRoot: string,
+  installation: Installation,
+  config: Config | undefined,
+): Promise<Finding> {
+  const init = "Run `dangeresque init`, then commit and push.";
+  if ((await files.read(RUN_WORKFLOW)) === undefined) {
+    const usedLocally = (await files.list(".dangeresque")).length > 0;
+    return usedLocally
+      ? warn("It has no workflow, so runs start only in a terminal.", init)
+      : fail("It is not initialised.", init);
+  }
+  const behind: string[] = [];
+  for (const file of config ? await shippedFiles(packageRoot, installation, config) : []) {
+    if (![".github/", ACTION_FOLDER].some((folder) => file.path.startsWith(folder))) continue;
+    const change = changeFor(file, await files.read(file.path), installation.written[file.path]);
+    if (change === "created" || change === "updated") behind.push(file.path);
+  }
+  if (behind.length > 0)
+    return warn(`Missing, or made for another release or config: ${behind.join(", ")}.`, init);
+  if (/^ +schedule:/m.test((await files.read(TRIGGER_WORKFLOW)) ?? "")) {
+    return warn(
+      `${TRIGGER_WORKFLOW} has a schedule, so GitHub may switch it off, and the whole bot with it.`,
+      `Delete its \`schedule\`. ${SWEEP_WORKFLOW} does that job.`,
+    );
+  }
+  if (installation.hosted && config && config.reports !== "repository") {
+    return warn(
+      "A hosted runner keeps nothing, so reports may not reach the next run.",
+      'Set "reports": "repository" in the config.',
+    );
+  }
+  return pass("It is initialised.");
+}
+
+async function config(files: ProjectFiles, loaded: LoadedConfig | Problem): Promise<Finding> {
+  if (loaded instanceof Problem) throw loaded;
+  await readProjectRules({ files, config: loaded.config });
+  if (loaded.warnings.length > 0) return warn(loaded.warnings.join("\n"), "Correct or remove what is named.");
+  return pass(loaded.path ? `${loaded.path} is valid.` : "There is no file, so the defaults apply.");
+}
+
+async function git(workingCopy: WorkingCopy | Problem): Promise<Finding> {
+  if (workingCopy instanceof Problem) throw workingCopy;
+  const version = await gitVersion(workingCopy);
+  const [major = 0, minor = 0] = (version.match(/\d+/g) ?? []).map(Number);
+  // Tokens reach git through GIT_CONFIG_COUNT, which 2.31 introduced.
+  return major > 2 || minor >= 31
+    ? pass(`${version}.`)
+    : fail(`${version} is too old.`, "Install git 2.31 or later.");
+}
+
+async function engine(name: EngineName, env: Environment, { hosted }: Installation): Promise<Finding> {
+  if (hosted) return pass(`The workflow installs ${name}, so this machine needs none.`);
+  const { version, failure } = await engines[name].check(withoutTokens(env));
+  if (failure) return fail(failure.message, failure.suggestion);
+  return pass(`${[name, version].join(" ").trim()} is installed and logged in on this machine.`);
+}

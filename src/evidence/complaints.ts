@@ -1,0 +1,102 @@
+import type { Mode } from "../config/modes.ts";
+import type { Config } from "../config/schema.ts";
+import { outputOf } from "../project/shell.ts";
+import type { CommandResult } from "../records/gate-results.ts";
+import type { RunRecord } from "../records/schema.ts";
+import { listed } from "../text/fence.ts";
+import type { Parts } from "./change-parts.ts";
+import type { Findings } from "./index.ts";
+
+const names = (heading: string, list: string[] = []) =>
+  list.length > 0
+    ? [heading, ...list.slice(0, 30).map((name) => `- ${name}`), ...(list.length > 30 ? ["- and more"] : [])]
+    : [];
+
+/** What `requireProof` holds against a change, in sentences. */
+export function whyUnproven(
+  { name: mode }: Mode,
+  parts: Parts,
+  { tests, proofs, planted }: Findings,
+): string[] {
+  const reasons: string[] = [];
+  if (
+    ["IMPLEMENT", "CHECK", "REVIEW"].includes(mode) &&
+    parts.changesBehaviour &&
+    !tests?.fixed.length &&
+    !planted?.proven
+  ) {
+    const why = proofs.some(({ outcome }) => outcome === "cannot_load")
+      ? "the new tests cannot load on the base"
+      : tests
+        ? "no test fails without it and passes with it"
+        : "no verify command gave results test by test";
+    reasons.push(
+      `No test shows that the change works: ${why}${planted?.mutants.length ? ", and none of its own tests noticed a planted fault" : ""}.`,
+    );
+  }
+  if (tests?.vanished.length)
+    reasons.push(
+      `These tests passed on the base, and are now missing or skipped: ${listed(tests.vanished)}.`,
+    );
+  if (mode === "REFACTOR" && tests?.expectations_changed.length)
+    reasons.push(
+      `A refactoring keeps behaviour, but these tests of the base fail on the new code: ${listed(tests.expectations_changed)}.`,
+    );
+  return reasons;
+}
+
+export function proofComplaint(reasons: string[], { planted }: Findings) {
+  const unnoticed = planted?.mutants.flatMap(({ path, line, noticed, fault }) =>
+    noticed ? [] : `${path}:${line} ${fault}`,
+  );
+  const explanation = [
+    ...reasons,
+    ...names("The tests still passed with each of these faults planted:", unnoticed),
+    "Add a test whose assertions fail without your change, and bring back any test that was lost. If that cannot or should not be done, leave the files as they are and say why in the report.",
+  ];
+  return { title: "unproven", explanation: explanation.join("\n"), once: true };
+}
+
+export function failureComplaint(
+  failure: CommandResult,
+  { failsOnBase, failing, tests }: Findings,
+  { baseline }: Config["verify"],
+) {
+  const onBase = Object.hasOwn(failsOnBase, failure.name) ? failsOnBase[failure.name] : undefined;
+  const old = baseline
+    ? "These fail on the base too. Leave them alone unless the issue is about them; they do not block once a test of yours goes from failing to passing:"
+    : "These fail on the base too:";
+  const explanation = [
+    `$ ${failure.cmd}`,
+    failure.timed_out
+      ? `It was ended after ${failure.timeout_ms} ms.`
+      : `It exited with ${failure.exit_code}.`,
+    ...(onBase === undefined || (onBase && failing.length > 0)
+      ? []
+      : [
+          onBase
+            ? "It fails on the base too, without your change."
+            : "It passes on the base, so your change causes this.",
+        ]),
+    ...names("These tests fail with your change:", failing),
+    ...names(old, tests?.already_failing),
+    outputOf(failure),
+  ];
+  return { title: `verify failed (${failure.name})`, explanation: explanation.join("\n") };
+}
+
+/** The SUMMARY's lines on tests and planted faults. They hold no test's name, which is the worker's text. */
+export function evidenceLines({ suite, mutants }: Partial<RunRecord["bot"]>): string[] {
+  const totals = Object.entries(suite?.totals ?? {}).flatMap(([list, count]) =>
+    count ? `${count} ${list.replace("_", " ")}` : [],
+  );
+  const noticed = mutants?.filter((each) => each.noticed).length;
+  return [
+    ...(suite
+      ? [
+          `Tests: ${suite.passed} passed, ${suite.failed} failed${totals.length > 0 ? ` (${totals.join(", ")})` : ""}`,
+        ]
+      : []),
+    ...(mutants?.length ? [`Planted faults: ${noticed} of ${mutants.length} noticed`] : []),
+  ];
+}

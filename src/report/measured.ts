@@ -1,0 +1,100 @@
+import {
+  type ChangedFile,
+  type CommandResult,
+  type Finding,
+  hasFailed,
+  type Proof,
+  type ReviewerAnswer,
+  type Verdict,
+} from "../records/gate-results.ts";
+import { codeSpan, fence } from "../text/fence.ts";
+import { plural } from "../text/plural.ts";
+import { withoutComments } from "./claims.ts";
+
+export interface ReviewOutcome {
+  verdict: Verdict;
+  reviews: ReviewerAnswer[];
+  findings: Finding[];
+}
+
+const mostNames = 10;
+
+export function oneLine(text: string): string {
+  return withoutComments(text.replace(/[\s\p{Cc}]+/gu, " ").trim());
+}
+
+export function filesLine(files: ChangedFile[]): string {
+  if (files.length === 0) return "Files: 0 changed";
+  // A file's name is the worker's text too, and a bar in it would start a field.
+  const names = files.slice(0, mostNames).map(({ path }) => oneLine(path).replaceAll("|", "¦"));
+  if (files.length > mostNames) names.push(`and ${files.length - mostNames} more`);
+  return `Files: ${files.length} changed (${names.join(", ")})`;
+}
+
+export const excuses = {
+  flaky: "only in flaky tests",
+  base_failing: "only in tests that fail on the base too",
+};
+
+export function verifyLine(results: CommandResult[], skipped: string): string {
+  if (results.length === 0)
+    return `Verify: not run${skipped.startsWith("because ") ? `, ${skipped}` : ` (${oneLine(skipped)})`}`;
+  const good = results.filter((result) => !hasFailed(result)).map(({ name }) => name);
+  const bad = results.filter(hasFailed).map(({ name, timed_out, on_failure, excused }) => {
+    const why = on_failure === "warn" ? "warning only" : excused && excuses[excused];
+    return `${name} ${timed_out ? "timed out" : "failed"}${why ? ` (${why})` : ""}`;
+  });
+  const count = `${good.length}/${results.length} passed${good.length > 0 ? ` (${good.join(", ")})` : ""}`;
+  return oneLine(`Verify: ${[count, ...bad].join(", ")}`);
+}
+
+const proofWords: Record<Proof["outcome"], string> = {
+  fails_on_base: "fails on the base with the new tests; only its exit code is known, which does not say why",
+  passes_on_base: "passes on the base too, so the new tests show nothing about the change",
+  cannot_load: "cannot load the new tests on the base, which shows nothing",
+  no_test_changes: "was not tried on the base, because no test file changed",
+  inconclusive: "gave no clear result on the base",
+};
+
+export function describeProof({ name, outcome, fixed }: Proof): string {
+  if (fixed)
+    return `${oneLine(name)} fails on the base in ${plural(fixed, "test")} that the change turns green, so the tests detect the change`;
+  return `${oneLine(name)} ${proofWords[outcome]}`;
+}
+
+export function verificationSection(results: CommandResult[], proofs: Proof[], skipped: string): string {
+  const commands = results.map((result) => {
+    const mark = !hasFailed(result)
+      ? "PASS"
+      : result.on_failure === "warn" || result.excused
+        ? "WARN"
+        : "FAIL";
+    const ending = result.timed_out ? "timed out" : `exit ${result.exit_code}`;
+    const seconds = (result.duration_ms / 1000).toFixed(1);
+    const line = `- ${mark} ${oneLine(result.name)}: ${codeSpan(result.cmd)} (${ending}, ${seconds} s)`;
+    const tails = hasFailed(result) ? [result.stdout_excerpt, result.stderr_excerpt] : [];
+    const shown = tails.filter((tail) => tail.trim() !== "").map((tail) => `\n\n${indented(fence(tail))}`);
+    return line + shown.join("");
+  });
+  if (results.length === 0)
+    commands.push(`Not run${skipped.startsWith("because ") ? "," : ":"} ${oneLine(skipped)}.`);
+  return ["## Verification", "", ...commands, ...proofs.map((proof) => `- ${describeProof(proof)}`)].join(
+    "\n",
+  );
+}
+
+/** Indented, so that no line of a command's output starts where the harness's own lines do. */
+function indented(block: string): string {
+  return withoutComments(block).replace(/\r\n?/g, "\n").replace(/^/gm, "  ");
+}
+
+export function reviewSection({ verdict, reviews, findings }: ReviewOutcome): string {
+  const answers = reviews.map((answer) => `- ${answer.role} (${answer.verdict}): ${oneLine(answer.summary)}`);
+  const found = findings.map(({ path, line, severity, confidence, title, detail }) => {
+    const place = path ? ` ${codeSpan(oneLine(line ? `${path}:${line}` : path))}` : "";
+    return `- **${severity}**${place} ${oneLine(title)} (confidence ${confidence})\n  Detail: ${oneLine(detail)}`;
+  });
+  const parts = ["## Review", `Verdict: ${verdict}`, answers.join("\n")];
+  if (found.length > 0) parts.push("### Findings", found.join("\n"));
+  return parts.filter(Boolean).join("\n\n");
+}

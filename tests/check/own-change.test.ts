@@ -1,0 +1,168 @@
+import { execFileSync } from "node:child_process";
+import { existsSync, rmSync } from "node:fs";
+import { join } from "node:path";
+import { expect, test, vi } from "vitest";
+import { emptied } from "../../src/backtest/spoil.ts";
+import { recordSchema } from "../../src/records/schema.ts";
+import { adds, sumOf, sumProject, testsOf, theFix, zero } from "../evidence/sum.ts";
+import { fakeToken } from "../guards/samples.ts";
+import { changes, hang, shell } from "../support/cli.ts";
+import { checkoutWith } from "../support/project.ts";
+
+const start = {
+  "package.json": '{"scripts": {"test": "node --test"}}',
+  "sum.js": sumOf("a - b"),
+  "test/sum.test.js": testsOf(zero),
+};
+
+/** A checkout with no config, remote or engine. */
+async function newcomer() {
+  const project = await checkoutWith(start);
+  const commit = (files, message) => {
+    for (const [path, text] of Object.entries(files)) project.write(path, text);
+    project.git("add", "--all");
+    project.git("commit", "--quiet", "--message", message);
+  };
+  commit({}, "Start");
+  return { ...project, commit };
+}
+
+test("check judges committed and uncommitted work with no config, and leaves the checkout as it was", async () => {
+  const project = await newcomer();
+  project.git("checkout", "--quiet", "-b", "mine");
+  project.commit({ "sum.js": theFix["sum.js"] }, "Add");
+  project.write("test/new.test.js", testsOf(adds));
+  const everything = () =>
+    execFileSync("find", [".", "-type", "f", "-exec", "cksum", "{}", "+"], {
+      cwd: project.root,
+      encoding: "utf8",
+    });
+  const before = everything();
+  const { code, stdout, stderr } = await project.dangeresque("check", "--json");
+  expect(code, stderr).toBe(0);
+  expect(recordSchema.parse(JSON.parse(stdout))).toMatchObject({
+    result: "success",
+    bot: { tests: { fixed: ["adds"] }, mutants: [{ noticed: true }] },
+  });
+  expect(everything()).toBe(before);
+});
+
+test.each([
+  ["a broken test", { "sum.js": sumOf("1") }, [], 1, "zero"],
+  ["a secret", { "key.js": `const key = "${fakeToken()}";\n` }, [], 1, "key.js"],
+  ["no test", { "sum.js": sumOf("a * b") }, [], 0, "No test shows"],
+  ["no change", {}, [], 0, "Nothing differs"],
+  ["an unknown base", {}, ["--base", "nope"], 2, "no branch or commit named"],
+])("check with %s", async (_, files, flags, code, words) => {
+  const project = await newcomer();
+  for (const [path, text] of Object.entries(files)) project.write(path, text);
+  const ended = await project.dangeresque("check", ...flags);
+  expect([ended.code, ended.stdout + ended.stderr]).toEqual([code, expect.stringContaining(words)]);
+});
+
+test("check --review asks the reviewer and no worker", async () => {
+  const project = await sumProject();
+  project.commit(theFix);
+  const { stdout } = await project.cli("check", "--review", "--base", "HEAD~1", "--json");
+  expect([JSON.parse(stdout).reviewer_verdict, project.roles()]).toEqual(["accept", ["reviewer"]]);
+});
+
+test("backtest --reference passes a real fix, and neither of its spoiled copies", async () => {
+  const project = await newcomer();
+  expect(await project.dangeresque("backtest", "--reference")).toMatchObject({
+    code: 2,
+    stderr: expect.stringContaining("No commit of this history"),
+  });
+  project.commit(theFix, "Add in sum");
+  project.commit(
+    { "sum.js": sumOf("b + a"), "test/sum.test.js": testsOf({ ...zero, ...adds, more: "" }) },
+    "Tidy",
+  );
+  const { stdout, stderr } = await project.dangeresque("backtest", "--reference", "--json");
+  expect(JSON.parse(stdout), stderr).toMatchObject({
+    cases: [
+      {
+        subject: "Add in sum",
+        outcome: "accepted",
+        spoiled: [{ result: "partial_success" }, { result: "failure" }],
+      },
+    ],
+    totals: { cases: 1, right_refused: 0, spoiled_accepted: 0 },
+  });
+  expect(existsSync(join(project.root, ".dangeresque"))).toBe(false);
+});
+
+test("backtest counts what a config without requireProof lets through, and skips what cannot be set up", async () => {
+  const project = await sumProject({ config: { setup: [{ name: "install", cmd: "test -e ready" }] } });
+  project.commit(theFix, "Add");
+  project.commit({ ready: "" });
+  project.commit(
+    {
+      "sum.js": sumOf("+a + b"),
+      "test/sum.test.js": testsOf({ ...zero, ...adds, text: 'assert.equal(sum("1", 2), 3);' }),
+    },
+    "Take text",
+  );
+  const { stdout } = await project.cli("backtest", "--reference");
+  expect(stdout).toMatch(
+    /ACCEPTED with its tests emptied[\s\S]*skipped +Add\n +the setup command `install`[\s\S]*Spoiled copies accepted: 1 of 2/,
+  );
+});
+
+test("backtest grades engines by the real tests, hides those from them, and goes on after a stop", async () => {
+  const project = await sumProject();
+  const later = project.commit(theFix, "Make sum add");
+  const spy = shell(`git log --all --format=%s; git cat-file -t ${later}; cat test/*`);
+  let stuck = true;
+  project.script(({ role, model }) =>
+    role !== "worker"
+      ? undefined
+      : model === "bad" && stuck
+        ? [hang()]
+        : [spy, ...changes({ "sum.js": sumOf(model === "good" ? "b + a" : "a * b") })],
+  );
+  const args = ["backtest", "--last", "1", "--model", "good", "--model", "bad", "--json"];
+  const { child, done } = project.start(...args);
+  await vi.waitFor(
+    () => expect(project.model.passes.some(({ model }) => model === "bad")).toBe(true),
+    120_000,
+  );
+  child.kill("SIGINT");
+  expect(await done).toMatchObject({
+    code: 1,
+    stderr: expect.stringMatching(/The cost cap is \$50\.00[\s\S]*was stopped/),
+  });
+  stuck = false;
+  const { cases, totals } = JSON.parse((await project.cli(...args)).stdout);
+  expect(cases.map(({ outcome }) => outcome)).toEqual(["solved", "accepted_wrong"]);
+  expect(totals).toMatchObject({ solved: 1, accepted_wrong: 1, refused_right: 0 });
+  const good = project.model.passes.filter(({ role, model }) => role === "worker" && model === "good");
+  expect(good).toHaveLength(1);
+  expect(good[0].prompt).toContain("Make sum add");
+  expect(good[0].toolResults[0]).toMatch(/^Start\n/);
+  expect(good[0].toolResults[0]).not.toMatch(/^commit|adds/m);
+  expect((await project.cli("stats")).stdout).toContain("There are no runs");
+});
+
+test("backtest says that a clone is shallow", async () => {
+  const project = await sumProject();
+  project.commit(theFix);
+  rmSync(project.root, { recursive: true });
+  execFileSync("git", ["clone", "--quiet", "--depth=1", `file://${project.dir}/origin.git`, project.root], {
+    env: project.env,
+  });
+  expect((await project.cli("backtest", "--reference")).stderr).toContain("git fetch --unshallow");
+});
+
+test.each([
+  [
+    "a.py",
+    "def test_a():\n    assert 1\n",
+    "def test_a():\n    assert 1\ndef test_b():\n    assert 2",
+    "def test_a():\n    assert 1\ndef test_b():\n    pass",
+  ],
+  ["a.js", "", 'test("a", () => assert(1));', 'test("a", () => {});'],
+  ["a.js", "const cases = [\n  1,\n];", "const cases = [\n  1,\n  2,\n];", "const cases = [\n  1,\n];"],
+])("the new tests of %s are emptied", (path, before, after, expected) => {
+  expect(emptied(path, before, after)).toBe(expected);
+});
