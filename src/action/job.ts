@@ -5,7 +5,7 @@ import {
   type LiveState,
   upsertLiveComment,
 } from "../github/live-comment.ts";
-import { branchTip, readRepository } from "../github/repository.ts";
+import { readRepository } from "../github/repository.ts";
 import { openOnRunner, type Project } from "../project/open.ts";
 import { wrongCall } from "../text/problem.ts";
 import type { ActionContext } from "./context.ts";
@@ -61,14 +61,11 @@ export async function openJob(context: ActionContext): Promise<Job | undefined> 
 export async function openProject(
   job: Job,
   home: string,
-  options: { onlyFor?: number; whileFetching?(): Promise<unknown> } = {},
+  { onlyFor }: { onlyFor?: number } = {},
 ): Promise<JobProject> {
   const { slug, remote, env, github } = job;
   const { defaultBranch, isPrivate } = await readRepository(github);
   const guardHook = join(job.bundleFolder, "guard-hook.mjs");
-  const project = await openOnRunner({
-    ...{ home, slug, remote, defaultBranch, env, guardHook, ...options },
-    askTip: (branch) => branchTip(github, branch),
-  });
+  const project = await openOnRunner({ home, slug, remote, defaultBranch, env, guardHook, onlyFor });
   return { ...project, reports: project.config.reports ?? (isPrivate ? "repository" : "runner") };
 }

@@ -2,7 +2,6 @@ import { readFileSync } from "node:fs";
 import { dirname } from "node:path";
 import { fileURLToPath } from "node:url";
 import * as core from "@actions/core";
-import * as z from "zod";
 import { createClient } from "../github/client.ts";
 import { tokenAuthor } from "../github/commits.ts";
 import { describeProblem, wrongCall } from "../text/problem.ts";
@@ -16,9 +15,6 @@ const phases: Record<string, (context: ActionContext) => Promise<void>> = {
   work: async (context) => (await import("./work.ts")).work(context),
   publish: async (context) => (await import("./publish.ts")).publish(context),
 };
-
-// A job checks most things once, and zod would first compile each check.
-z.config({ jitless: true });
 
 const env = { ...process.env };
 const token = core.getInput("token");

@@ -5,10 +5,9 @@ import { type Handoff, manifestIn, withoutOutput, writeHandoff } from "../publis
 import { describeProblem } from "../text/problem.ts";
 import type { ActionContext } from "./context.ts";
 import type { WorkResult } from "./handlers/handler.ts";
+import { claim, handlerOf } from "./handlers/index.ts";
 import { type Job, type JobProject, openJob, openProject } from "./job.ts";
-
-/** Most of the code is behind this, so it is loaded while git fetches. */
-const loadHandlers = () => import("./handlers/index.ts");
+import { salvage } from "./salvage.ts";
 
 /** Carries out a request and leaves the hand-off. The publish job tells the issue, whatever happened here. */
 export async function work(context: ActionContext): Promise<void> {
@@ -20,10 +19,8 @@ export async function work(context: ActionContext): Promise<void> {
 
   let project: JobProject | undefined;
   try {
-    project = await openProject(job, homeOf(job.env), salvaging ? {} : { whileFetching: loadHandlers });
-    const result = await (salvaging
-      ? (await import("./salvage.ts")).salvage(job, project)
-      : carryOut(job, project));
+    project = await openProject(job, homeOf(job.env));
+    const result = salvaging ? await salvage(job, project) : await carryOut(job, project);
     if (result) await handOff(job, result, project);
   } catch (error) {
     const problem = describeProblem(error);
@@ -33,7 +30,6 @@ export async function work(context: ActionContext): Promise<void> {
 }
 
 async function carryOut(job: Job, project: JobProject): Promise<WorkResult | undefined> {
-  const { claim, handlerOf } = await loadHandlers();
   const claimed = await claim(job, project);
   if ("request" in claimed)
     return handlerOf(claimed.request).work({ ...job, project, request: claimed.request });

@@ -1,7 +1,6 @@
 import { createHash } from "node:crypto";
 import { existsSync } from "node:fs";
 import { basename, join } from "node:path";
-import { setImmediate } from "node:timers/promises";
 import type { Environment } from "../config/environment.ts";
 import { loadConfig } from "../config/load.ts";
 import { type Mode, modesOf } from "../config/modes.ts";
@@ -77,20 +76,13 @@ export async function openOnRunner(options: {
   guardHook: string;
   /** For a clone that serves one publication: its issue. It then fetches no more history than that needs. */
   onlyFor?: number;
-  /** Work that needs no clone, for the time in which git waits for the server. */
-  whileFetching?(): Promise<unknown>;
-  /** A branch's tip on the server, by a way that is cheaper than a fetch. */
-  askTip?(branch: string): Promise<string | undefined>;
 }): Promise<Project> {
   const { remote, defaultBranch, env } = options;
   const state = runnerState(options.home, options.slug);
   const repository = await Repository.cache(state, remote, withoutTokens(env), {
     shallow: options.onlyFor !== undefined,
   });
-  const [tip] = await Promise.all([
-    fetchTip(repository, defaultBranch, [OUR_BRANCHES, trackRecords(options.onlyFor)]),
-    setImmediate().then(options.whileFetching),
-  ]);
+  const tip = await fetchTip(repository, defaultBranch, [OUR_BRANCHES, trackRecords(options.onlyFor)]);
   const settings = filesAt(repository.git, tip);
   const { config, warnings } = await loadConfig(settings, env);
   const baseBranch = config.baseBranch ?? defaultBranch;
@@ -100,13 +92,13 @@ export async function openOnRunner(options: {
   return {
     repository,
     store: new RecordStore(join(state, "runs")),
-    ...{ config, warnings, files, modes: modesOf(config) },
+    config,
+    warnings,
+    files,
+    modes: modesOf(config),
     baseBranch,
     baseCommit,
-    async latestBase() {
-      const latest = await options.askTip?.(baseBranch).catch(() => undefined);
-      return latest === baseCommit ? latest : fetchTip(repository, baseBranch);
-    },
+    latestBase: () => fetchTip(repository, baseBranch),
     publishes: true,
     env: withoutTokens(env),
     redact: redactor({ ...env, GITHUB_TOKEN: remote.token }),

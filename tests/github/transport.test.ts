@@ -4,7 +4,6 @@ import { text } from "node:stream/consumers";
 import { gzipSync } from "node:zlib";
 import { expect, onTestFinished, test } from "vitest";
 import { createClient } from "../../src/github/client.ts";
-import { branchTip } from "../../src/github/repository.ts";
 
 const repo = { owner: "acme", repo: "shop" };
 const asJson = { "content-type": "application/json; charset=utf-8" };
@@ -68,11 +67,4 @@ test("a server that never answers fails at the deadline, as a fault that may pas
     status: 500,
     message: expect.stringContaining("timeout"),
   });
-});
-
-test("a client that remembers its reads still asks afresh for a branch's tip", async () => {
-  const tip = (oid) => says({ data: { repository: { ref: oid && { target: { oid } } } } });
-  const { github } = await serving([tip("a"), tip("b"), tip(null)], { remembers: true });
-  const ask = () => branchTip(github, "main");
-  expect([await ask(), await ask(), await ask()]).toEqual(["a", "b", undefined]);
 });

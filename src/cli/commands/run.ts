@@ -1,5 +1,4 @@
 import { join, resolve } from "node:path";
-import * as z from "zod";
 import { localRequest, runRequest } from "../../agenda/index.ts";
 import { staleBuildWarning } from "../../doctor/build-freshness.ts";
 import { openInWorkingCopy } from "../../project/open.ts";
@@ -9,6 +8,7 @@ import { readFixture } from "../../thread/fixture.ts";
 import { findWorkingCopy } from "../../workspace/working-copy.ts";
 import type { Cli } from "../context.ts";
 import { describeRun } from "../describe-run.ts";
+import { openGitHubIssue } from "../github-issue.ts";
 import { notify } from "../notify.ts";
 import { showProgress, untilStopped } from "../progress.ts";
 
@@ -39,8 +39,6 @@ function checkCall(flags: RunFlags): void {
 
 export async function runLocally(cli: Cli, flags: RunFlags, options: RunOptions): Promise<void> {
   checkCall(flags);
-  // A run checks most things once, and zod would first compile each check.
-  z.config({ jitless: true });
   const { env } = cli;
   const [workingCopy, stale] = await Promise.all([
     findWorkingCopy(cli.cwd, env),
@@ -59,7 +57,7 @@ export async function runLocally(cli: Cli, flags: RunFlags, options: RunOptions)
       options,
     });
   const onGitHub = flags.issue
-    ? await (await import("../github-issue.ts")).openGitHubIssue(cli, {
+    ? await openGitHubIssue(cli, {
         workingCopy,
         project,
         request: requestFor(flags.issue),
@@ -88,5 +86,4 @@ export async function runLocally(cli: Cli, flags: RunFlags, options: RunOptions)
   cli.exit(last.result === "failure" ? 1 : 0);
   if (flags.pr) await onGitHub?.publish(runs);
   if (config.notifications) notify(env, `${last.worktree_name}: ${last.result}`);
-  cli.keepCompiledCode();
 }
