@@ -2,6 +2,7 @@ import { posix } from "node:path";
 import * as z from "zod";
 import type { ProjectFiles } from "../config/project-files.ts";
 import { jsonObject } from "../text/lines.ts";
+import { wordsOf } from "../text/shell.ts";
 import { shellWord } from "../text/shell-word.ts";
 import { RUNS_FOLDER } from "../workspace/worktree.ts";
 import { stepsOf, writtenOut } from "./script-steps.ts";
@@ -84,7 +85,6 @@ const runners: Runner[] = [
   },
 ];
 
-const WORD = /(?:[^\s'"\\]|\\.|'[^']*'|"(?:[^"\\]|\\.)*")+/g;
 /** Steps that only look at the code. Tests do not depend on them. */
 export const ONLY_CHECKS =
   /lint|\b(?:prettier|biome|xo|standard|ruff|flake8|mypy|fmt|format|vet|clippy|type-?check)\b|--noEmit/i;
@@ -135,7 +135,7 @@ export function selecting({ folder, before, step, runner }: Chain, paths: string
     return undefined;
   const found = runner.starts.exec(step);
   const end = found ? found.index + found[0].length : step.length;
-  const words = step.slice(end).match(WORD) ?? [];
+  const words = wordsOf(step.slice(end)).map(({ source }) => source);
   const isValue = (at: number) =>
     /^-(?!-(?:recursive|exit|coverage|verbose|json|bail)$|(?:[vqx]+|json|race)$)[^=]*$/.test(
       words[at - 1] ?? "",

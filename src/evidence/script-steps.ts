@@ -1,8 +1,9 @@
-const STEP = /(?:[^;&'"\\\n]|(?<!&)&(?!&)|\\[\s\S]|'[^']*'|"(?:[^"\\]|\\.)*")+/g;
+import { stepsOf as shellSteps } from "../text/shell.ts";
+
 const CALLS_SCRIPT =
   /^((?:\w+=\S* )*)(npm|pnpm|yarn|bun) (?:run(?:-script)? |(?=test\b)|(?<=pnpm |yarn ))([\w:.-]+)(?: --(?= |$))?( .*)?$/;
 
-export const stepsOf = (text = "") => (text.match(STEP) ?? []).map((step) => step.trim()).filter(Boolean);
+export const stepsOf = (script = "") => shellSteps(script, ["&&", ";", "\n"]).map(({ text }) => text);
 
 /** The way from the end of the whole command to the end of one step. */
 interface Way {

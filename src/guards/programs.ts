@@ -1,4 +1,4 @@
-import { DEEPEST_NESTING, type SimpleCommand, simpleCommands, tooDeep } from "./shell.ts";
+import { DEEPEST_NESTING, NestedTooDeeply, type SimpleCommand, simpleCommands } from "../text/shell.ts";
 
 /** A program that a command line would start. */
 export interface Program {
@@ -9,6 +9,8 @@ export interface Program {
   /** The name of the program whose output it reads. */
   pipedFrom?: string;
 }
+
+type Invocation = Pick<Program, "name" | "args">;
 
 export const SHELLS = new Set(["sh", "bash", "zsh", "dash", "ksh", "ash", "fish", "su"]);
 const KEYWORDS = new Set([
@@ -38,7 +40,11 @@ const WRAPPERS = new Map(
     exec: "-a",
     time: "-f -o",
     watch: "-n",
-    ...{ command: "", builtin: "", nohup: "", setsid: "", busybox: "" },
+    command: "",
+    builtin: "",
+    nohup: "",
+    setsid: "",
+    busybox: "",
   }).map(([name, options]) => [name, options.split(" ")]),
 );
 
@@ -49,23 +55,18 @@ export function programsIn(script: string): Program[] {
   let allowance = (script.length + 100) * DEEPEST_NESTING;
   const readScript = (text: string, depth: number) => {
     allowance -= text.length;
-    if (allowance < 0) throw tooDeep();
+    if (allowance < 0) throw new NestedTooDeeply();
     for (const command of simpleCommands(text, depth)) readCommand(command, depth);
   };
   const readCommand = (command: SimpleCommand, depth: number) => {
-    if (depth > DEEPEST_NESTING) throw tooDeep();
+    if (depth > DEEPEST_NESTING) throw new NestedTooDeeply();
     const { name, args } = unwrap(command.words);
     const source = command.pipedFrom && unwrap(command.pipedFrom.words);
     programs.push({ name, args, redirects: command.redirects, pipedFrom: source?.name });
 
     const scripts: string[] = [];
     if (name === "eval") scripts.push(args.join(" "));
-    if (SHELLS.has(name)) {
-      const flag = args.findIndex((arg) => /^-[a-zA-Z]{1,12}$/.test(arg) && arg.includes("c"));
-      const inline = flag < 0 ? undefined : args.slice(flag + 1).find((arg) => !arg.startsWith("-"));
-      const echoed = /^(echo|printf)$/.test(source?.name ?? "") ? source?.args : command.pipedFrom?.input;
-      scripts.push(inline ?? "", command.input.join("\n"), echoed?.join(" ") ?? "");
-    }
+    if (SHELLS.has(name)) scripts.push(inlineScript(args), command.input.join("\n"), pipedText(command));
     for (const text of scripts) if (text) readScript(text, depth + 1);
     if (name === "find")
       for (const words of execClauses(args)) readCommand({ words, redirects: [], input: [] }, depth + 1);
@@ -74,18 +75,40 @@ export function programsIn(script: string): Program[] {
   return programs;
 }
 
-function unwrap(words: string[]): { name: string; args: string[] } {
-  let options: string[] | undefined;
+/** The script in `sh -ec 'script'`. */
+function inlineScript(args: string[]): string {
+  const flag = args.findIndex((arg) => /^-[a-zA-Z]{1,12}$/.test(arg) && arg.includes("c"));
+  if (flag < 0) return "";
+  return args.slice(flag + 1).find((arg) => !arg.startsWith("-")) ?? "";
+}
+
+/** The text in `echo text | sh`, or in a here-document of the command before the pipe. */
+function pipedText({ pipedFrom }: SimpleCommand): string {
+  if (!pipedFrom) return "";
+  const { name, args } = unwrap(pipedFrom.words);
+  const printsArguments = name === "echo" || name === "printf";
+  return (printsArguments ? args : pipedFrom.input).join(" ");
+}
+
+/** The program behind keywords, variables and wrappers: `rm` in `if CI=1 sudo -u root rm x`. */
+function unwrap(words: string[]): Invocation {
+  let wrapperOptions: string[] | undefined;
   for (let at = 0; at < words.length; at += 1) {
     const word = words[at] ?? "";
     const name = word.slice(word.lastIndexOf("/") + 1);
     if (word === "function") at += 1;
-    if (word === "command" && /^-[vV]$/.test(words[at + 1] ?? "")) break;
-    if (KEYWORDS.has(word) || /^\w+\+?=/.test(word)) continue;
-    if (options && /^(-S|--split-string)$/.test(word)) return { name: "eval", args: words.slice(at + 1) };
-    if (options && /^[-\d]/.test(word)) at += options.includes(word) ? 1 : 0;
-    else if (WRAPPERS.has(name)) options = WRAPPERS.get(name);
-    else return { name, args: words.slice(at + 1) };
+    const onlyLooksUp = word === "command" && /^-[vV]$/.test(words[at + 1] ?? "");
+    if (onlyLooksUp) break;
+    const setsVariable = /^\w+\+?=/.test(word);
+    if (KEYWORDS.has(word) || setsVariable) continue;
+    if (wrapperOptions && /^(-S|--split-string)$/.test(word))
+      return { name: "eval", args: words.slice(at + 1) };
+    if (wrapperOptions && /^[-\d]/.test(word)) {
+      if (wrapperOptions.includes(word)) at += 1;
+      continue;
+    }
+    if (!WRAPPERS.has(name)) return { name, args: words.slice(at + 1) };
+    wrapperOptions = WRAPPERS.get(name);
   }
   return { name: "", args: [] };
 }

@@ -1,7 +1,7 @@
 import { posix } from "node:path";
-import { quote } from "shell-quote";
 import type { ProjectFiles } from "../config/project-files.ts";
 import { withResults } from "../evidence/runners.ts";
+import { shellLine } from "../text/shell-word.ts";
 import {
   type Commands,
   check,
@@ -106,7 +106,7 @@ function within<Command extends Setup | Verify>(path: string, command: Command):
   const cache = "cache" in command && command.cache;
   return {
     ...command,
-    cmd: `cd ${quote([path.startsWith("-") ? `./${path}` : path])} && ${command.cmd}`,
+    cmd: `cd ${shellLine([path.startsWith("-") ? `./${path}` : path])} && ${command.cmd}`,
     ...(cache && { cache: { key: inside(cache.key), paths: inside(cache.paths) } }),
   };
 }

@@ -1,5 +1,5 @@
 import { basename, dirname, join } from "node:path/posix";
-import { parse } from "shell-quote";
+import { NestedTooDeeply, SUBSTITUTION, simpleCommands } from "../text/shell.ts";
 
 /** Something that a command line hands its work to. `follow` marks a file that holds more command lines. */
 export type Call =
@@ -50,32 +50,48 @@ export function callsIn(script: string, start: string): Call[] {
   return calls;
 }
 
+const LONGEST_LINE = 2_000;
+/** `$ROOT`, `${ROOT}` or `$@`. */
+const VARIABLE = /\$(?:\{[^}]*\}|\w+|[*@#?$!-])/g;
+
+/** Lines are read one by one, since a task file is not all shell, and a stray quote must not hide the rest of it. */
 function commandsIn(script: string): string[][] {
-  const commands: string[][] = [];
-  for (const line of script.replace(/\\\r?\n/g, " ").split("\n")) {
-    const plain = line
-      .trim()
-      .slice(0, 2_000)
-      .replace(/^[@+-]+/, "")
-      .replaceAll("$(MAKE)", "make")
-      .replace(/\$\(dirname [^()]*\)/g, ".");
-    commands.push([]);
-    for (const word of wordsIn(plain)) {
-      if (typeof word === "string") commands.at(-1)?.push(word);
-      else if ("pattern" in word) commands.at(-1)?.push(word.pattern);
-      else commands.push([]);
-    }
-  }
-  return commands.filter((words) => words.length > 0);
+  const lines = script.replace(/\\\r?\n/g, " ").split("\n");
+  return lines.flatMap((line) => commandsOnLine(asPlainShell(line))).filter((words) => words.length > 0);
 }
 
-function wordsIn(line: string) {
+/** Takes out what is Make's own. A variable in a path mostly holds the project's folder, so it is read as `.`. */
+function asPlainShell(line: string): string {
+  return line
+    .trim()
+    .slice(0, LONGEST_LINE)
+    .replace(/^[@+-]+/, "")
+    .replaceAll("$(MAKE)", "make")
+    .replace(/\$\(dirname [^()]*\)/g, ".")
+    .replace(VARIABLE, ".");
+}
+
+function commandsOnLine(line: string): string[][] {
   try {
-    return parse(line, () => ".");
-  } catch {
-    // shell-quote refuses some substitutions that shells take.
-    return line.split(/\s+/);
+    return simpleCommands(line).flatMap(({ words, redirects }) => [
+      ...cutAtSubstitutions(words),
+      // `sh < scripts/test.sh` runs that file.
+      ...redirects.map((path) => [path]),
+    ]);
+  } catch (error) {
+    if (!(error instanceof NestedTooDeeply)) throw error;
+    return [line.split(/\s+/)];
   }
+}
+
+/** In `$(RUN) npm test` the substitution may be a wrapper, so what follows it is read as a command too. */
+function cutAtSubstitutions(words: string[]): string[][] {
+  const commands: string[][] = [[]];
+  for (const word of words) {
+    if (word === SUBSTITUTION) commands.push([]);
+    else commands.at(-1)?.push(word.replaceAll(SUBSTITUTION, "."));
+  }
+  return commands;
 }
 
 function callsOf(words: string[], from: string): Call[] {

@@ -1,6 +1,6 @@
 import { parse } from "jsonc-parser";
-import { quote } from "shell-quote";
 import * as z from "zod";
+import { shellLine } from "../../text/shell-word.ts";
 import { check, type Ecosystem, type Folder, slow } from "./ecosystem.ts";
 import { node } from "./node.ts";
 import { python } from "./python.ts";
@@ -134,7 +134,7 @@ export const ecosystems: Ecosystem[] = [
         folder.files.find(isSolution) ?? folder.files.find((name) => /^[^/]+proj$/.test(name)) ?? "";
       const hasTests =
         isSolution(file) || /Test\.Sdk|MSTest|xunit|nunit|TUnit/i.test(await folder.text(file));
-      const dotnet = (verb: string) => quote(["dotnet", verb, file]);
+      const dotnet = (verb: string) => shellLine(["dotnet", verb, file]);
       return {
         setup: [slow({ name: "restore", cmd: dotnet("restore") })],
         verify: [slow(hasTests ? check("test", dotnet("test")) : check("build", dotnet("build")))],

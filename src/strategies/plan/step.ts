@@ -1,9 +1,9 @@
-import { quote } from "shell-quote";
 import type { VerifyCommand } from "../../config/schema.ts";
 import stepPrompt from "../../prompts/plan/step.md";
 import type { Plan, PlanStep } from "../../records/teamwork.ts";
 import type { Strategy, Work } from "../../run/run.ts";
 import { fence } from "../../text/fence.ts";
+import { shellLine } from "../../text/shell-word.ts";
 import { carryOutSubrun } from "../subrun.ts";
 
 const CHECK_TIMEOUT_MS = 300_000;
@@ -16,8 +16,8 @@ function commandsOf({ checks }: PlanStep): VerifyCommand[] {
       "run" in check
         ? check.run
         : "exists" in check
-          ? quote(["test", "-e", `./${check.exists}`])
-          : quote(["grep", "-qF", "--", check.contains, `./${check.file}`]);
+          ? shellLine(["test", "-e", `./${check.exists}`])
+          : shellLine(["grep", "-qF", "--", check.contains, `./${check.file}`]);
     return {
       name: `check ${index + 1}`,
       cmd,
