@@ -1,8 +1,11 @@
+import { retry } from "@octokit/plugin-retry";
+import { throttling } from "@octokit/plugin-throttling";
 import { Octokit } from "@octokit/rest";
-import pLimit from "p-limit";
 import type { Environment } from "../config/environment.ts";
-import { patiently } from "./patience.ts";
-import { fetchFor, wholeAnswers } from "./transport.ts";
+import { isStreamed, mayBeRepeated } from "./calls.ts";
+import { recogniseRateLimits, throttleOptions } from "./rate-limits.ts";
+import { rememberReads } from "./remembered-reads.ts";
+import { fetchFor, withWholeBodies } from "./transport.ts";
 
 /** One repository, and a client that may act on it. */
 export interface GitHub {
@@ -11,22 +14,27 @@ export interface GitHub {
   repo: string;
 }
 
+/** A token, or a function that gives a fresh one for each request. */
+type Token = string | (() => Promise<string>);
+
 interface ApiOptions {
-  /** A token, or a function that gives a fresh one for each request. */
-  token: string | (() => Promise<string>);
+  token: Token;
   apiUrl?: string;
   env?: Environment;
   /** For a job, which reads all that it needs at once: until its first write, no read is repeated. */
   remembers?: boolean;
 }
 
-const AT_ONCE = 10;
+/** The pauses before the three retries are 1, 4 and 9 times this. */
+const FIRST_PAUSE_MS = 250;
+const REQUEST_TIMEOUT = 408;
 
-const isQuery = (request: { url: string; query?: unknown }) =>
-  request.url.endsWith("/graphql") && /^\s*(query\b|\{)/.test(String(request.query));
+/** Asking again does not change a refusal. Rate limits are among these, and are left to the throttle. */
+const REFUSALS = Array.from({ length: 100 }, (_, index) => 400 + index).filter(
+  (status) => status !== REQUEST_TIMEOUT,
+);
 
-const isStream = ({ request }: { request?: { parseSuccessResponseBody?: boolean } }) =>
-  request?.parseSuccessResponseBody === false;
+const silent = () => undefined;
 
 export function createApi({
   token,
@@ -34,48 +42,36 @@ export function createApi({
   env = {},
   remembers,
 }: ApiOptions): Octokit {
-  const silent = () => undefined;
-  const fullFetch = fetchFor(env);
-  const plainFetch = wholeAnswers(env, fullFetch);
-  const api = new Octokit({
+  // Each plug-in wraps those before it. The token comes first, so that a try after a long wait gets a fresh one.
+  const Client = Octokit.plugin(authoriseWith(token), recogniseRateLimits, throttling, retry);
+  const fetch = fetchFor(env);
+  const api = new Client({
     baseUrl: apiUrl.replace(/\/+$/, ""),
     userAgent: "dangeresque",
     log: { debug: silent, info: silent, warn: silent, error: silent },
-    request: { fetch: fullFetch },
+    request: { fetch },
+    retry: { retryAfterBaseValue: FIRST_PAUSE_MS, doNotRetry: REFUSALS },
+    throttle: throttleOptions(),
   });
-  const limit = pLimit(AT_ONCE);
-  api.hook.wrap("request", (send, request) => {
-    // A POST that was answered with 502 may have gone through. Its caller must look before sending it again.
-    const retries =
-      request.request?.retries ?? (request.method === "POST" && !isQuery(request) ? 0 : undefined);
-    if (!isStream(request)) request.request = { ...request.request, fetch: plainFetch };
-    return patiently(async () => {
-      const secret = typeof token === "string" ? token : await token();
-      request.headers.authorization = `${secret.split(".").length === 3 ? "bearer" : "token"} ${secret}`;
-      return limit(() => send(request));
-    }, retries);
+
+  api.hook.before("request", (call) => {
+    // The plug-ins count their tries in this object, which all calls would otherwise share.
+    call.request = { ...call.request };
+    if (!mayBeRepeated(call)) call.request.retries = 0;
+    if (!isStreamed(call)) call.request.fetch = withWholeBodies(fetch);
   });
   if (remembers) rememberReads(api);
   return api;
 }
 
-/** Until the first write, a read is sent once. One that says `cache-control: no-cache` is always sent. */
-function rememberReads(api: Octokit): void {
-  let hasWritten = false;
-  const answers = new Map<string, ReturnType<typeof api.request>>();
-  api.hook.wrap("request", async (send, options) => {
-    // Whoever wrote may look next for what another writer did meanwhile, and may look more than once.
-    if (options.method !== "GET" && !isQuery(options)) hasWritten = true;
-    if (hasWritten || isStream(options) || options.headers["cache-control"] === "no-cache")
-      return send(options);
-    const { url, headers, body } = api.request.endpoint.parse(options);
-    const key = JSON.stringify([url, headers.accept, body]);
-    const answer = answers.get(key) ?? Promise.resolve(send(options));
-    answers.set(key, answer);
-    answer.catch(() => answers.delete(key));
-    // Pagination rewrites the answer that it is given.
-    return structuredClone(await answer);
-  });
+function authoriseWith(token: Token) {
+  return (api: Pick<Octokit, "hook">) => {
+    api.hook.before("request", async (call) => {
+      const secret = typeof token === "string" ? token : await token();
+      const isJwt = secret.split(".").length === 3;
+      call.headers.authorization = `${isJwt ? "bearer" : "token"} ${secret}`;
+    });
+  };
 }
 
 export function createClient({ owner, repo, ...options }: ApiOptions & Omit<GitHub, "api">): GitHub {
@@ -84,9 +80,8 @@ export function createClient({ owner, repo, ...options }: ApiOptions & Omit<GitH
 
 /** The HTTP status of a failed API call. A broken connection counts as 500. */
 export function statusOf(error: unknown): number | undefined {
-  return error instanceof Error && "status" in error && typeof error.status === "number"
-    ? error.status
-    : undefined;
+  if (error instanceof Error && "status" in error && typeof error.status === "number") return error.status;
+  return undefined;
 }
 
 /** Whether a failed write may have gone through all the same. */

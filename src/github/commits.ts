@@ -1,4 +1,5 @@
 import * as z from "zod";
+import { REPEATABLE } from "./calls.ts";
 import type { GitHub } from "./client.ts";
 import { orMissing } from "./client.ts";
 
@@ -22,7 +23,7 @@ export async function createCommit(
   { message, parents, baseTree, edits }: WantedCommit,
 ): Promise<Made> {
   // These calls only store objects, so repeating one does no harm.
-  const on = { owner, repo, request: { retries: 3 } };
+  const on = { owner, repo, request: REPEATABLE };
   const entries = [];
   for (const { path, mode, id, content, isText } of edits) {
     if (content && !isText)

@@ -1,4 +1,5 @@
 import type { Octokit } from "@octokit/rest";
+import { REPEATABLE } from "./calls.ts";
 
 /** One attempt by GitHub to deliver a webhook. The attempts for one event share a `guid`. */
 export interface Delivery {
@@ -26,5 +27,5 @@ export async function listDeliveries(app: Octokit, since: number): Promise<Deliv
 }
 
 export async function redeliver(app: Octokit, { id }: Delivery): Promise<void> {
-  await app.apps.redeliverWebhookDelivery({ delivery_id: id, request: { retries: 2 } });
+  await app.apps.redeliverWebhookDelivery({ delivery_id: id, request: REPEATABLE });
 }

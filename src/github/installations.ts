@@ -1,5 +1,6 @@
 import type { Octokit } from "@octokit/rest";
 import type { Environment } from "../config/environment.ts";
+import { REPEATABLE } from "./calls.ts";
 import { createApi, statusOf } from "./client.ts";
 
 const RENEW_BEFORE_MS = 5 * 60_000;
@@ -15,12 +16,13 @@ interface AppAccess {
 /** One client for each installation, so that a busy one never makes another wait. */
 export function installationClients({ appToken, apiUrl, env }: AppAccess): (installation: number) => Octokit {
   const clients = new Map<number, Octokit>();
-  const apps = createApi({ token: appToken, apiUrl, env }).apps;
 
   function connect(installation: number): Octokit {
+    // The throttle lets a client ask for one token at a time, so this client is not shared either.
+    const { apps } = createApi({ token: appToken, apiUrl, env });
     let grant: Promise<{ token: string; expires_at: string }> | undefined;
     const ask = async () => {
-      const query = { installation_id: installation, request: { retries: 2 } };
+      const query = { installation_id: installation, request: REPEATABLE };
       try {
         return (await apps.createInstallationAccessToken(query)).data;
       } catch (error) {

@@ -1,5 +1,6 @@
 import type { RestEndpointMethodTypes } from "@octokit/rest";
 import { type Problem, wrongCall } from "../text/problem.ts";
+import { REPEATABLE } from "./calls.ts";
 import { type GitHub, orMissing } from "./client.ts";
 
 type Issues = RestEndpointMethodTypes["issues"];
@@ -50,7 +51,7 @@ export async function react(
   target: { comment: number } | { issue: number },
   content: "confused" | "+1",
 ) {
-  const reaction = { owner, repo, content, request: { retries: 2 } };
+  const reaction = { owner, repo, content, request: REPEATABLE };
   await orMissing<unknown>(
     "comment" in target
       ? api.reactions.createForIssueComment({ ...reaction, comment_id: target.comment })

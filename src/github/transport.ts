@@ -1,75 +1,63 @@
-import type { IncomingMessage } from "node:http";
 import { type Environment, proxiesIn } from "../config/environment.ts";
 
+type Fetch = typeof fetch;
+
 const REQUEST_TIMEOUT_MS = 60_000;
-const REDIRECTS = [301, 302, 303, 307, 308];
-
-type Init = { method: string; headers: Record<string, string>; body?: string; signal?: AbortSignal };
-
-const withDeadline = <Given extends Pick<RequestInit, "signal">>(init?: Given) =>
-  ({ ...init, signal: init?.signal ?? AbortSignal.timeout(REQUEST_TIMEOUT_MS) }) as Given;
 
 /** `fetch` with a deadline, through the proxy that the environment names, if it names one. */
-export function fetchFor(env: Environment): typeof fetch {
-  const proxies = proxiesIn(env);
-  let send: Promise<typeof fetch> | undefined;
-  const throughProxy = async () => {
-    const undici = await import("undici");
-    const dispatcher = new undici.EnvHttpProxyAgent(proxies);
-    // undici's own types differ from Node's copy of them in name only.
-    const proxied = undici.fetch as unknown as (url: unknown, init: unknown) => Promise<Response>;
-    return (url: unknown, init?: RequestInit) => proxied(url, { ...init, dispatcher });
-  };
+export function fetchFor(env: Environment): Fetch {
+  let sender: Promise<Fetch> | undefined;
   return async (url, init) => {
-    if (proxies.httpsProxy) send ??= throughProxy();
-    return ((await send) ?? fetch)(url, withDeadline(init));
+    sender ??= senderFor(env);
+    const send = await sender;
+    const signal = init?.signal ?? AbortSignal.timeout(REQUEST_TIMEOUT_MS);
+    return send(url, { ...init, signal });
   };
+}
+
+async function senderFor(env: Environment): Promise<Fetch> {
+  const proxies = proxiesIn(env);
+  if (!proxies.httpsProxy) return (url, init) => fetch(url, init);
+
+  // Importing undici also replaces the dispatcher of Node's own `fetch`, so only a proxy brings it in.
+  const undici = await import("undici");
+  const dispatcher = new undici.EnvHttpProxyAgent(proxies);
+  // undici's own types differ from Node's copy of them in name only.
+  const send = undici.fetch as unknown as (url: unknown, init: unknown) => Promise<Response>;
+  return (url, init) => send(url, { ...init, dispatcher });
 }
 
 /**
- * As much of `fetch` as Octokit needs for an answer that it reads whole. Node's own `fetch` takes longer to load than
- * a job's calls take together, so it is left for proxies and redirects. The body is read here in either case, because
- * Octokit takes one that breaks off for an empty answer.
+ * A `fetch` that fails when the body is cut off. Octokit ignores an error in reading the body, and would
+ * take half a list of comments for none.
  */
-export function wholeAnswers(env: Environment, fullFetch: typeof fetch) {
-  const isDirect = !proxiesIn(env).httpsProxy;
-  return async (url: string, init: Init) => {
-    const plain = isDirect ? await overHttp(url, withDeadline(init)) : undefined;
-    if (plain && !REDIRECTS.includes(plain.status)) return plain;
-    const response = await fullFetch(url, init);
-    return answer(response, new Map(response.headers), Buffer.from(await response.arrayBuffer()));
+export function withWholeBodies(send: Fetch): Fetch {
+  return async (url, init) => {
+    const response = await send(url, init);
+    if (response.body === null) return response;
+
+    const body = Buffer.from(await response.arrayBuffer());
+    // An answer that states no length ends when the connection does, so only its JSON shows a cut.
+    if (promisesJson(response) && !isJson(body)) throw new Error("GitHub's answer was cut off.");
+
+    const { status, statusText, headers } = response;
+    const whole = new Response(body, { status, statusText, headers: [...headers] });
+    // Pagination reads `url`, which the constructor cannot set.
+    return Object.defineProperty(whole, "url", { value: response.url });
   };
 }
 
-const answer = (
-  { url, status, statusText }: Pick<Response, "url" | "status" | "statusText">,
-  headers: Map<string, string>,
-  body: Buffer,
-) => ({
-  ...{ url, status, statusText, headers },
-  text: async () => body.toString(),
-  arrayBuffer: async () => new Uint8Array(body).buffer,
-});
+function promisesJson({ status, headers }: Response): boolean {
+  const carriesData = status === 200 || status === 201;
+  const [mediaType] = headers.get("content-type")?.split(";") ?? [];
+  return carriesData && mediaType === "application/json";
+}
 
-async function overHttp(url: string, { method, headers, body, signal }: Init) {
-  const { default: http } = await (url.startsWith("https:") ? import("node:https") : import("node:http"));
-  const length = body === undefined ? {} : { "content-length": Buffer.byteLength(body) };
-  const options = { method, signal, headers: { ...headers, ...length, "accept-encoding": "gzip" } };
-  const chunks: Buffer[] = [];
-  const response = await new Promise<IncomingMessage>((resolve, reject) => {
-    const fail = (error: Error) => reject(signal?.reason ?? error);
-    const read = (incoming: IncomingMessage) =>
-      incoming
-        .on("data", (chunk) => chunks.push(chunk))
-        .on("error", fail)
-        .on("end", () => resolve(incoming));
-    http.request(url, options, read).on("error", fail).end(body);
-  });
-  const bytes = Buffer.concat(chunks);
-  const isPacked = response.headers["content-encoding"] === "gzip" && bytes.length > 0;
-  return answer(
-    { url, status: response.statusCode ?? 0, statusText: response.statusMessage ?? "" },
-    new Map(Object.entries(response.headers).map(([name, value]) => [name, String(value)])),
-    isPacked ? (await import("node:zlib")).gunzipSync(bytes) : bytes,
-  );
+function isJson(body: Buffer): boolean {
+  try {
+    JSON.parse(body.toString());
+    return true;
+  } catch {
+    return false;
+  }
 }

@@ -1,3 +1,4 @@
+import { REPEATABLE } from "./calls.ts";
 import { type GitHub, orMissing, statusOf } from "./client.ts";
 
 export const RUN_WORKFLOW = "dangeresque.yml";
@@ -40,7 +41,7 @@ export async function dispatchRun(
 
 export async function cancelRun({ api, owner, repo }: GitHub, id: number) {
   try {
-    await orMissing(api.actions.cancelWorkflowRun({ owner, repo, run_id: id, request: { retries: 3 } }));
+    await orMissing(api.actions.cancelWorkflowRun({ owner, repo, run_id: id, request: REPEATABLE }));
   } catch (error) {
     // 409: it has ended already.
     if (statusOf(error) !== 409) throw error;

@@ -73,7 +73,7 @@ describe("against a mocked host", () => {
   });
 });
 
-test("the client goes through the proxy that the environment names", async () => {
+test.each(["http://127.0.0.1", "127.0.0.1"])("the client goes through a proxy at %s", async (host) => {
   const api = createServer((_, response) => response.end("hello"));
   const proxy = createServer();
   const tunnels = [];
@@ -87,7 +87,8 @@ test("the client goes through the proxy that the environment names", async () =>
     await once(server.listen(0, "127.0.0.1"), "listening");
     onTestFinished(() => void server.close());
   }
-  const [apiUrl, HTTP_PROXY] = [api, proxy].map((server) => `http://127.0.0.1:${server.address().port}`);
+  const apiUrl = `http://127.0.0.1:${api.address().port}`;
+  const HTTP_PROXY = `${host}:${proxy.address().port}`;
   const github = createClient({ token: "t", apiUrl, env: { HTTP_PROXY }, ...repo });
   expect((await github.api.repos.get(repo)).data).toBe("hello");
   expect(tunnels).toEqual([new URL(apiUrl).host]);

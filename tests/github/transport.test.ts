@@ -3,7 +3,7 @@ import { createServer } from "node:http";
 import { text } from "node:stream/consumers";
 import { gzipSync } from "node:zlib";
 import { expect, onTestFinished, test } from "vitest";
-import { createClient } from "../../src/github/client.ts";
+import { createClient, mayHaveSucceeded } from "../../src/github/client.ts";
 
 const repo = { owner: "acme", repo: "shop" };
 const asJson = { "content-type": "application/json; charset=utf-8" };
@@ -35,15 +35,28 @@ test("text beyond ASCII arrives whole, and a packed answer is unpacked", async (
   expect(JSON.parse(seen[0].body)).toEqual({ title });
 });
 
-test("an answer that breaks off is asked for again, not taken for an empty list", async () => {
-  const { github } = await serving([
-    (response) =>
-      response.writeHead(200, { ...asJson, "content-length": 99 }).write("[", () => response.destroy()),
-    says([{ id: 1 }]),
-  ]);
-  expect(await github.api.paginate(github.api.issues.listComments, { ...repo, issue_number: 1 })).toEqual([
-    { id: 1 },
-  ]);
+const cutOff = {
+  "short of its stated length": (response) =>
+    response.writeHead(200, { ...asJson, "content-length": 99 }).write("[", () => response.destroy()),
+  "between two chunks": (response) => response.writeHead(200, asJson).write("[", () => response.destroy()),
+  "with no stated length": (response) =>
+    response.socket.end("HTTP/1.1 200 OK\r\ncontent-type: application/json\r\nconnection: close\r\n\r\n["),
+};
+
+test.each(Object.keys(cutOff))(
+  "an answer that breaks off %s is asked for again, not taken for an empty list",
+  async (how) => {
+    const { github } = await serving([cutOff[how], says([{ id: 1 }])]);
+    expect(await github.api.paginate(github.api.issues.listComments, { ...repo, issue_number: 1 })).toEqual([
+      { id: 1 },
+    ]);
+  },
+);
+
+test("a POST whose answer breaks off fails as one that may have gone through, and is sent once", async () => {
+  const { github, seen } = await serving([cutOff["between two chunks"]]);
+  await expect(github.api.issues.create({ ...repo, title: "a" })).rejects.toSatisfy(mayHaveSucceeded);
+  expect(seen).toHaveLength(1);
 });
 
 test("a repository that was renamed is followed, and another host does not get the token", async () => {
@@ -67,4 +80,14 @@ test("a server that never answers fails at the deadline, as a fault that may pas
     status: 500,
     message: expect.stringContaining("timeout"),
   });
+});
+
+test("a client that remembers sends each read once, until it writes", async () => {
+  const { github, seen } = await serving([says({})], { remembers: true });
+  const read = () => github.api.repos.get(repo);
+  await Promise.all([read(), read()]);
+  expect(seen).toHaveLength(1);
+  await github.api.issues.create({ ...repo, title: "a" });
+  await read();
+  expect(seen).toHaveLength(3);
 });
