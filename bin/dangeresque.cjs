@@ -1,4 +1,5 @@
 #!/usr/bin/env node
-const { launch } = require("../lib/launch.cjs");
+const { join } = require("node:path");
+const { main } = require("../lib/cli.cjs");
 
-launch({ packageRoot: require("node:path").join(__dirname, ".."), loadProbot: () => import("probot") });
+main(join(__dirname, ".."));

@@ -30,32 +30,52 @@ export interface JobProject extends Project {
   reports: "repository" | "runner";
 }
 
+/** A positive number that JavaScript holds exactly, such as `63`. */
+const ISSUE_NUMBER = /^[1-9]\d{0,14}$/;
+/** A ticket, such as `63-comment-1008`. */
+const TICKET = /^[\w.-]{1,120}$/;
+
 /** Undefined when the request is over, or belongs to another workflow run. */
 export async function openJob(context: ActionContext): Promise<Job | undefined> {
-  const { github, input, log, runId } = context;
-  const [issue, ticket, handoffFolder] = [Number(input("issue")), input("request"), input("handoff")];
-  if (!/^[1-9]\d{0,14}$/.test(input("issue")) || !/^[\w.-]{1,120}$/.test(ticket) || !handoffFolder) {
-    throw wrongCall(
-      "The inputs `issue`, `request` and `handoff` do not name a request.",
-      "Start runs with a label or a comment on the issue, not by hand.",
-    );
-  }
+  const { github, log, runId } = context;
+  const { issue, ticket, handoffFolder } = readInputs(context);
   const live = await findLiveComment(github, { issue, requestId: ticket });
   let commentId = live?.id;
+
   async function say(state: LiveState, text: string, { repeatable = false } = {}) {
-    const body = context.redact(text) + (state === "final" && !repeatable ? `\n\n${SETTLED}` : "");
+    let body = context.redact(text);
+    if (state === "final" && !repeatable) body += `\n\n${SETTLED}`;
     const update = { issue, requestId: ticket, state, runId, commentId, body };
     commentId = (await upsertLiveComment(github, update)).id;
   }
 
-  const isOurs = live?.runId === runId;
-  if (live?.state === "final" && isOurs && !live.body.endsWith(SETTLED)) {
-    await say("running", live.body);
-  } else if (live?.state === "final" || (live?.state === "running" && !isOurs)) {
+  if (live && isTakenCareOf(live, runId)) {
     log.info(`Nothing to do: this request has been taken care of. See ${live.url}`);
     return undefined;
   }
+  // This is a re-run, which takes up what its first try left unsettled.
+  if (live?.state === "final") await say("running", live.body);
   return { ...context, issue, ticket, handoffFolder, live, say };
+}
+
+function readInputs({ input }: ActionContext) {
+  const issue = input("issue");
+  const ticket = input("request");
+  const handoffFolder = input("handoff");
+  if (ISSUE_NUMBER.test(issue) && TICKET.test(ticket) && handoffFolder) {
+    return { issue: Number(issue), ticket, handoffFolder };
+  }
+  throw wrongCall(
+    "The inputs `issue`, `request` and `handoff` do not name a request.",
+    "Start runs with a label or a comment on the issue, not by hand.",
+  );
+}
+
+function isTakenCareOf(live: LiveComment, runId: number): boolean {
+  const isAnotherRuns = live.runId !== runId;
+  if (live.state === "running") return isAnotherRuns;
+  if (live.state === "final") return isAnotherRuns || live.body.endsWith(SETTLED);
+  return false;
 }
 
 export async function openProject(

@@ -2,25 +2,24 @@ import { readFileSync } from "node:fs";
 import { dirname } from "node:path";
 import { fileURLToPath } from "node:url";
 import * as core from "@actions/core";
-import { createClient } from "../github/client.ts";
+import { createClient, type GitHub } from "../github/client.ts";
 import { tokenAuthor } from "../github/commits.ts";
 import { describeProblem, wrongCall } from "../text/problem.ts";
 import { redactor } from "../text/redact.ts";
 import type { Author } from "../workspace/repository.ts";
 import type { ActionContext } from "./context.ts";
 import { inertLog, jobLog } from "./log.ts";
+import { publish } from "./publish.ts";
+import { route } from "./route.ts";
+import { work } from "./work.ts";
 
-const phases: Record<string, (context: ActionContext) => Promise<void>> = {
-  route: async (context) => (await import("./route.ts")).route(context),
-  work: async (context) => (await import("./work.ts")).work(context),
-  publish: async (context) => (await import("./publish.ts")).publish(context),
-};
+const phases: Record<string, (context: ActionContext) => Promise<void>> = { route, work, publish };
 
 const env = { ...process.env };
 const token = core.getInput("token");
 const redact = redactor({ ...env, GITHUB_TOKEN: token });
 
-function readContext(): ActionContext {
+function readContext(phase: string): ActionContext {
   const [owner, repo] = env.GITHUB_REPOSITORY?.split("/") ?? [];
   if (!owner || !repo || !token) {
     throw wrongCall(
@@ -29,40 +28,50 @@ function readContext(): ActionContext {
     );
   }
   const server = env.GITHUB_SERVER_URL ?? "https://github.com";
+  const { host, hostname } = new URL(server);
   const repositoryUrl = `${server}/${owner}/${repo}`;
-  const cancel = new AbortController();
-  for (const signal of ["SIGINT", "SIGTERM"]) process.on(signal, () => cancel.abort());
-  const github = createClient({
-    token,
-    apiUrl: env.GITHUB_API_URL,
-    owner,
-    repo,
-    env,
-    remembers: core.getInput("phase").toLowerCase() !== "route",
-  });
-  const isOwn = [token, ""].includes(core.getInput("workflow-token"));
-  let author: Promise<Author> | undefined;
+  const remembers = phase !== "route";
+  const github = createClient({ token, apiUrl: env.GITHUB_API_URL, owner, repo, env, remembers });
   return {
-    author: isOwn ? undefined : () => (author ??= tokenAuthor(github, new URL(server).hostname)),
+    author: authorOfToken(github, hostname),
     env,
     token,
     github,
     input: (name) => core.getInput(name),
-    event: {
-      name: env.GITHUB_EVENT_NAME ?? "",
-      payload: env.GITHUB_EVENT_PATH ? JSON.parse(readFileSync(env.GITHUB_EVENT_PATH, "utf8")) : {},
-    },
+    event: { name: env.GITHUB_EVENT_NAME ?? "", payload: readPayload() },
     remote: { url: `${repositoryUrl}.git`, token },
-    slug: `${new URL(server).host}/${owner}/${repo}`,
+    slug: `${host}/${owner}/${repo}`,
     repositoryUrl,
     runId: Number(env.GITHUB_RUN_ID),
     isFirstTry: env.GITHUB_RUN_ATTEMPT === "1",
     runUrl: `${repositoryUrl}/actions/runs/${env.GITHUB_RUN_ID}`,
     bundleFolder: dirname(fileURLToPath(import.meta.url)),
-    signal: cancel.signal,
+    signal: untilCancelled(),
     log: jobLog(redact),
     redact,
   };
+}
+
+/** Asks GitHub once whose token this is. The workflow's own token needs no asking. */
+function authorOfToken(github: GitHub, hostname: string): ActionContext["author"] {
+  const workflowToken = core.getInput("workflow-token");
+  if (workflowToken === "" || workflowToken === token) return undefined;
+  let author: Promise<Author> | undefined;
+  return () => {
+    author ??= tokenAuthor(github, hostname);
+    return author;
+  };
+}
+
+function readPayload(): unknown {
+  if (!env.GITHUB_EVENT_PATH) return {};
+  return JSON.parse(readFileSync(env.GITHUB_EVENT_PATH, "utf8"));
+}
+
+function untilCancelled(): AbortSignal {
+  const cancel = new AbortController();
+  for (const signal of ["SIGINT", "SIGTERM"]) process.on(signal, () => cancel.abort());
+  return cancel.signal;
 }
 
 async function main(): Promise<void> {
@@ -74,13 +83,14 @@ async function main(): Promise<void> {
       `Set \`phase\` to one of ${Object.keys(phases).join(", ")}.`,
     );
   }
-  await phase(readContext());
+  await phase(readContext(name));
 }
 
-main()
-  .catch((error) => {
-    const { message, suggestion } = describeProblem(error);
-    core.setFailed(inertLog(redact(`${message} ${suggestion}`)).slice(2));
-  })
-  // An API call that is still waiting out a rate limit must not hold the step open.
-  .finally(() => process.stdout.write("", () => process.exit()));
+try {
+  await main();
+} catch (error) {
+  const { message, suggestion } = describeProblem(error);
+  core.setFailed(inertLog(redact(`${message} ${suggestion}`)).slice(2));
+}
+// An API call that is still waiting out a rate limit must not hold the step open.
+process.stdout.write("", () => process.exit());

@@ -7,6 +7,7 @@ import type { ActionContext } from "./context.ts";
 import type { WorkResult } from "./handlers/handler.ts";
 import { claim, handlerOf } from "./handlers/index.ts";
 import { type Job, type JobProject, openJob, openProject } from "./job.ts";
+import { removeOldCodeCache } from "./old-code-cache.ts";
 import { salvage } from "./salvage.ts";
 
 /** Carries out a request and leaves the hand-off. The publish job tells the issue, whatever happened here. */
@@ -16,10 +17,12 @@ export async function work(context: ActionContext): Promise<void> {
   const job = await openJob(context);
   if (!job) return;
   await rm(job.handoffFolder, { recursive: true, force: true });
+  const home = homeOf(job.env);
+  await removeOldCodeCache(home);
 
   let project: JobProject | undefined;
   try {
-    project = await openProject(job, homeOf(job.env));
+    project = await openProject(job, home);
     const result = salvaging ? await salvage(job, project) : await carryOut(job, project);
     if (result) await handOff(job, result, project);
   } catch (error) {
@@ -31,16 +34,18 @@ export async function work(context: ActionContext): Promise<void> {
 
 async function carryOut(job: Job, project: JobProject): Promise<WorkResult | undefined> {
   const claimed = await claim(job, project);
-  if ("request" in claimed)
-    return handlerOf(claimed.request).work({ ...job, project, request: claimed.request });
+  if ("request" in claimed) {
+    const { request } = claimed;
+    return handlerOf(request).work({ ...job, project, request });
+  }
   job.log.info(`Nothing to do: ${claimed.skip}`);
   return undefined;
 }
 
 async function handOff(job: Job, result: WorkResult, project?: JobProject): Promise<void> {
-  const runs = (result.runs ?? []).map((run) =>
-    project?.reports === "repository" ? run : { record: withoutOutput(run.record) },
-  );
+  let runs = result.runs ?? [];
+  const reportsStayHere = project?.reports !== "repository";
+  if (reportsStayHere) runs = runs.map(({ record }) => ({ record: withoutOutput(record) }));
   const { issue, ticket } = job;
   const handoff: Handoff = { ...result, version: 1, issue, ticket, runner: job.env.RUNNER_NAME ?? "", runs };
   await writeHandoff(job.handoffFolder, { handoff, git: project?.repository.git, redact: job.redact });

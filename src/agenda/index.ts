@@ -57,7 +57,7 @@ export async function runRequest({ name, ...asked }: Asked & { name?: string }):
   const finished: FinishedRun[] = [];
   for (const due of runs) {
     if (finished.length > 0) history = (await project.store.list(thread.number)).runs;
-    const strategy = await strategyFor({ ...due, options: request.options });
+    const strategy = strategyFor({ ...due, options: request.options });
     const parts = {
       ...asked,
       request,

@@ -2,7 +2,7 @@ import { constants, copyFile } from "node:fs/promises";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { setFlagsFromString } from "node:v8";
-import type * as Probot from "probot";
+import type { Server } from "probot";
 import type { Environment } from "../config/environment.ts";
 import { codeOf, messageOf, Problem } from "../text/problem.ts";
 import { type App, loadApp } from "./app.ts";
@@ -16,21 +16,20 @@ interface Serving {
   env: Environment;
   cwd: string;
   packageRoot: string;
-  loadProbot(): Promise<typeof Probot>;
 }
 
 const badSetting = (message: string, suggestion: string) =>
   new Problem({ type: "config", message, suggestion });
 
 /** Runs the App, or Probot's set-up flow if it has no credentials yet, until SIGINT or SIGTERM. */
-export async function serve({ env, cwd, packageRoot, loadProbot }: Serving): Promise<void> {
+export async function serve({ env, cwd, packageRoot }: Serving): Promise<void> {
   // Otherwise the set-up flow downloads a client and sends the App's webhooks through smee.io, unasked.
   env.NO_SMEE_SETUP ??= "true";
   // On a host with much memory, V8 would let the heap grow to four times what is live before it collects.
   setFlagsFromString("--heap-growing-percent=100");
   const stop = new AbortController();
   const stopped = new Promise((resolve) => stop.signal.addEventListener("abort", resolve));
-  const { server, app } = await start(await loadProbot(), env);
+  const { server, app } = await start(env);
   for (const signal of ["SIGINT", "SIGTERM"]) process.once(signal, () => stop.abort());
 
   if (app) void app.keepCatchingUp(redeliverySeconds(env) * 1000, stop.signal);
@@ -39,10 +38,9 @@ export async function serve({ env, cwd, packageRoot, loadProbot }: Serving): Pro
   await Promise.race([server.stop().then(() => app?.drained()), sleep(DRAIN_MS, undefined, { ref: false })]);
 }
 
-async function start(
-  { run }: typeof Probot,
-  env: Environment,
-): Promise<{ server: Probot.Server; app?: App }> {
+async function start(env: Environment): Promise<{ server: Server; app?: App }> {
+  // Probot is not in the bundle, and CommonJS on Node 20 can load it in no other way.
+  const { run } = await import("probot");
   const listeners = process.listeners("SIGINT");
   let app: App | undefined;
   try {

@@ -6,10 +6,6 @@ export interface Cli {
   cwd: string;
   /** The folder that dangeresque is installed in. */
   packageRoot: string;
-  /** Probot is not bundled, and only a module can import it. */
-  loadProbot(): Promise<typeof import("probot")>;
-  /** Saves what has been compiled so far, for later starts. */
-  keepCompiledCode(): void;
   /** Writes a line to standard output. */
   print(text: string): void;
   /** Writes a line to standard error. */

@@ -1,6 +1,7 @@
 import { existsSync } from "node:fs";
 import { stat } from "node:fs/promises";
 import { join, resolve } from "node:path";
+import { locateRemote } from "../github/locate.ts";
 import { isAlive } from "../processes/owner.ts";
 import { runnerStorage, type Storage, storageOf } from "../project/open.ts";
 import { issueOfBranch } from "../records/branches.ts";
@@ -26,7 +27,7 @@ export async function runnerHere(
   { workingCopy: { remoteUrl } }: Here,
   cli: Cli,
 ): Promise<Storage | undefined> {
-  const location = remoteUrl && (await import("../github/locate.ts")).locateRemote(remoteUrl);
+  const location = remoteUrl && locateRemote(remoteUrl);
   const storage = location && runnerStorage(`${location.host}/${location.owner}/${location.repo}`, cli.env);
   return storage && existsSync(storage.repository.state) ? storage : undefined;
 }

@@ -4,14 +4,16 @@ import { codeOf, describeProblem } from "../text/problem.ts";
 import type { Cli } from "./context.ts";
 import { addCommands } from "./program.ts";
 
-/** Reports and logs are a model's text, which must not be able to steer the terminal. */
-const printable = (text: string) => `${text.replace(/[^\P{Cc}\n\t]/gu, "")}\n`;
+/** Every control character but the line break and the tab, such as the escape that starts a colour. */
+const CONTROL_CHARACTERS = /[^\P{Cc}\n\t]/gu;
 
-export async function main(
-  installed: Pick<Cli, "packageRoot" | "loadProbot" | "keepCompiledCode">,
-): Promise<void> {
+/** Reports and logs are a model's text, which must not be able to steer the terminal. */
+const printable = (text: string) => `${text.replace(CONTROL_CHARACTERS, "")}\n`;
+
+/** Called by bin/dangeresque.cjs. */
+export async function main(packageRoot: string): Promise<void> {
   const cli: Cli = {
-    ...installed,
+    packageRoot,
     env: process.env,
     cwd: process.cwd(),
     print: (text) => process.stdout.write(printable(text)),
@@ -46,5 +48,6 @@ function explain(cli: Cli, error: unknown): void {
   const { type, message, suggestion } = describeProblem(error);
   const cause = type === "internal" && error instanceof Error ? error.stack : `error: ${message}`;
   cli.warn(`${cause}\n${suggestion}`);
-  cli.exit(type === "usage" || type === "config" || type === "scope_block" ? 2 : 1);
+  const isWrongInput = type === "usage" || type === "config" || type === "scope_block";
+  cli.exit(isWrongInput ? 2 : 1);
 }

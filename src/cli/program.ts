@@ -1,7 +1,22 @@
 import { readFile } from "node:fs/promises";
 import { join } from "node:path";
 import { type Command, Option } from "commander";
+import { serve } from "../app/serve.ts";
 import { addRunOptions, commitCount, issueNumber, repeated, runName } from "./arguments.ts";
+import { allow } from "./commands/allow.ts";
+import { runBacktest } from "./commands/backtest.ts";
+import { check } from "./commands/check.ts";
+import { doctor } from "./commands/doctor.ts";
+import { init } from "./commands/init.ts";
+import { showLogs } from "./commands/logs.ts";
+import { clean, discard, merge, stop } from "./commands/manage.ts";
+import { migrate } from "./commands/migrate.ts";
+import { showResults } from "./commands/results.ts";
+import { runLocally } from "./commands/run.ts";
+import { searchResults } from "./commands/search.ts";
+import { stageGuidance } from "./commands/stage.ts";
+import { stats } from "./commands/stats.ts";
+import { showStatus } from "./commands/status.ts";
 import type { Cli } from "./context.ts";
 
 const APP_SETTINGS = `
@@ -15,7 +30,7 @@ Settings, from the environment or .env:
   DANGERESQUE_REDELIVERY_SECONDS
       how often to ask for missed webhooks (300)`;
 
-/** Every command and its flags, in the order of `--help`. Each loads its work only when called, for a quick start. */
+/** Every command and its flags, in the order of `--help`. */
 export function addCommands(program: Command, cli: Cli): void {
   program
     .command("init")
@@ -31,7 +46,7 @@ export function addCommands(program: Command, cli: Cli): void {
     .option("--queue", "let requests for one issue wait in line (the default)")
     .option("--no-queue", "leave out `queue: max`, which actionlint and act reject")
     .option("--force", "also replace workflows and the skill if you edited them")
-    .action(async (options) => (await import("./commands/init.ts")).init(cli, options));
+    .action((options) => init(cli, options));
 
   program
     .command("doctor")
@@ -39,7 +54,7 @@ export function addCommands(program: Command, cli: Cli): void {
     .option("--run", "also run the setup and verify commands, in a worktree of the base")
     .option("--strict", "exit with 1 on a warning too")
     .option("--json", "print the checks as JSON")
-    .action(async (flags) => (await import("./commands/doctor.ts")).doctor(cli, flags));
+    .action((flags) => doctor(cli, flags));
 
   program
     .command("check")
@@ -52,7 +67,7 @@ export function addCommands(program: Command, cli: Cli): void {
     )
     .option("--review", "also have the review panel read it, which needs an engine")
     .option("--json", "print the run's record, alone, on standard output")
-    .action(async (flags) => (await import("./commands/check.ts")).check(cli, flags));
+    .action((flags) => check(cli, flags));
 
   program
     .command("backtest")
@@ -64,7 +79,7 @@ export function addCommands(program: Command, cli: Cli): void {
     .option("--effort <level>", "the effort; repeat it to compare", repeated("effort"))
     .option("--html <file>", "also write one self-contained page")
     .option("--json", "print the cases and totals as JSON")
-    .action(async (flags) => (await import("./commands/backtest.ts")).runBacktest(cli, flags));
+    .action((flags) => runBacktest(cli, flags));
 
   const run = program
     .command("run")
@@ -83,7 +98,7 @@ export function addCommands(program: Command, cli: Cli): void {
     .option("--pr", "build on the issue's branch, push, and open a draft pull request")
     .option("--json", "print the final record, alone, on standard output");
   const runOptions = addRunOptions(run);
-  run.action(async (flags) => (await import("./commands/run.ts")).runLocally(cli, flags, runOptions()));
+  run.action((flags) => runLocally(cli, flags, runOptions()));
 
   const stage = program
     .command("stage")
@@ -93,8 +108,8 @@ export function addCommands(program: Command, cli: Cli): void {
     .option("--mode <mode>", "the mode that it is for; without one, the next step")
     .option("--hold", "stage it and start nothing");
   const options = addRunOptions(stage);
-  stage.action(async (issue, { comment, mode, hold }) =>
-    (await import("./commands/stage.ts")).stageGuidance(cli, issue, {
+  stage.action((issue, { comment, mode, hold }) =>
+    stageGuidance(cli, issue, {
       mode,
       hold,
       guidance: comment,
@@ -106,7 +121,7 @@ export function addCommands(program: Command, cli: Cli): void {
     .command("status")
     .description("list the runs that are under way or wait to be merged")
     .option("--json", "print them as JSON")
-    .action(async (flags) => (await import("./commands/status.ts")).showStatus(cli, flags));
+    .action((flags) => showStatus(cli, flags));
 
   program
     .command("logs")
@@ -115,7 +130,7 @@ export function addCommands(program: Command, cli: Cli): void {
     .option("-f, --follow", "keep printing until the run ends")
     .option("--review", "the reviewers in place of the worker")
     .option("--raw", "the events as the engine wrote them")
-    .action(async (name, flags) => (await import("./commands/logs.ts")).showLogs(cli, name, flags));
+    .action((name, flags) => showLogs(cli, name, flags));
 
   program
     .command("results")
@@ -126,37 +141,37 @@ export function addCommands(program: Command, cli: Cli): void {
     .option("--search <text>", "search the findings, dead ends and lessons of all runs")
     .option("--json", "print records in place of reports")
     .action(async (name, { search, ...flags }) => {
-      if (search === undefined) return (await import("./commands/results.ts")).showResults(cli, name, flags);
+      if (search === undefined) return showResults(cli, name, flags);
       // Words that were not put in quotes arrive as the name.
       const text = name ? `${search} ${name}` : search;
-      return (await import("./commands/search.ts")).searchResults(cli, { ...flags, text });
+      return searchResults(cli, { ...flags, text });
     });
 
   program
     .command("stop")
     .description("stop a run, and keep its work and its worktree")
     .argument("<name>", "the run, such as implement-63")
-    .action(async (name: string) => (await import("./commands/manage.ts")).stop(cli, name));
+    .action((name: string) => stop(cli, name));
 
   program
     .command("merge")
     .description("merge a run's branch into the current one, and keep its report")
     .argument("<name>", "the run, such as implement-63")
     .option("--force", "merge a run that failed")
-    .action(async (name, flags) => (await import("./commands/manage.ts")).merge(cli, name, flags));
+    .action((name, flags) => merge(cli, name, flags));
 
   program
     .command("discard")
     .description("throw away a run's branch and worktree, and keep its report")
     .argument("<name>", "the run, such as implement-63")
     .option("--force", "even if it is running, or you have committed on its branch")
-    .action(async (name, flags) => (await import("./commands/manage.ts")).discard(cli, name, flags));
+    .action((name, flags) => discard(cli, name, flags));
 
   program
     .command("clean")
     .description("remove an issue's reports, records, transcripts and merged branches from this machine")
     .requiredOption("--issue <number>", "the issue", issueNumber)
-    .action(async ({ issue }) => (await import("./commands/manage.ts")).clean(cli, issue));
+    .action(({ issue }) => clean(cli, issue));
 
   program
     .command("stats")
@@ -173,7 +188,7 @@ export function addCommands(program: Command, cli: Cli): void {
     .option("--html <file>", "write one self-contained page with charts and every run")
     .option("--glossary", "explain the terms")
     .option("--json", "print the figures as JSON")
-    .action(async (flags) => (await import("./commands/stats.ts")).stats(cli, flags));
+    .action((flags) => stats(cli, flags));
 
   program
     .command("migrate")
@@ -181,7 +196,7 @@ export function addCommands(program: Command, cli: Cli): void {
     .option("--dir <folder>", "the records in this folder, in place of the checkout's")
     .option("--dry-run", "say what would change, and change nothing")
     .option("--json", "print the outcome as JSON")
-    .action(async (flags) => (await import("./commands/migrate.ts")).migrate(cli, flags));
+    .action((flags) => migrate(cli, flags));
 
   program
     .command("brief")
@@ -190,27 +205,28 @@ export function addCommands(program: Command, cli: Cli): void {
       cli.print((await readFile(join(cli.packageRoot, "templates/primer.md"), "utf8")).trimEnd());
     });
 
-  const allow = program.command("allow").description("let the worker use an MCP server or a shell command");
+  const allowCommand = program
+    .command("allow")
+    .description("let the worker use an MCP server or a shell command");
   const kind = (name: string) =>
-    allow.command(name).option("--dry-run", "say what would change, and change nothing");
+    allowCommand.command(name).option("--dry-run", "say what would change, and change nothing");
 
   kind("mcp")
     .description("allow one MCP server's tools, or those of every server in .mcp.json")
     .argument("[server]", "the server's name")
-    .action(async (server, flags) => (await import("./commands/allow.ts")).allow(cli, { server }, flags));
+    .action((server, flags) => allow(cli, { server }, flags));
 
   kind("bash")
     .description("allow shell commands that match a pattern")
     .argument("<pattern>", 'in quotes, such as "npm run *"')
     .showHelpAfterError('Put the whole pattern in quotes: dangeresque allow bash "npm run *"')
-    .action(async (pattern, flags) => (await import("./commands/allow.ts")).allow(cli, { pattern }, flags));
+    .action((pattern, flags) => allow(cli, { pattern }, flags));
 
   program
     .command("serve")
     .description("run the GitHub App that turns labels and comments into runs")
     .addHelpText("after", APP_SETTINGS)
     .action(async () => {
-      const { serve } = await import("../app/serve.ts");
       await serve(cli);
       // A wait for a rate limit would keep the process alive long past the time given to drain.
       setTimeout(() => process.exit(), 500).unref();

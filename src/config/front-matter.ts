@@ -36,8 +36,7 @@ export function readFrontMatter<Schema extends z.ZodType>(
 /** Claude Code's agent files often have a colon in an unquoted description, which YAML forbids. */
 function parseLeniently(yaml: string): unknown {
   try {
-    // The build turns the built-in roles' front matter into JSON.
-    return yaml.startsWith('{"') ? JSON.parse(yaml) : parse(yaml);
+    return parse(yaml);
   } catch {
     const plain = /^description:[ \t]+([^\s"'|>].*(?:\n[ \t].*)*)/m;
     return parse(yaml.replace(plain, (_, text: string) => `description: ${JSON.stringify(text.trim())}`));

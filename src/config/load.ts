@@ -28,7 +28,7 @@ export async function findConfigFiles(files: Pick<ProjectFiles, "read">): Promis
 export async function loadConfig(files: Pick<ProjectFiles, "read">, env: Environment): Promise<LoadedConfig> {
   const engine = engineFrom(env.DANGERESQUE_ENGINE);
   const [file, ...ignored] = await findConfigFiles(files);
-  const translated = fromCliTool(file ? await parseSettings(file) : {}, engine);
+  const translated = fromCliTool(file ? parseSettings(file) : {}, engine);
   const path = file?.path ?? CONFIG_PATH;
   const { config, warnings } = checkSettings(path, translated.settings);
 

@@ -1,4 +1,5 @@
 import { type ParseError, parse, printParseErrorCode, visit } from "jsonc-parser";
+import { parseDocument } from "yaml";
 import { isObject, type JsonObject } from "../text/json.ts";
 import { messageOf, type Problem, wrongConfig } from "../text/problem.ts";
 
@@ -10,8 +11,8 @@ export interface ConfigFile {
 export const isJson = (file: ConfigFile) => !/\.ya?ml$/.test(file.path);
 
 /** The settings in a JSON or YAML file, unchecked. A file that is empty or all comments has none. */
-export async function parseSettings(file: ConfigFile): Promise<JsonObject> {
-  const settings = (isJson(file) ? parseJson(file) : await parseYaml(file)) ?? {};
+export function parseSettings(file: ConfigFile): JsonObject {
+  const settings = (isJson(file) ? parseJson(file) : parseYaml(file)) ?? {};
   // A comment in a legacy code page does no harm; a command or a path in one would silently be another.
   if (file.text.includes(UNDECODED) && JSON.stringify(settings).includes(UNDECODED)) refuseUndecoded(file);
   if (isObject(settings)) return settings;
@@ -58,8 +59,7 @@ function refuseRepeatedKeys(file: ConfigFile): void {
 /** Keys that people use for remarks or tooling, such as `_doc`, `//` and `$schema`. */
 export const isNote = (name: string) => /^(?:[_$#]|\/\/)/.test(name);
 
-async function parseYaml(file: ConfigFile): Promise<unknown> {
-  const { parseDocument } = await import("yaml");
+function parseYaml(file: ConfigFile): unknown {
   const document = parseDocument(file.text, { merge: true });
   const [error] = document.errors;
   if (error)

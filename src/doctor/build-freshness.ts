@@ -5,12 +5,8 @@ import { join } from "node:path";
 /** Where the build records the hash of the source that it was made from. */
 export const HASH_FILE = "lib/source-hash";
 
-const sourceEntries = (packageRoot: string, folder = ""): string[] =>
-  readdirSync(join(packageRoot, "src", folder), { withFileTypes: true }).flatMap((entry) => {
-    // Node's own `recursive` asks the disk about every entry.
-    const path = folder ? `${folder}/${entry.name}` : entry.name;
-    return entry.isDirectory() ? [path, ...sourceEntries(packageRoot, path)] : path;
-  });
+const sourceEntries = (packageRoot: string) =>
+  readdirSync(join(packageRoot, "src"), { recursive: true, encoding: "utf8" });
 
 export function sourceHash(packageRoot: string): string {
   const hash = createHash("sha256");

@@ -26,7 +26,7 @@ export async function mcpRules(files: ProjectFiles, server: string | undefined):
 }
 
 async function projectServers(files: ProjectFiles): Promise<string[]> {
-  const { mcpServers } = await parseSettings({
+  const { mcpServers } = parseSettings({
     path: ".mcp.json",
     text: (await files.read(".mcp.json")) ?? "",
   });

@@ -24,7 +24,7 @@ import {
   type ShippedFile,
   TRIGGER_WORKFLOW,
 } from "./installation.ts";
-import { shippedFiles } from "./shipped-files.ts";
+import { RETIRED_PATHS, shippedFiles } from "./shipped-files.ts";
 
 /** A choice that is left out stays as it was last made. */
 export interface InitOptions extends Partial<Omit<Choices, "action">> {
@@ -71,17 +71,8 @@ export async function initialise(
   ];
   if (first) wanted.push({ path: CONFIG_PATH, text: first, upgrade: "never" });
 
-  const pointer = await readShipped(packageRoot, "templates/pointer.md");
-  const rules = await existing(files, ["CLAUDE.md", ".claude/CLAUDE.md"]);
-  const [rule = { path: "CLAUDE.md", text: "" }] = rules;
-  // Claude Code reads AGENTS.md only where there is no CLAUDE.md, unless that imports it.
-  const imports =
-    rule.path === "CLAUDE.md" && (await files.read("AGENTS.md")) !== undefined ? "@AGENTS.md\n\n" : "";
-  if (rules.length === 0 || fingerprint(rule.text) === FIRST_POINTER || rule.text === pointer)
-    wanted.push({ path: rule.path, text: imports + pointer, upgrade: "always" });
-  const lacksPointer = rules.some(({ text }) => text.includes("<!-- DANGERESQUE-START -->"))
-    ? undefined
-    : rules[0];
+  const pointer = await pointerFor(files, packageRoot);
+  if (pointer.file) wanted.push(pointer.file);
 
   const changes: FileChange[] = [];
   // A hosted runner's disk goes with the job, so only the repository can carry reports to the next run.
@@ -102,20 +93,41 @@ export async function initialise(
   for (const file of wanted) await install(file);
   await install({ path: INSTALLATION_PATH, text: asJson({ ...choices, written }), upgrade: "always" });
   changes.push({ path: ".gitignore", change: await ignoreRuns(root) });
+  changes.push(...(await removeUnused(root, choices)));
+  return { ...choices, changes, config, discovered, pointer: pointer.toAdd };
+}
 
-  // The first release kept the bundle in dist/, where linters found it.
-  const unused = choices.action ? (await copyIsUnused(files)) && ACTION_FOLDER : `${ACTION_FOLDER}/dist`;
-  if (unused && existsSync(join(root, unused))) {
-    await rm(join(root, unused), { recursive: true });
-    changes.push({ path: unused, change: "removed" });
+/** A CLAUDE.md that is missing, or holds only our pointer, is ours to write. To any other, a person adds it. */
+async function pointerFor(
+  files: ProjectFiles,
+  packageRoot: string,
+): Promise<{ file?: ShippedFile; toAdd?: Initialised["pointer"] }> {
+  const pointer = await readShipped(packageRoot, "templates/pointer.md");
+  const rules = await existing(files, ["CLAUDE.md", ".claude/CLAUDE.md"]);
+  const [first] = rules;
+  const path = first?.path ?? "CLAUDE.md";
+
+  const isOurs = !first || first.text === pointer || fingerprint(first.text) === FIRST_POINTER;
+  if (isOurs) {
+    // Claude Code reads AGENTS.md only where there is no CLAUDE.md, unless that imports it.
+    const hidesAgentsFile = path === "CLAUDE.md" && (await files.read("AGENTS.md")) !== undefined;
+    const text = hidesAgentsFile ? `@AGENTS.md\n\n${pointer}` : pointer;
+    return { file: { path, text, upgrade: "always" } };
   }
-  return {
-    ...choices,
-    changes,
-    config,
-    discovered,
-    pointer: lacksPointer && { ...lacksPointer, text: pointer },
-  };
+  const hasPointer = rules.some(({ text }) => text.includes("<!-- DANGERESQUE-START -->"));
+  return hasPointer ? {} : { toAdd: { path, text: pointer } };
+}
+
+async function removeUnused(root: string, choices: Choices): Promise<FileChange[]> {
+  const paths = (await unusedPaths(root, choices)).filter((path) => existsSync(join(root, path)));
+  for (const path of paths) await rm(join(root, path), { recursive: true });
+  return paths.map((path) => ({ path, change: "removed" }));
+}
+
+async function unusedPaths(root: string, choices: Choices): Promise<string[]> {
+  if (!choices.action) return RETIRED_PATHS;
+  // The copy is no longer upgraded, so one that an edited workflow still calls must stay whole.
+  return (await copyIsUnused(filesInFolder(root))) ? [ACTION_FOLDER] : [];
 }
 
 function choose(options: InitOptions, before: Choices): Choices {

@@ -4,8 +4,15 @@ import { renderWorkflow } from "./workflows.ts";
 
 /** Linters, formatters, compilers and test runners all pass over a folder of this name, whatever their settings. */
 const BUNDLE_FOLDER = "node_modules/dangeresque";
-const BUNDLE_FILES = ["action.mjs", "phases.cjs", "undici.cjs", "guard-hook.mjs"];
+const BUNDLE_FILES = ["action.mjs", "guard-hook.mjs"];
 export const SKILL_FOLDER = ".claude/skills/dangeresque-create-issue";
+
+/** What earlier releases wrote into the action's folder, and this one does not. */
+export const RETIRED_PATHS = [
+  `${ACTION_FOLDER}/dist`,
+  `${ACTION_FOLDER}/${BUNDLE_FOLDER}/phases.cjs`,
+  `${ACTION_FOLDER}/${BUNDLE_FOLDER}/undici.cjs`,
+];
 
 /** Every file that `init` takes from the package, as it should stand in a repository. */
 export async function shippedFiles(
@@ -36,14 +43,15 @@ export async function shippedFiles(
 
 async function actionFiles(packageRoot: string): Promise<ShippedFile[]> {
   const definition = await readShipped(packageRoot, "action.yml");
-  const bundled = async (name: string) =>
-    [`${BUNDLE_FOLDER}/${name}`, await readShipped(packageRoot, `dist/${name}`)] as const;
-  const texts = {
-    "action.yml": `# prettier-ignore\n---\n${definition.replace("main: dist/", `main: ${BUNDLE_FOLDER}/`)}`,
-    ...Object.fromEntries(await Promise.all(BUNDLE_FILES.map(bundled))),
-    ".gitignore": "# The bundle is committed, although your own node_modules is not.\n!*\n",
-    ".gitattributes": "node_modules/** linguist-generated -diff -text\n",
+  const main = `main: ${BUNDLE_FOLDER}/`;
+  const texts: Record<string, string> = {
+    "action.yml": `# prettier-ignore\n---\n${definition.replace("main: dist/", main)}`,
   };
+  for (const name of BUNDLE_FILES) {
+    texts[`${BUNDLE_FOLDER}/${name}`] = await readShipped(packageRoot, `dist/${name}`);
+  }
+  texts[".gitignore"] = "# The bundle is committed, although your own node_modules is not.\n!*\n";
+  texts[".gitattributes"] = "node_modules/** linguist-generated -diff -text\n";
   return Object.entries(texts).map(([path, text]) => ({
     path: `${ACTION_FOLDER}/${path}`,
     text,

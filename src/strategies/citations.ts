@@ -7,6 +7,7 @@ import type { Remarks } from "../run/attempt.ts";
 import { ending } from "../run/attempt.ts";
 import type { Run, Work } from "../run/run.ts";
 import { clip } from "../text/clip.ts";
+import { missingEntry } from "../text/hosts.ts";
 import { readAt } from "../workspace/commit-files.ts";
 
 const checkers = new WeakMap<Run["latest"], CitationChecker>();
@@ -20,8 +21,7 @@ export function checkerOf(run: Run): CitationChecker {
       readFile: (commit, path) => readAt(project.repository.git, commit, path),
       snapshots: join(project.store.folder(thread.number), "snapshots"),
       allowHosts: config.evidence.allowHosts,
-      async mayFetch(url) {
-        const { missingEntry } = await import("../text/hosts.ts");
+      mayFetch(url) {
         const isListed = config.isolation.enabled && run.mode.changesCode;
         const entry = isListed ? missingEntry(config.isolation.network, url) : undefined;
         if (entry) run.log.refuse(entry);

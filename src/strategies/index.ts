@@ -7,6 +7,9 @@ import { planSteps } from "./plan/batch.ts";
 import { planDrafting } from "./plan/drafting.ts";
 import { following } from "./recipes/following.ts";
 import type { Recipe } from "./recipes/recipe.ts";
+import { investigation } from "./research/hypotheses.ts";
+import { learn } from "./research/learn.ts";
+import { research } from "./research/research.ts";
 import { singleWorker } from "./single-worker.ts";
 /** What decides how a run is done. */
 export interface Wanted {
@@ -32,26 +35,25 @@ const isBuiltIn = (mode: Mode, name: string) =>
 /** A team checks its citations as it goes. */
 const team = (work: Strategy["work"]): Strategy => ({ prompt: {}, checks: [], work });
 
-/** The first row that fits decides. `worker` is the strategy for subruns. Teams are loaded only when needed. */
-const table: ((wanted: Wanted, worker: Strategy) => Strategy | Promise<Strategy> | false | undefined)[] = [
+type Row = (wanted: Wanted, worker: Strategy) => Strategy | false | undefined;
+
+/** The first row that fits decides. `worker` is the strategy for subruns. */
+const table: Row[] = [
   ({ mode, plan }, worker) => plan?.batch && planSteps(plan, singleWorker(mode), worker),
   ({ mode, options: { candidates } }, worker) =>
     mode.changesCode &&
     candidates !== undefined && { ...singleWorker(mode), attempts: contest(candidates, worker) },
-  ({ mode }) => mode === learnMode && import("./research/learn.ts").then(({ learn }) => team(learn)),
-  ({ mode }) =>
-    isBuiltIn(mode, "RESEARCH") && import("./research/research.ts").then(({ research }) => team(research)),
+  ({ mode }) => mode === learnMode && team(learn),
+  ({ mode }) => isBuiltIn(mode, "RESEARCH") && team(research),
   ({ mode, options: { agents } }) =>
-    isBuiltIn(mode, "INVESTIGATE") &&
-    agents !== undefined &&
-    import("./research/hypotheses.ts").then(({ investigation }) => team(investigation(agents))),
+    isBuiltIn(mode, "INVESTIGATE") && agents !== undefined && team(investigation(agents)),
   ({ mode, plan }) => mode.name === "PLAN" && planDrafting(plan, singleWorker(mode)),
 ];
 
-export async function strategyFor(wanted: Wanted): Promise<Strategy> {
+export function strategyFor(wanted: Wanted): Strategy {
   const worker = following(wanted.recipe, singleWorker(wanted.mode));
   for (const row of table) {
-    const strategy = await row(wanted, worker);
+    const strategy = row(wanted, worker);
     if (strategy) return following(wanted.recipe, strategy);
   }
   return worker;

@@ -1,60 +1,8 @@
 import assert from "node:assert/strict";
-import { statSync } from "node:fs";
-import { join } from "node:path";
 import { changes, fixedCart, startRig } from "../rig/index.ts";
-import { against, manyFiles, medians, SAMPLES, seconds, timed } from "./measure.ts";
-import { bareGit } from "./overhead.ts";
-import { installInstantEngine, workbench } from "./workbench.ts";
+import { seconds, timed } from "./measure.ts";
 
 const noChecks = { requireInvestigation: false, verify: { commands: [] } };
-
-/** A rig, and a way to time the work step of one more IMPLEMENT in it. */
-async function timedRunner(files) {
-  const rig = await startRig({ files, config: noChecks });
-  const marks = new Map();
-  rig.actions.beforeStep((job, step) => void (job.id === "work" && marks.set(step.name, performance.now())));
-  async function work() {
-    assert.match(await rig.ask(rig.openIssue(), "/stage IMPLEMENT"), /Opened draft pull request/);
-    return marks.get("Hand off") - marks.get("Work");
-  }
-  return { rig, work };
-}
-
-export async function warmRunner(print) {
-  for (const count of [500, 50_000]) {
-    const files = manyFiles(count);
-    const bench = workbench({ files });
-    const [usual, instant] = [await timedRunner(files), await timedRunner(files)];
-    const { PATH, HOME } = instant.rig.runners[0].env;
-    installInstantEngine({ bin: PATH.split(":")[0], home: HOME });
-    const clones = new Set();
-    const takers = {
-      baseline: bareGit(bench),
-      instant: instant.work,
-      async usual() {
-        const ms = await usual.work();
-        const worktree = usual.rig.model.passes.at(-1).cwd;
-        clones.add(
-          `${worktree} ${statSync(join(worktree, "../../clone.git")).birthtimeMs} ${statSync(join(worktree, "lib/0/0.js")).ctimeMs}`,
-        );
-        return ms;
-      },
-    };
-    const times = await medians(takers, count === 500 ? 15 : SAMPLES);
-    assert.equal(clones.size, 1, "the clone or the worktree was made again");
-    for (const [engine, ms] of [
-      ["the stand-in engine", times.usual],
-      ["a shell script", times.instant],
-    ] as const) {
-      const ratio = ms / times.baseline;
-      print(
-        `${count} files, ${engine}: work step ${seconds(ms)}, baseline ${seconds(times.baseline)}, ${count === 500 ? against(ratio, { most: 4 }) : `${ratio.toFixed(2)}×`}`,
-      );
-    }
-    bench.close();
-    for (const { rig } of [usual, instant]) await rig.close();
-  }
-}
 
 function kindOf({ operation, method }) {
   if (/^git\/(fetch|push)/.test(operation)) return "git";

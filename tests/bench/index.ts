@@ -1,15 +1,12 @@
 import { evidence, manyTests } from "./evidence.ts";
-import { calls, fleet, warmRunner } from "./in-rig.ts";
+import { calls, fleet } from "./in-rig.ts";
 import { longHistory } from "./long-history.ts";
 import { isolation, overhead, panel, setupCache } from "./overhead.ts";
-import { profile } from "./profile.ts";
 import { tenfold } from "./tenfold.ts";
 import { commands, webhooks } from "./webhooks.ts";
 
 export const benchmarks = {
   overhead,
-  profile,
-  "warm-runner": warmRunner,
   isolation,
   evidence,
   "many-tests": manyTests,

@@ -20,7 +20,7 @@ fi
 echo '${JSON.stringify({ type: "result", subtype: "success", result: "Done.", structured_output: accept })}'
 `;
 
-export function installInstantEngine({ bin, home, engine = {}, declared = ["change.txt"] }) {
+function installInstantEngine({ bin, home, engine = {}, declared = ["change.txt"] }) {
   mkdirSync(bin, { recursive: true });
   writeFileSync(join(bin, "claude"), instantEngine(engine), { mode: 0o755 });
   writeFileSync(join(home, "report.md"), reportText({ files: declared }));
@@ -36,7 +36,6 @@ export function workbench({
   declared = ["change.txt"],
   issue = {},
   env: more = {},
-  nodeFlags = [],
 }) {
   const dir = realpathSync(mkdtempSync(join(tmpdir(), "dangeresque-bench-")));
   const root = join(dir, "checkout");
@@ -78,13 +77,7 @@ export function workbench({
 
   function cli(...args) {
     const start = performance.now();
-    const command = [
-      ...(args[0] === "run" ? nodeFlags : []),
-      "--require",
-      join(dir, "peak.cjs"),
-      join(packageRoot, "bin/dangeresque.cjs"),
-      ...args,
-    ];
+    const command = ["--require", join(dir, "peak.cjs"), join(packageRoot, "bin/dangeresque.cjs"), ...args];
     const { status, stdout, stderr } = spawnSync(process.execPath, command, {
       cwd: root,
       env,

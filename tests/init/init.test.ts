@@ -1,6 +1,7 @@
-import { cpSync, existsSync, rmSync } from "node:fs";
+import { spawnSync } from "node:child_process";
+import { cpSync, existsSync, readdirSync, readFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
-import { expect, test } from "vitest";
+import { describe, expect, test } from "vitest";
 import { parse } from "yaml";
 import { configSchema } from "../../src/config/schema.ts";
 import { initialise } from "../../src/init/index.ts";
@@ -28,8 +29,6 @@ test("init writes all that a first run needs, git takes it, and a second init ch
   expect(git("ls-files", ".dangeresque/action/node_modules/dangeresque").trim().split("\n")).toEqual([
     ".dangeresque/action/node_modules/dangeresque/action.mjs",
     ".dangeresque/action/node_modules/dangeresque/guard-hook.mjs",
-    ".dangeresque/action/node_modules/dangeresque/phases.cjs",
-    ".dangeresque/action/node_modules/dangeresque/undici.cjs",
   ]);
   expect(JSON.parse(read(".dangeresque/config.json")).verify.commands).toMatchObject([
     { name: "test", cmd: "npm test" },
@@ -163,6 +162,37 @@ test("init over the first release's installation moves the bundle and the schedu
   ]);
   expect([TRIGGER, SWEEP].map((path) => "schedule" in parse(read(path)).on)).toEqual([false, true]);
   expect(read(RUN)).toBe(edited);
+});
+
+describe("init over a bundle of four files", () => {
+  const bundle = ".dangeresque/action/node_modules/dangeresque";
+  const installed = {
+    [`${bundle}/action.mjs`]: 'import "./phases.cjs";',
+    [`${bundle}/phases.cjs`]: "// the phases",
+    [`${bundle}/undici.cjs`]: "// undici",
+    [`${bundle}/guard-hook.mjs`]: "// the hook",
+    ".dangeresque/installation.json": { app: false, written: {} },
+  };
+
+  test("removes the two that are no longer shipped, and leaves an action that starts", async () => {
+    const { dangeresque, read, root } = await checkoutWith(installed);
+    const { stdout } = await dangeresque("init");
+    for (const name of ["phases.cjs", "undici.cjs"]) expect(stdout).toContain(`removed  ${bundle}/${name}`);
+    expect(readdirSync(join(root, bundle))).toEqual(["action.mjs", "guard-hook.mjs"]);
+
+    const { main } = parse(read(".dangeresque/action/action.yml")).runs;
+    const action = join(root, ".dangeresque/action", main);
+    expect(readFileSync(action).equals(readFileSync(join(packageRoot, "dist/action.mjs")))).toBe(true);
+    const started = spawnSync(process.execPath, [action], { env: { INPUT_PHASE: "work" }, encoding: "utf8" });
+    expect(started.stdout).toContain("Run this action from a workflow");
+  });
+
+  test("with --action, keeps all four while an edited workflow calls them", async () => {
+    const edited = "jobs:\n  work:\n    steps:\n      - uses: ./.dangeresque/action\n";
+    const { dangeresque, root } = await checkoutWith({ ...installed, [RUN]: edited });
+    expect((await dangeresque("init", "--action", "example/dangeresque@v2")).code).toBe(0);
+    expect(readdirSync(join(root, bundle))).toHaveLength(4);
+  });
 });
 
 test("--hosted, --no-queue and --enterprise say what they cost, and are remembered", async () => {

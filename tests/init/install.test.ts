@@ -75,7 +75,7 @@ test.each(Object.keys(installs))(
     expect(await project.dangeresque("init")).toMatchObject({ code: 0, stderr: "" });
     project.git("add", "-A");
     project.git("commit", "-m", "Set up dangeresque");
-    expect(project.read(".dangeresque/action/node_modules/dangeresque/phases.cjs").length).toBeGreaterThan(
+    expect(project.read(".dangeresque/action/node_modules/dangeresque/action.mjs").length).toBeGreaterThan(
       100_000,
     );
 

@@ -8,6 +8,8 @@ import { pullRecords } from "../../workspace/record-refs.ts";
 import { findWorkingCopy } from "../../workspace/working-copy.ts";
 import type { Cli } from "../context.ts";
 import { storeFor } from "../known-runs.ts";
+import { writePage } from "../page/index.ts";
+import { statsPage } from "../page/stats-page.ts";
 
 interface Options extends StatsFilter {
   dir?: string;
@@ -24,10 +26,6 @@ export async function stats(cli: Cli, options: Options): Promise<void> {
   const store = await storeFor(cli, options.dir);
   if (options.fetch) await fetchInto(store, cli, options.issue);
   if (options.html) {
-    const [{ writePage }, { statsPage }] = await Promise.all([
-      import("../page/index.ts"),
-      import("../page/stats-page.ts"),
-    ]);
     await writePage(cli, options.html, await statsPage(cli, store, options));
     if (!options.json) return;
   }

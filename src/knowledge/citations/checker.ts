@@ -14,7 +14,7 @@ export interface Sources extends Omit<PageRules, "timeoutMs"> {
   /** The folder in which the text of each fetched page is kept. */
   snapshots: string;
   /** Whether a page may be asked for at all. Its address could carry what confined code has read. */
-  mayFetch?(url: string): boolean | Promise<boolean>;
+  mayFetch?(url: string): boolean;
   redact(text: string): string;
 }
 
@@ -106,8 +106,8 @@ export class CitationChecker {
   }
 
   private async fetch(url: string): Promise<Document | Judgement> {
-    if ((await this.sources.mayFetch?.(url)) === false)
-      return stale("its host is not in `isolation.network`");
+    if (this.sources.mayFetch?.(url) === false) return stale("its host is not in `isolation.network`");
+    // This imports undici, which also replaces the dispatcher of Node's own `fetch`.
     const { fetchPage } = await import("./page.ts");
     const page = await fetchPage(url, { ...this.sources, timeoutMs: PAGE_TIMEOUT_MS });
     if ("refused" in page) return failed(page.refused);

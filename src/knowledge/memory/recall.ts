@@ -9,6 +9,7 @@ import { filesAt } from "../../workspace/commit-files.ts";
 import { singleLine } from "../wording.ts";
 import { describeMemory, type Recalled } from "./describe.ts";
 import { type Memory, type Present, readMemory, whyStale } from "./entries.ts";
+import { relatedTo } from "./search.ts";
 
 const MOST_RECALLED = 5;
 
@@ -56,7 +57,6 @@ export async function relatedMemories(run: Run, memories: Memory[]): Promise<Rec
   const { thread, request } = run;
   const others = memories.filter((memory) => memory.issue !== thread.number && isStanding(memory));
   if (others.length === 0) return [];
-  const { relatedTo } = await import("./search.ts");
   const text = `${request.guidance}\n${visibleText(thread.body)}`;
   const present = presentOf(run);
   return Promise.all(
