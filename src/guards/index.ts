@@ -2,10 +2,12 @@ import { mkdir, realpath, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import type { ChangedFile, GuardHit } from "../records/gate-results.ts";
 import { shellWord } from "../text/shell-word.ts";
+import type { FixtureContent } from "./fixtures.ts";
 import type { Guard, WrittenLine } from "./guard.ts";
 import { inspector } from "./inspect.ts";
 import type { HookSettings } from "./tool-call.ts";
 
+export { judgeChangedFixtures } from "./fixtures.ts";
 export type { Guard } from "./guard.ts";
 export { loadGuards } from "./load.ts";
 
@@ -16,10 +18,16 @@ export async function guardCommand(options: {
   hook: string;
   folder: string;
   worktree: string;
+  testPaths: string[];
   limits?: HookSettings["limits"];
 }): Promise<string> {
-  const { guards, hook, folder, worktree, limits } = options;
-  const settings: HookSettings = { guards, limits, worktree: await realpath(worktree).catch(() => worktree) };
+  const { guards, hook, folder, worktree, testPaths, limits } = options;
+  const settings: HookSettings = {
+    guards,
+    testPaths,
+    limits,
+    worktree: await realpath(worktree).catch(() => worktree),
+  };
   const path = join(folder, "guards.json");
   await mkdir(folder, { recursive: true });
   await writeFile(path, JSON.stringify(settings));
@@ -33,6 +41,7 @@ export function checkChanges(
   guards: Guard[],
   files: ChangedFile[],
   added: { path: string; line: number; text: string }[],
+  fixtures = new Map<string, FixtureContent>(),
 ): GuardHit[] {
   const linesByPath = new Map<string, WrittenLine[]>(files.map(({ path }) => [path, []]));
   for (const { from } of files) if (from && !linesByPath.has(from)) linesByPath.set(from, []);
@@ -41,7 +50,7 @@ export function checkChanges(
     linesByPath.get(entry.path)?.push(entry);
   }
   const statuses = new Map(files.map(({ path, status }) => [path, status]));
-  const inspect = inspector(guards);
+  const inspect = inspector(guards, (path) => fixtures.get(path));
 
   return [...linesByPath].flatMap(([path, lines]) => {
     const status = statuses.get(path);

@@ -1,16 +1,26 @@
 import { RE2JS } from "re2js";
+import { literal } from "../text/literal.ts";
 import { secretIn } from "../text/secrets.ts";
 import { destructiveAct } from "./destructive.ts";
+import type { FixtureContent } from "./fixtures.ts";
 import type { BuiltInName, Guard, PatternRule, Subject } from "./guard.ts";
 import { programsIn } from "./programs.ts";
-import { isSensitive, sensitiveFileOf } from "./sensitive.ts";
+import { isSensitive, sensitiveFilesOf } from "./sensitive.ts";
 
 /** What was found, in words that never repeat a secret. */
 interface Match {
   what?: string;
   line?: number;
 }
-type Matcher = (subject: Subject) => Match | undefined;
+type Matcher = (subject: Subject, judgeFixture: FixtureJudge) => Match | undefined;
+
+/** What is in a file that a subject names, if that file is a test's fixture. */
+export type FixtureJudge = (path: string, subject: Subject) => FixtureContent | undefined;
+
+const FIXTURE_FLAWS = {
+  secret: "is named like a file for credentials, and holds what looks like a real one",
+  unreadable: "is named like a file for credentials, and cannot be read as text",
+};
 
 export interface Objection {
   guard: Guard;
@@ -23,12 +33,18 @@ const BUILT_IN: Record<BuiltInName, Matcher> = {
     const act = "command" in subject && programsIn(subject.command).map(destructiveAct).find(Boolean);
     return act ? { what: `This is a destructive command (${act}).` } : undefined;
   },
-  "sensitive-files": (subject) => {
-    const path =
+  "sensitive-files": (subject, judgeFixture) => {
+    const paths =
       "command" in subject
-        ? programsIn(subject.command).map(sensitiveFileOf).find(Boolean)
-        : isSensitive(subject.path) && subject.path;
-    return path ? { what: `${path.slice(-200)} is a file for credentials.` } : undefined;
+        ? programsIn(subject.command).flatMap(sensitiveFilesOf)
+        : [subject.path].filter(isSensitive);
+    for (const path of paths) {
+      const content = judgeFixture(path, subject);
+      if (content === "harmless") continue;
+      const why = content ? FIXTURE_FLAWS[content] : "is a file for credentials";
+      return { what: `${literal(path.slice(-200))} ${why}.` };
+    }
+    return undefined;
   },
   secrets: (subject) => {
     const lines = "lines" in subject ? subject.lines : linesOf(subject.command);
@@ -65,14 +81,17 @@ function patternMatcher(rule: PatternRule): Matcher {
 }
 
 /** Gives each guard's first objection to a subject. It throws if a command is nested too deeply to read. */
-export function inspector(guards: Guard[]): (subject: Subject) => Objection[] {
+export function inspector(
+  guards: Guard[],
+  judgeFixture: FixtureJudge = () => undefined,
+): (subject: Subject) => Objection[] {
   const matchers = guards.map((guard) => ({
     guard,
     match: typeof guard.rule === "string" ? BUILT_IN[guard.rule] : patternMatcher(guard.rule),
   }));
   return (subject) =>
     matchers.flatMap(({ guard, match }) => {
-      const found = match(subject);
+      const found = match(subject, judgeFixture);
       if (!found) return [];
       return [{ guard, line: found.line, message: [found.what, guard.message].filter(Boolean).join(" ") }];
     });

@@ -2,6 +2,7 @@ import { basename } from "node:path";
 import * as z from "zod";
 import { readFrontMatter } from "../config/front-matter.ts";
 import type { ProjectFiles } from "../config/project-files.ts";
+import { literal } from "../text/literal.ts";
 import { messageOf } from "../text/problem.ts";
 import { BUILT_IN_GUARDS, type Guard } from "./guard.ts";
 import { compilePattern } from "./inspect.ts";
@@ -80,7 +81,7 @@ export async function loadGuards(files: ProjectFiles): Promise<Guard[]> {
     guards.add({
       name: fields.name ?? name,
       action: fields.action,
-      message: body || (fields.description ?? `See ${path}.`),
+      message: body || (fields.description ?? `See ${literal(path)}.`),
       rule: {
         commands: covers(SHELL_TOOLS) && !fields.path,
         files: covers(FILE_TOOLS),

@@ -19,8 +19,14 @@ const OPENS_FILES =
 /** Their first argument is a pattern or a script. */
 const SEARCHES_FILES = /^(e?grep|rg|sed|awk)$/;
 
-export function sensitiveFileOf({ name, args, redirects }: Program): string | undefined {
+/** The files for credentials that a program would read or write. */
+export function sensitiveFilesOf(program: Program): string[] {
+  return [...program.redirects, ...filesOpenedBy(program)].filter(isSensitive);
+}
+
+function filesOpenedBy({ name, args }: Program): string[] {
   const operands = args.filter((arg) => !arg.startsWith("-"));
-  const files = OPENS_FILES.test(name) ? operands : SEARCHES_FILES.test(name) ? operands.slice(1) : [];
-  return redirects.find(isSensitive) ?? files.find(isSensitive);
+  if (OPENS_FILES.test(name)) return operands;
+  if (SEARCHES_FILES.test(name)) return operands.slice(1);
+  return [];
 }

@@ -1,13 +1,16 @@
-import { appendFileSync, existsSync, lstatSync, realpathSync } from "node:fs";
-import { basename, dirname, join, relative, resolve } from "node:path";
+import { appendFileSync } from "node:fs";
+import { dirname, join, relative, resolve } from "node:path";
 import { missingEntry } from "../text/hosts.ts";
+import { fixturesOnDisk } from "./fixtures-on-disk.ts";
 import type { Guard, Subject, WrittenLine } from "./guard.ts";
 import { inspector, linesOf } from "./inspect.ts";
+import { realPath } from "./real-path.ts";
 
 /** What `guardCommand` leaves for the hook. */
 export interface HookSettings {
   guards: Guard[];
   worktree: string;
+  testPaths: string[];
   /** With isolation: the further paths that file tools may read, and the hosts that may be fetched, if not all. */
   limits?: { readable: string[]; hosts?: string[]; refusedLog: string };
 }
@@ -19,14 +22,14 @@ const textOf = (value: unknown, ...keys: string[]) =>
   keys.map((key) => field(value, key)).find((found): found is string => typeof found === "string");
 
 /** Judges the PreToolUse event of either engine. It throws on a call that it cannot read. */
-export function judgeToolCall(event: unknown, { guards, worktree, limits }: HookSettings) {
+export function judgeToolCall(event: unknown, { guards, worktree, testPaths, limits }: HookSettings) {
   const cwd = textOf(event, "cwd") ?? worktree;
   if (limits && ["Read", "Grep", "Glob", "WebFetch"].includes(textOf(event, "tool_name") ?? ""))
     return {
       blocks: beyondLimits(event, cwd, { ...limits, readable: [worktree, ...limits.readable] }),
       warnings: [],
     };
-  const inspect = inspector(guards);
+  const inspect = inspector(guards, fixturesOnDisk({ worktree, cwd, testPaths }));
   const subjects = subjectsOf(event).map((subject) =>
     "path" in subject
       ? { ...subject, path: relative(worktree, realPath(resolve(cwd, subject.path))) }
@@ -72,12 +75,6 @@ function beyondLimits(
   return isOpen && !/\.\.|[{,]\s*[/~]/.test(pattern.slice(start.length))
     ? []
     : [`Blocked: ${typed} leads outside the worktree, where nothing may be read.`];
-}
-
-function realPath(path: string): string {
-  // A write would follow even a link that leads nowhere yet.
-  if (!existsSync(path) && lstatSync(path, { throwIfNoEntry: false })) return "/~";
-  return existsSync(path) ? realpathSync(path) : join(realPath(dirname(path)), basename(path));
 }
 
 function subjectsOf(event: unknown): Subject[] {

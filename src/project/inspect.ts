@@ -1,7 +1,7 @@
 import { existsSync } from "node:fs";
-import { checkChanges } from "../guards/index.ts";
+import { checkChanges, type Guard, judgeChangedFixtures } from "../guards/index.ts";
 import { protectedChanges } from "../scope/index.ts";
-import { readAt } from "../workspace/commit-files.ts";
+import { bytesAt, readAt } from "../workspace/commit-files.ts";
 import { diffOf } from "../workspace/diff.ts";
 import { objectPath, pointerIn } from "../workspace/lfs.ts";
 import type { ConfiguredStorage } from "./open.ts";
@@ -9,11 +9,13 @@ import type { ConfiguredStorage } from "./open.ts";
 /** What decides whether a commit may leave the machine. Applied to every commit that is recorded, checkpoints too. */
 export async function inspect(
   { repository, config }: ConfiguredStorage,
-  rules: { guards: Parameters<typeof checkChanges>[0]; allow: string[] },
+  rules: { guards: Guard[]; allow: string[] },
   { from, to }: { from: string; to: string },
 ) {
   const { files, added } = await diffOf(repository.git, from, to);
-  const guardHits = checkChanges(rules.guards, files, added);
+  const read = (path: string) => bytesAt(repository.git, to, path);
+  const fixtures = await judgeChangedFixtures(files, config.testPaths, read);
+  const guardHits = checkChanges(rules.guards, files, added, fixtures);
   for (const { path } of added.filter(({ line, text }) => line <= 2 && /^oid sha256:\w{64}$/.test(text))) {
     const oid = pointerIn(await readAt(repository.git, to, path));
     if (!oid || !repository.isCache) continue;

@@ -1,6 +1,7 @@
-import { checkChanges, loadGuards } from "../guards/index.ts";
+import { checkChanges, judgeChangedFixtures, loadGuards } from "../guards/index.ts";
 import { protectedChanges } from "../scope/index.ts";
 import { codeSpan } from "../text/fence.ts";
+import { bytesAt } from "../workspace/commit-files.ts";
 import { newCommits } from "../workspace/push-commits.ts";
 import type { Target } from "./target.ts";
 
@@ -16,11 +17,14 @@ export async function objectionTo(
   work: { head: string; known: string[]; allow: string[] },
 ): Promise<string | undefined> {
   const guards = await loadGuards(project.files);
-  const { protectedPaths } = project.config;
-  for (const { message, files, added } of await newCommits(project.repository, work.head, work.known)) {
+  const { protectedPaths, testPaths } = project.config;
+  for (const { id, message, files, added } of await newCommits(project.repository, work.head, work.known)) {
     const [path] = protectedChanges({ files, allow: work.allow, protectedPaths });
     if (path) return `It changes the protected path ${codeSpan(path)}, which no writer's \`allow\` names.`;
-    const hit = checkChanges(guards, files, added).find(({ secret, action }) => secret || action === "block");
+    const read = (file: string) => bytesAt(project.repository.git, id, file);
+    const fixtures = await judgeChangedFixtures(files, testPaths, read);
+    const hits = checkChanges(guards, files, added, fixtures);
+    const hit = hits.find(({ secret, action }) => secret || action === "block");
     if (hit) return `The guard ${codeSpan(hit.guard)} blocks its change to ${codeSpan(hit.path)}.`;
     const said = message.split("\n").map((text, at) => ({ path: "commit-message", line: at + 1, text }));
     if (checkChanges(guards, [], said).some(({ secret }) => secret))

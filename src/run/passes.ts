@@ -162,6 +162,7 @@ async function execute(
               hook: project.guardHook,
               folder: scratch,
               worktree: request.cwd,
+              testPaths: config.testPaths,
               limits: confinement && {
                 readable: [...readable, ...confinement.readable, scratch],
                 hosts: webIsListed ? confinement.hosts : undefined,

@@ -45,6 +45,26 @@ export function secretIn(line: string, nextLine = ""): string | undefined {
   return matches(ASSIGNMENT, looksRandom) ? "password or key" : undefined;
 }
 
+/** Ends a value in `NAME=value`, `"name": "value"`, `password value` and `host:port:user:value`. */
+const VALUE_END = /[\s"'`=:,;]+/;
+/** A key in hexadecimal or Base64, such as the one line of a `master.key`. */
+const LONG_RUN = /[A-Za-z0-9]{32}/;
+const SHORTEST_PASSWORD = 12;
+
+/**
+ * Whether a file that is named like one for credentials holds any. In such a file every generated value counts,
+ * whatever it is called, so this is stricter than `secretIn`.
+ */
+export function holdsCredentials(text: string): boolean {
+  const lines = text.split("\n");
+  if (lines.some((line, at) => secretIn(line, lines[at + 1]))) return true;
+  return text.split(VALUE_END).some((value) => {
+    const letters = value.replace(/[^A-Za-z0-9]/g, "");
+    if (LONG_RUN.test(value) && isReal(letters)) return true;
+    return letters.length >= SHORTEST_PASSWORD && looksRandom(letters);
+  });
+}
+
 function isReal(value: string): boolean {
   return !PLACEHOLDER.test(value) && new Set(value.slice(-20)).size >= 8;
 }

@@ -23,6 +23,12 @@ export async function readAt(git: Git, commit: string, path: string): Promise<st
   return object?.type === "blob" ? decodeText(object.content) : undefined;
 }
 
+/** A file's bytes in a commit. Those of a very large file are cut off. */
+export async function bytesAt(git: Git, commit: string, path: string): Promise<Buffer | undefined> {
+  const object = await objectAt(git, commit, path);
+  return object?.type === "blob" ? object.content : undefined;
+}
+
 async function listAt(git: Git, commit: string, folder: string): Promise<string[]> {
   return entriesOf(await objectAt(git, commit, folder))
     .filter(({ mode }) => !TREE_MODES.includes(mode))

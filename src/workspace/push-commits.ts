@@ -5,6 +5,7 @@ import type { Git } from "./git.ts";
 import type { Repository } from "./repository.ts";
 
 export interface NewCommit {
+  id: string;
   message: string;
   files: ChangedFile[];
   added: AddedLine[];
@@ -29,7 +30,7 @@ export async function newCommits(
   for (const id of ids) {
     const { parents, message } = await repository.describe(id);
     const before = await startingPoint(git, parents);
-    commits.push({ message, ...(await diffOf(git, before, id)) });
+    commits.push({ id, message, ...(await diffOf(git, before, id)) });
   }
   return commits;
 }

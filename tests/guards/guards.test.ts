@@ -6,8 +6,9 @@ import { describe, expect, test } from "vitest";
 import { BUILT_IN_GUARDS } from "../../src/guards/guard.ts";
 import { checkChanges } from "../../src/guards/index.ts";
 import { inspector } from "../../src/guards/inspect.ts";
+import { judgeToolCall } from "../../src/guards/tool-call.ts";
 import type { ChangedFile } from "../../src/records/gate-results.ts";
-import { temporaryFolder } from "../engines/bench.ts";
+import { temporaryFolder, writeFiles } from "../engines/bench.ts";
 import { fakeToken, guardsOf, hookFor } from "./samples.ts";
 
 // The commands in this file are only ever read by a guard, never run.
@@ -187,6 +188,60 @@ test("the shipped hook lets ordinary edits pass, and blocks links out of the wor
   expect(edit({ file_path: "a.js", old_string, new_string: `${old_string}\nretries = 3` })).toBe(0);
   expect(edit({ file_path: "a.js", old_string: "key = 1", new_string: old_string })).toBe(2);
   expect(edit({ file_path: "link/new/a.js", new_string: "" })).toBe(2);
+  expect(edit({ file_path: "tests/.env.bom", new_string: "A=1" })).toBe(0);
+  expect(edit({ file_path: ".env.bom", new_string: "A=1" })).toBe(2);
   expect(edit({})).toBe(2);
   expect(status('{"tool_name":')).toBe(2);
+});
+
+describe("the hook judges a test's fixture by what is in it", () => {
+  const LOGIN = "SESSION=xK9mP2vL5nQ8aB";
+  const patch = (path, line) => `*** Begin Patch\n*** Add File: ${path}\n+${line}\n*** End Patch`;
+
+  function blocks(tool_name, tool_input) {
+    const worktree = temporaryFolder();
+    writeFiles(worktree, {
+      ".env": "A=1\n",
+      "checks/.env": "A=1\n",
+      "checks/.env.live": `${LOGIN}\n`,
+      "checks/store.p12": "\0\0\x01",
+    });
+    symlinkSync("../.env", join(worktree, "checks/.env.link"));
+    const settings = { guards: BUILT_IN_GUARDS, worktree, testPaths: ["checks/**"] };
+    return judgeToolCall({ tool_name, tool_input, cwd: worktree }, settings).blocks;
+  }
+
+  test.each([
+    ["Write", { file_path: "checks/.env.bom", content: "\ufeffBASIC=basic\r\n" }],
+    ["Edit", { file_path: "checks/.env", old_string: "A=1", new_string: "A=2" }],
+    ["apply_patch", { command: patch("checks/server.key", "no key") }],
+    ["Bash", { command: "cat checks/.env" }],
+    ["Bash", { command: "cd . && printf '\\357\\273\\277BASIC=basic\\n' > checks/.env.bom" }],
+    ["Bash", { command: String.raw`printf '\xef\xbb\xbfBASIC=basic\n' > checks/.env.bom` }],
+  ])("and allows %s %j", (tool, input) => {
+    expect(blocks(tool, input)).toEqual([]);
+  });
+
+  test.each([
+    ["Write", { file_path: "checks/.env.new", content: LOGIN }],
+    ["Write", { file_path: "checks/new.key", content: "\0\x01" }],
+    ["Write", { file_path: "checks/.env.link", content: "A=2" }],
+    ["Edit", { file_path: "checks/.env.live", old_string: "SESSION", new_string: "COOKIE" }],
+    ["apply_patch", { command: patch("checks/.env.new", LOGIN) }],
+    ...[
+      `echo ${LOGIN} > checks/.env.new`,
+      "cat checks/.env checks/.env.live",
+      "cat checks/store.p12",
+      "cat checks/.env.link",
+      "cat checks/.env.*",
+      "cat checks/../.env",
+      "cat ../other/fixtures/.env",
+      "cat ~/fixtures/.env",
+      'cat "$OTHER/fixtures/.env"',
+      "cd ../other && cat checks/.env",
+      "cp .env checks/.env.new",
+    ].map((command) => ["Bash", { command }]),
+  ])("and blocks %s %j", (tool, input) => {
+    expect(blocks(tool, input)).toEqual([expect.stringContaining("sensitive-files")]);
+  });
 });

@@ -1,5 +1,6 @@
 import { createHash } from "node:crypto";
 import { resolve } from "node:path";
+import { configSchema } from "../../src/config/schema.ts";
 import { guardCommand, loadGuards } from "../../src/guards/index.ts";
 
 /** Secret-looking text is made at run time, so that scanners find none in this repository. */
@@ -25,5 +26,6 @@ export async function hookFor(
   files: Record<string, string> = {},
   hook = resolve("dist/guard-hook.mjs"),
 ) {
-  return guardCommand({ guards: await guardsOf(files), hook, folder, worktree });
+  const { testPaths } = configSchema.parse({});
+  return guardCommand({ guards: await guardsOf(files), hook, folder, worktree, testPaths });
 }

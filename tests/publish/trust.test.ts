@@ -13,6 +13,8 @@ import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
 import { configSchema } from "../../src/config/schema.ts";
+import { BUILT_IN_GUARDS } from "../../src/guards/guard.ts";
+import { inspect } from "../../src/project/inspect.ts";
 import { advanceBranch, keepAsWip } from "../../src/publish/branch.ts";
 import { readHandoff, writeHandoff } from "../../src/publish/handoff.ts";
 import { objectionTo } from "../../src/publish/recheck.ts";
@@ -78,6 +80,41 @@ test("every commit is checked, not only the sum of them", async () => {
   expect(await objection(commit({ "a.txt": "b\n" }, `Use ${SECRET}`))).toContain("secret");
   git("checkout", "-q", base);
   expect(await objection(commit({ "a.txt": "b\n" }, "Fixes #3"))).toContain("close an issue");
+});
+
+test.each([
+  ["tests/.env.bom", "\ufeffBASIC=basic\r\nPASSWORD=secret\r\n", undefined],
+  ["test/fixtures/server.key", "-----BEGIN PRIVATE KEY-----\nnot a key\n", undefined],
+  ["src/__fixtures__/.env", Buffer.from("\ufeffNAME=größe\n", "utf16le"), undefined],
+  ["tests/.env", "SESSION=xK9#mP2$vL5nQ8\n", "looks like a real one"],
+  ["tests/.env", Buffer.from(`\ufeffA=${SECRET}\n`, "utf16le"), "looks like a real one"],
+  ["tests/.env", "a\0 SESSION=xK9mP2vL5nQ8aB ", "looks like a real one"],
+  ["tests/master.key", "c0ffeedeadbeefcafe93817465029384\n", "looks like a real one"],
+  ["tests/store.p12", Buffer.from([0x30, 0x82, 0x09, 0x01, 0x02]), "cannot be read as text"],
+  ["tests/store.p12", "version https://git-lfs.github.com/spec/v1\n", "cannot be read as text"],
+  [".env", "BASIC=basic\n", "is a file for credentials"],
+  [".env.spec.local", "BASIC=basic\n", "is a file for credentials"],
+])("the gate and the publish job agree on a new %s (%#)", async (path, content, why) => {
+  const { commit, base, target } = project();
+  const head = commit({ [path]: content });
+
+  const rules = { guards: BUILT_IN_GUARDS, allow: [] };
+  const { guardHits } = await inspect(target.project, rules, { from: base, to: head });
+  const objection = await objectionTo(target, { head, known: [base], allow: [] });
+
+  expect(guardHits).toMatchObject(why ? [{ secret: true, message: expect.stringContaining(why) }] : []);
+  expect(objection).toEqual(why && expect.stringContaining("sensitive-files"));
+});
+
+test("credentials do not become a fixture by being moved, or emptied in a later commit", async () => {
+  const { git, commit, target } = project();
+  const base = commit({ ".env": "SESSION=xK9mP2vL5nQ8aB\n", "tests/a.js": "" });
+  const objection = (head) => objectionTo(target, { head, known: [base], allow: [] });
+
+  git("mv", ".env", "tests/.env");
+
+  expect(await objection(commit({}))).toContain("sensitive-files");
+  expect(await objection(commit({ "tests/.env": "A=1\n" }))).toContain("sensitive-files");
 });
 
 test("people's commits and the base's changes pass, and a merge cannot smuggle anything in", async () => {

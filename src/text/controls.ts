@@ -1,0 +1,14 @@
+import { stripVTControlCharacters } from "node:util";
+
+/** Control characters other than tabs and line ends, and those that make text run backwards. */
+const CONTROLS = /(?![\t\n\r])[\p{Cc}\u202a-\u202e\u2066-\u2069]/gu;
+
+/** Text that cannot steer the terminal that shows it. A colour code goes as a whole. */
+export function withoutControls(text: string): string {
+  return stripVTControlCharacters(text).replace(CONTROLS, "");
+}
+
+/** The same on one line, for a title. */
+export function plainLine(text: string): string {
+  return withoutControls(text).replace(/\s+/g, " ").trim();
+}
