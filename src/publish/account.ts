@@ -2,6 +2,7 @@ import type { RunRecord } from "../records/schema.ts";
 import { labelOf } from "../report/summary.ts";
 import { clip } from "../text/clip.ts";
 import { codeSpan } from "../text/fence.ts";
+import { withLiteralWords } from "../text/literal.ts";
 import { plural } from "../text/plural.ts";
 import type { Look } from "./looks.ts";
 import { looksIn } from "./looks.ts";
@@ -58,5 +59,5 @@ function changeIn({ bot: { files, title } }: RunRecord): string {
     files.length > 2
       ? plural(files.length, "file")
       : files.map(({ path }) => codeSpan(clip(path, 100))).join(" and ");
-  return `${title ? `“${title}” changes` : "It changes"} ${where} (+${sum("added")} −${sum("deleted")}).`;
+  return `${title ? `“${withLiteralWords(title)}” changes` : "It changes"} ${where} (+${sum("added")} −${sum("deleted")}).`;
 }

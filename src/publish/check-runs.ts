@@ -2,6 +2,7 @@ import type { Annotation, CheckRun } from "../github/checks.ts";
 import { blockingFailure, type Finding, hasFailed } from "../records/gate-results.ts";
 import type { RunRecord } from "../records/schema.ts";
 import { clip } from "../text/clip.ts";
+import { plainLine, withoutControls } from "../text/controls.ts";
 import { plural } from "../text/plural.ts";
 import { bullets, fitting, MAX_BODY, paragraphs, type Section, words } from "./format.ts";
 import { scopeLooks } from "./looks.ts";
@@ -131,8 +132,8 @@ function annotationOf(note: Pick<Finding, "path" | "line" | "severity" | "title"
       start_line: line,
       end_line: line,
       annotation_level: levels[note.severity],
-      title: clip(note.title, 200),
-      message: clip(note.detail || note.title || note.severity, 4000),
+      title: clip(plainLine(note.title), 200),
+      message: clip(withoutControls(note.detail || note.title) || note.severity, 4000),
     },
   ];
 }

@@ -1,4 +1,5 @@
 import { clip } from "../text/clip.ts";
+import { plainLine, withoutControls } from "../text/controls.ts";
 import { fence } from "../text/fence.ts";
 
 // Text is rewritten into a small part of Markdown that every renderer reads alike, so safety does not
@@ -11,6 +12,8 @@ const LIVE_LANGUAGES = /^(?:mermaid|geojson|topojson|stl|math|suggestion)$/i;
 const CLOSING_KEYWORD =
   /(?<![a-z])(?:close[sd]?|fix(?:e[sd])?|resolve[sd]?)(?=[^a-z\d]+(?:\d|gh-\d|https?:|[\w.-]{1,100}\/))/gi;
 const ACTIVE = /\\[\\`<&[\]]|\\$|[<`]|&(?=#?\w{1,32};)|(?<=!)\[|\](?=[(:]|$)|~(?=~~)|(?<![a-z\d])@(?=\S)/gi;
+/** `pkg/__init__.py`, `__init__.py` and `__tests__/a.js`, but not `__important__`. */
+const BOLD_IN_PATH = /(?<=\/)__\w{1,100}__|__\w{1,100}__(?=\/|\.\w)/g;
 
 const entity = (character: string) => (character === "<" ? "&lt;" : `&#${character.codePointAt(0)};`);
 
@@ -35,7 +38,7 @@ export function inertMarkdown(text: string): string {
 
 /** The same on one line, which starts no block of its own. */
 export function inertLine(text: string): string {
-  return inertProse(text.replace(/\s+/g, " ").trim()).replace(/^[#>=+|-]|^\*(?= )/, entity);
+  return inertProse(plainLine(text)).replace(/^[#>=+|-]|^\*(?= )/, entity);
 }
 
 /** The same for a cell of a table. */
@@ -45,16 +48,13 @@ export function inertCell(text: string): string {
 
 /** A path or a name, shown as code. It is safe in a line of text and in a table. */
 export function inertCode(text: string): string {
-  const line = text.replace(/[\r\n]+/g, " ");
+  const line = withoutControls(text).replace(/[\r\n]+/g, " ");
   return /^[^`|]+$/.test(line) && line.trim() && !line.endsWith("\\") ? `\`${line}\`` : htmlCode(line);
 }
 
 /** For text that GitHub reads without Markdown, such as a title, which can become a commit's subject. */
 export function inertPlain(text: string): string {
-  return withoutClosingKeywords(text.replace(/\s+/g, " ").trim()).replace(
-    /(?<![a-z\d])@(?=\S)/gi,
-    `@${BREAK}`,
-  );
+  return withoutClosingKeywords(plainLine(text)).replace(/(?<![a-z\d])@(?=\S)/gi, `@${BREAK}`);
 }
 
 /** As much of a text as fits once it is inert. Cutting afterwards could leave a fence open. */
@@ -81,7 +81,8 @@ function readFence(lines: string[], start: number) {
   return { code, language: LIVE_LANGUAGES.test(word) ? "" : word, next };
 }
 
-function inertProse(text: string): string {
+function inertProse(given: string): string {
+  const text = withoutControls(given);
   let output = "";
   let from = 0;
   for (const { start, end, ticks } of codeSpans(text)) {
@@ -121,9 +122,15 @@ function* codeSpans(text: string) {
 }
 
 function inertWords(text: string): string {
-  return withoutClosingKeywords(text).replace(ACTIVE, (found) =>
-    found === "@" ? `@${BREAK}` : entity(found.slice(-1)),
-  );
+  return withoutClosingKeywords(text)
+    .replace(ACTIVE, (found) => (found === "@" ? `@${BREAK}` : entity(found.slice(-1))))
+    .replace(/\S+/g, withoutBoldInPath);
+}
+
+function withoutBoldInPath(word: string): string {
+  // GitHub reads neither markup nor entities in an address.
+  if (/:\/\/|www\./.test(word)) return word;
+  return word.replace(BOLD_IN_PATH, (name) => name.replaceAll("_", entity("_")));
 }
 
 function withoutClosingKeywords(text: string): string {

@@ -2,6 +2,7 @@ import type { WeakenedTest } from "../records/gate-results.ts";
 import type { RunRecord } from "../records/schema.ts";
 import { clip } from "../text/clip.ts";
 import { codeSpan, listed } from "../text/fence.ts";
+import { withLiteralWords } from "../text/literal.ts";
 
 export interface Look {
   text: string;
@@ -36,7 +37,7 @@ export function scopeLooks({ bot, scope_report }: RunRecord): Look[] {
     ...bot.weakened_tests.map(({ path, kind, detail }) => ({
       path,
       line: Number(/^Line (\d+)/.exec(detail)?.[1]) || undefined,
-      text: `Weakened test (${weakening[kind]}): ${detail}`,
+      text: `Weakened test (${weakening[kind]}): ${withLiteralWords(detail)}`,
     })),
     ...scope_report.outside.map((path) => ({ path, text: "Outside the scope" })),
   ];

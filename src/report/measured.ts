@@ -8,6 +8,7 @@ import {
   type Verdict,
 } from "../records/gate-results.ts";
 import { codeSpan, fence } from "../text/fence.ts";
+import { literal } from "../text/literal.ts";
 import { plural } from "../text/plural.ts";
 import { withoutComments } from "./claims.ts";
 
@@ -23,10 +24,12 @@ export function oneLine(text: string): string {
   return withoutComments(text.replace(/[\s\p{Cc}]+/gu, " ").trim());
 }
 
+const named = (name: string) => literal(oneLine(name));
+
 export function filesLine(files: ChangedFile[]): string {
   if (files.length === 0) return "Files: 0 changed";
   // A file's name is the worker's text too, and a bar in it would start a field.
-  const names = files.slice(0, mostNames).map(({ path }) => oneLine(path).replaceAll("|", "¦"));
+  const names = files.slice(0, mostNames).map(({ path }) => named(path).replaceAll("|", "¦"));
   if (files.length > mostNames) names.push(`and ${files.length - mostNames} more`);
   return `Files: ${files.length} changed (${names.join(", ")})`;
 }
@@ -39,10 +42,10 @@ export const excuses = {
 export function verifyLine(results: CommandResult[], skipped: string): string {
   if (results.length === 0)
     return `Verify: not run${skipped.startsWith("because ") ? `, ${skipped}` : ` (${oneLine(skipped)})`}`;
-  const good = results.filter((result) => !hasFailed(result)).map(({ name }) => name);
+  const good = results.filter((result) => !hasFailed(result)).map(({ name }) => named(name));
   const bad = results.filter(hasFailed).map(({ name, timed_out, on_failure, excused }) => {
     const why = on_failure === "warn" ? "warning only" : excused && excuses[excused];
-    return `${name} ${timed_out ? "timed out" : "failed"}${why ? ` (${why})` : ""}`;
+    return `${named(name)} ${timed_out ? "timed out" : "failed"}${why ? ` (${why})` : ""}`;
   });
   const count = `${good.length}/${results.length} passed${good.length > 0 ? ` (${good.join(", ")})` : ""}`;
   return oneLine(`Verify: ${[count, ...bad].join(", ")}`);
@@ -58,8 +61,8 @@ const proofWords: Record<Proof["outcome"], string> = {
 
 export function describeProof({ name, outcome, fixed }: Proof): string {
   if (fixed)
-    return `${oneLine(name)} fails on the base in ${plural(fixed, "test")} that the change turns green, so the tests detect the change`;
-  return `${oneLine(name)} ${proofWords[outcome]}`;
+    return `${named(name)} fails on the base in ${plural(fixed, "test")} that the change turns green, so the tests detect the change`;
+  return `${named(name)} ${proofWords[outcome]}`;
 }
 
 export function verificationSection(results: CommandResult[], proofs: Proof[], skipped: string): string {
@@ -71,7 +74,7 @@ export function verificationSection(results: CommandResult[], proofs: Proof[], s
         : "FAIL";
     const ending = result.timed_out ? "timed out" : `exit ${result.exit_code}`;
     const seconds = (result.duration_ms / 1000).toFixed(1);
-    const line = `- ${mark} ${oneLine(result.name)}: ${codeSpan(result.cmd)} (${ending}, ${seconds} s)`;
+    const line = `- ${mark} ${named(result.name)}: ${codeSpan(result.cmd)} (${ending}, ${seconds} s)`;
     const tails = hasFailed(result) ? [result.stdout_excerpt, result.stderr_excerpt] : [];
     const shown = tails.filter((tail) => tail.trim() !== "").map((tail) => `\n\n${indented(fence(tail))}`);
     return line + shown.join("");

@@ -2,6 +2,7 @@ import { readFile } from "node:fs/promises";
 import * as z from "zod";
 import { parseJson, refuseUndecoded } from "../config/syntax.ts";
 import type { Thread } from "../records/thread.ts";
+import { plainLine } from "../text/controls.ts";
 import { decodeText, isUnicode } from "../text/decode.ts";
 import { codeOf, messageOf, wrongCall } from "../text/problem.ts";
 import { type ModeNames, parseCommand } from "../triggers/command.ts";
@@ -35,7 +36,7 @@ export async function readFixture(path: string, modes: ModeNames): Promise<Threa
   return {
     number: fixture.number,
     url: fixture.url ?? null,
-    title: fixture.title,
+    title: plainLine(fixture.title),
     body: fixture.body ?? "",
     author: fixture.author?.login ?? "ghost",
     byWriter: true,

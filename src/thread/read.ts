@@ -14,6 +14,7 @@ import { OPENING } from "../github/live-comment.ts";
 import { openPullOf } from "../github/pull-feedback.ts";
 import type { Request } from "../records/request.ts";
 import { RECENT_COMMENTS, type Thread, type ThreadComment } from "../records/thread.ts";
+import { plainLine } from "../text/controls.ts";
 import { Problem, wrongCall } from "../text/problem.ts";
 import { parseCommand } from "../triggers/command.ts";
 import { trustAmong } from "../triggers/senders.ts";
@@ -82,7 +83,7 @@ export async function readThread(github: GitHub, request: Request, options: Thre
   return {
     number: issue.number,
     url: issue.html_url,
-    title,
+    title: plainLine(title),
     body,
     author,
     byWriter: trusts(issue.user),

@@ -76,6 +76,16 @@ test("a title closes nothing and mentions no one", () => {
   expect(inertPlain("Fixes #3\nfor @maria")).toBe("F\u200bixes #3 for @\u200bmaria");
 });
 
+test("a title loses its control characters, and they hide no keyword or mention", () => {
+  expect(inertPlain("\x1b[2JFi\x07xes #3\0 for @\bmaria")).toBe("F\u200bixes #3 for @\u200bmaria");
+});
+
+test("a path in prose keeps its underscores, and an address and bold text are left alone", () => {
+  expect(proseOf(inertLine("See pkg/__init__.py"))).toContain("See pkg/__init__.py");
+  const others = "__Look__ at https://a.test/pkg/__init__.py";
+  expect(inertLine(others)).toBe(others);
+});
+
 test("long runs of one troublemaker do not stall it", () => {
   for (const piece of ["`a", "` `` ", "[", "> ", " ", "fix ", "fix-", "&", "\\", "```\n", "~"]) {
     expect(inertMarkdown(`${piece.repeat(300_000 / piece.length)}\n@evil`).length).toBeGreaterThan(4);

@@ -5,6 +5,7 @@ import { checkRunsOf } from "../../src/publish/check-runs.ts";
 import { finalComment } from "../../src/publish/comment.ts";
 import { pullBody } from "../../src/publish/pull-body.ts";
 import { showReport } from "../../src/publish/report.ts";
+import { filesLine } from "../../src/report/measured.ts";
 import { CLOSING, hostile, MENTION, nodesOf, proseOf } from "./rendered.ts";
 import { command, pass, sampleRecord } from "./sample-record.ts";
 
@@ -207,4 +208,39 @@ test("an investigation leads with its cause and its checked quotations", () => {
   expect(open).toMatch(
     /Done\.\*\*\n\n\*\*The cause, in the worker's words:\*\* It never multiplies\.\n\n.*\n- `a\.js:2`: `a \+ b`\n\n\*\*Next:/,
   );
+});
+
+test.each(["pkg/__init__.py", "_a_/b.py", "a*b*c.js", "app/[id](x).ts", "a&amp;b.md", "a\\.b"])(
+  "the path %s reads as it is written",
+  (path) => {
+    const files = [{ path, status: "added", added: 1, deleted: 0, binary: false }];
+    const text = comment(sampleRecord({ bot: { files, summary_block: filesLine(files) } }));
+    const line = text.split("\n").find((each) => each.startsWith("Files:"));
+    const shown = nodesOf(line).map(({ value }) => value ?? "");
+    expect(shown.join("")).toBe(`Files: 1 changed (${path})`);
+  },
+);
+
+test("names in a title, a warning and a weakened test do not turn bold", () => {
+  const bot = {
+    title: "Call __init__ once",
+    warnings: ["Could not read pkg/__init__.py"],
+    weakened_tests: [{ path: "a.py", kind: "skipped", detail: "Line 3: skip('__init__')" }],
+  };
+  const values = nodesOf(comment(sampleRecord({ bot }))).map(({ value }) => value ?? "");
+  expect(values.filter((value) => value.includes("__init__"))).toHaveLength(3);
+  expect(values).not.toContain("init");
+});
+
+test("control characters reach no comment, description or check run", () => {
+  const title = "\x1b[31mRed\x1b[0m\x07 \x9btotal\u202e";
+  const findings = [{ path: "a.js", line: 1, severity: "high", confidence: 1, title, detail: title }];
+  const record = sampleRecord({ bot: { title, findings, warnings: [title] } });
+  const checks = checkRunsOf(record).flatMap(({ summary, annotations }) => [
+    summary,
+    ...annotations.flatMap(Object.values),
+  ]);
+  const posted = [comment(record), description(record), ...checks].join("\n");
+  expect(posted).toContain("“Red");
+  expect(posted).not.toMatch(/(?!\n)\p{Cc}|\u202e|\[31m/u);
 });

@@ -37,6 +37,11 @@ test("comments, a trailing comma and a quoted number change nothing", async () =
   expect(await read(typed)).toMatchObject({ number: 4, title: "It shows \uFFFD" });
 });
 
+test("a title is one line without control characters", async () => {
+  const title = "\x1b[31mRed\x1b[0m\x07\ntotal";
+  expect(await read(JSON.stringify({ number: 4, title }))).toMatchObject({ title: "Red total" });
+});
+
 test.each([
   [undefined, "does not exist"],
   ['{"number": 4\n"title": "a"}', "line 2: comma expected"],
