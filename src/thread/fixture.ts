@@ -6,6 +6,7 @@ import { plainLine } from "../text/controls.ts";
 import { decodeText, isUnicode } from "../text/decode.ts";
 import { codeOf, messageOf, wrongCall } from "../text/problem.ts";
 import { type ModeNames, parseCommand } from "../triggers/command.ts";
+import { checkSize, GITHUB_BYTES } from "./size.ts";
 
 const author = z.object({ login: z.string() }).nullish();
 const fixtureSchema = z.object({
@@ -26,6 +27,7 @@ const EXAMPLE =
 /** An issue from a file, as `gh issue view --json` writes it. Whoever runs the CLI vouches for all of it. */
 export async function readFixture(path: string, modes: ModeNames): Promise<Thread> {
   const fixture = await load(path);
+  refuseWhatGitHubWould(path, fixture);
   const comments = (fixture.comments ?? [])
     .filter(({ body, isMinimized }) => !isMinimized && !body.startsWith("**[dangeresque"))
     .map(({ body, author }) => {
@@ -33,6 +35,8 @@ export async function readFixture(path: string, modes: ModeNames): Promise<Threa
       const staged = command?.kind === "stage" ? { staged: { mode: command.mode } } : {};
       return { author: author?.login ?? "ghost", byWriter: true, body, ...staged };
     });
+  const staged = comments.filter((comment) => comment.staged);
+  checkSize(fixture.body ?? "", staged, `Remove the staged comments that no longer apply from ${path}.`);
   return {
     number: fixture.number,
     url: fixture.url ?? null,
@@ -43,6 +47,26 @@ export async function readFixture(path: string, modes: ModeNames): Promise<Threa
     comments,
     images: [],
   };
+}
+
+function refuseWhatGitHubWould(
+  path: string,
+  { title, body, comments }: z.output<typeof fixtureSchema>,
+): void {
+  function check(part: string, text: string, most: number): void {
+    const size = Buffer.byteLength(text);
+    if (size <= most) return;
+    const [found, limit] = [size, most].map((count) => count.toLocaleString("en"));
+    throw wrongCall(
+      `In the issue fixture ${path}, ${part} holds ${found} bytes. GitHub takes at most ${limit}.`,
+      "Shorten it. For a long log, keep the lines that matter, or commit it and name the file.",
+    );
+  }
+  check("the title", title, GITHUB_BYTES.title);
+  check("the body", body ?? "", GITHUB_BYTES.text);
+  for (const [index, comment] of (comments ?? []).entries()) {
+    check(`comment ${index + 1}`, comment.body, GITHUB_BYTES.text);
+  }
 }
 
 async function load(path: string) {

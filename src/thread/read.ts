@@ -22,9 +22,7 @@ import { parseTicket } from "../triggers/ticket.ts";
 import { readFeedback } from "./feedback.ts";
 import { fetchImages } from "./images.ts";
 import { readReviewRemarks } from "./review-remarks.ts";
-
-/** The body and all staged comments together. Far less would already crowd out the code. */
-const MAX_ASSIGNMENT_CHARACTERS = 400_000;
+import { checkSize } from "./size.ts";
 
 interface ThreadOptions {
   config: Config;
@@ -73,7 +71,7 @@ export async function readThread(github: GitHub, request: Request, options: Thre
     return command || issueOfComment(comment) !== issue.number ? [] : [kept];
   });
   const staged = comments.filter((comment) => comment.staged);
-  checkSize(body, staged);
+  checkSize(body, staged, "Hide or delete the staged comments that no longer apply, then ask again.");
 
   const recent = comments.filter((comment) => !comment.staged).slice(-RECENT_COMMENTS);
   const illustrated = [
@@ -110,17 +108,6 @@ async function titleAt(github: GitHub, issue: { number: number; title: string },
   const events = source === "cli" ? [] : await listEvents(github, issue.number);
   const later = events.find(({ rename, created_at }) => rename && Date.parse(created_at) >= Date.parse(at));
   return later?.rename?.from ?? issue.title;
-}
-
-function checkSize(body: string, staged: ThreadComment[]): void {
-  const size = staged.reduce((sum, comment) => sum + comment.body.length, body.length);
-  if (size <= MAX_ASSIGNMENT_CHARACTERS) return;
-  const [found, limit] = [size, MAX_ASSIGNMENT_CHARACTERS].map((count) => count.toLocaleString("en"));
-  throw new Problem({
-    type: "too_large",
-    message: `The issue's body and staged comments hold ${found} characters. The limit is ${limit}.`,
-    suggestion: "Hide or delete the staged comments that no longer apply, then ask again.",
-  });
 }
 
 const notAnIssue = (number: number) =>

@@ -53,3 +53,22 @@ test.each([
     message: expect.stringContaining(why),
   });
 });
+
+const issueWith = (parts) => read(JSON.stringify({ number: 4, title: "a", ...parts }));
+
+test.each([
+  ["the body holds 5,000,000 bytes. GitHub takes at most 262,144", { body: "a".repeat(5e6) }],
+  ["the title holds 1,025 bytes", { title: "a".repeat(1025) }],
+  ["comment 2 holds 262,145 bytes", { comments: [{ body: "a" }, { body: "a".repeat(262_145) }] }],
+  ["The limit is 400,000", { comments: Array(7).fill({ body: `**[staged TEST]** ${"a".repeat(60_000)}` }) }],
+])("a fixture that is too large is refused: %s", async (why, parts) => {
+  await expect(issueWith(parts)).rejects.toMatchObject({
+    message: expect.stringContaining(why),
+    suggestion: expect.stringMatching(/^(Shorten|Remove)/),
+  });
+});
+
+test("the largest issue that GitHub takes is read", async () => {
+  const parts = { title: "🌈".repeat(256), body: "🌈".repeat(65_536) };
+  expect(await issueWith(parts)).toMatchObject(parts);
+});
