@@ -4,7 +4,7 @@ import { fromCliTool } from "./cli-tool.ts";
 import type { Environment } from "./environment.ts";
 import type { ProjectFiles } from "./project-files.ts";
 import { type Config, configSchema, type EngineName, engineName } from "./schema.ts";
-import { type ConfigFile, parseSettings } from "./syntax.ts";
+import { type ConfigFile, settingsIfAny } from "./syntax.ts";
 
 export const CONFIG_PATH = ".dangeresque/config.json";
 const candidates = [CONFIG_PATH, ".dangeresque/config.yml", ".dangeresque/config.yaml"];
@@ -28,7 +28,8 @@ export async function findConfigFiles(files: Pick<ProjectFiles, "read">): Promis
 export async function loadConfig(files: Pick<ProjectFiles, "read">, env: Environment): Promise<LoadedConfig> {
   const engine = engineFrom(env.DANGERESQUE_ENGINE);
   const [file, ...ignored] = await findConfigFiles(files);
-  const translated = fromCliTool(file ? parseSettings(file) : {}, engine);
+  const settings = file ? settingsIfAny(file) : {};
+  const translated = fromCliTool(settings ?? {}, engine);
   const path = file?.path ?? CONFIG_PATH;
   const { config, warnings } = checkSettings(path, translated.settings);
 
@@ -42,6 +43,7 @@ export async function loadConfig(files: Pick<ProjectFiles, "read">, env: Environ
       disallowedTools: [...new Set([...defaults.disallowedTools, ...config.disallowedTools])],
     },
     warnings: [
+      ...(settings ? [] : [emptyWarning(path)]),
       ...ignored.map((other) => `${other.path} is ignored, because ${path} exists. Keep one of them.`),
       ...translated.warnings.map((warning) => `${path}: ${warning}`),
       ...warnings,
@@ -49,6 +51,9 @@ export async function loadConfig(files: Pick<ProjectFiles, "read">, env: Environ
     path: file?.path,
   };
 }
+
+const emptyWarning = (path: string) =>
+  `${path} holds no settings, so the defaults apply and no verify command runs. Add your settings, or write {} in it to keep the defaults.`;
 
 function engineFrom(variable: string | undefined): EngineName | undefined {
   if (!variable?.trim()) return undefined;

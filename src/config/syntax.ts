@@ -12,7 +12,14 @@ export const isJson = (file: ConfigFile) => !/\.ya?ml$/.test(file.path);
 
 /** The settings in a JSON or YAML file, unchecked. A file that is empty or all comments has none. */
 export function parseSettings(file: ConfigFile): JsonObject {
-  const settings = (isJson(file) ? parseJson(file) : parseYaml(file)) ?? {};
+  return settingsIfAny(file) ?? {};
+}
+
+/** The same, but it tells an empty file from one that holds `{}`. */
+export function settingsIfAny(file: ConfigFile): JsonObject | undefined {
+  if (file.text.trim() === "") return undefined;
+  const settings = isJson(file) ? parseJson(file) : parseYaml(file);
+  if (settings === undefined || settings === null) return undefined;
   // A comment in a legacy code page does no harm; a command or a path in one would silently be another.
   if (file.text.includes(UNDECODED) && JSON.stringify(settings).includes(UNDECODED)) refuseUndecoded(file);
   if (isObject(settings)) return settings;

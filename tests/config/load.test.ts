@@ -208,3 +208,23 @@ describe("the reference", () => {
     });
   });
 });
+
+test.each([
+  ...["", " \t\r\n\n", "\ufeff", Buffer.from("\ufeff\r\n", "utf16le")].flatMap((text) => [
+    [JSON_FILE, text],
+    [YAML_FILE, text],
+  ]),
+  [JSON_FILE, "\ufeff// later\n/* engine: codex */\n"],
+  [YAML_FILE, "---\n# engine: codex\n"],
+])("an empty %s gives the defaults and a warning (%#)", async (path, text) => {
+  expect(await load({ [path]: text })).toEqual({
+    config: configSchema.parse({}),
+    warnings: [expect.stringContaining(`${path} holds no settings, so the defaults apply`)],
+    path,
+  });
+});
+
+test("no config, or one that holds {}, needs no warning", async () => {
+  for (const files of [{}, { [JSON_FILE]: "{}" }, { [YAML_FILE]: "{}" }])
+    expect((await load(files)).warnings).toEqual([]);
+});
