@@ -1,5 +1,6 @@
 import type { Nodes, Root } from "mdast";
 import { fromMarkdown } from "mdast-util-from-markdown";
+import { htmlTokens, type OpeningTag } from "./html.ts";
 
 interface Span {
   start: number;
@@ -55,15 +56,33 @@ function withoutInvisibleCharacters(text: string): string {
     );
 }
 
+/** To a browser all that is inside these is text. GitHub disarms them, so a comment in them is hidden like any other. */
+const RAW_TEXT_TAG = /<(\/?)[stx](?=cript|tyle|itle|extarea|mp)/gi;
+const LONGEST_BARE_TAG = 40;
+
+/** The tokens of HTML in Markdown. Renaming a tag keeps its length, so the offsets hold. */
+const tokensOf = (html: string) => htmlTokens(html.replace(RAW_TEXT_TAG, "<$1z"));
+
 function visibleHtml(html: string): string {
-  return html
-    .replace(/<!--[\s\S]*?(?:-->|$)|<\?[\s\S]*?(?:\?>|$)|<![A-Za-z[][^>]*(?:>|$)/g, "")
-    .replace(/<([A-Za-z][\w-]*)\s((?:"[^"]*"|'[^']*'|[^"'<>])*)>/g, (tag, name: string, rest: string) => {
-      // `Map<K extends string>` is a tag to the parser. Without a value it has nowhere to hide a sentence.
-      if (!rest.includes("=") && rest.length < 40) return tag;
-      const link = /(?:^|\s)((?:src|href)=(?:"[^"\s]*"|'[^'\s]*'|[^"'\s]+))/i.exec(rest)?.[1];
-      return link ? `<${name} ${link}>` : `<${name}>`;
-    });
+  const parts = tokensOf(html).map((token) => {
+    const source = html.slice(token.start, token.end);
+    if (token.kind === "opening") return visibleTag(token, source);
+    return token.kind === "closing" ? `</${source}>` : source;
+  });
+  return parts.join("");
+}
+
+function visibleTag(tag: OpeningTag, source: string): string {
+  const name = source.slice(1, 1 + tag.name.length);
+  // `Map<K extends string>` is a tag to the parser. Without a value it has nowhere to hide a sentence.
+  const isBare = !source.includes("=") && source.length - `<${name} >`.length < LONGEST_BARE_TAG;
+  if (isBare) return source;
+  const link = linkIn(tag);
+  return link ? `<${name} ${link.name}="${link.value}">` : `<${name}>`;
+}
+
+function linkIn({ attributes }: OpeningTag) {
+  return attributes.find(({ name, value }) => ["src", "href"].includes(name) && /^[^"\s]+$/.test(value));
 }
 
 /** Drops what a reader of the rendered page cannot see. Code survives byte for byte. */
@@ -129,8 +148,9 @@ export function ordinaryLineStarts(markdown: string): number[] {
   const starts: number[] = [];
   let quotingTags = 0;
   const countTags = (html: string) => {
-    for (const [, closing] of visibleHtml(html).matchAll(/<(\/?)(?:blockquote|code|pre)\b/gi)) {
-      quotingTags = Math.max(0, quotingTags + (closing ? -1 : 1));
+    for (const token of tokensOf(html)) {
+      if (token.kind === "text" || !["blockquote", "code", "pre"].includes(token.name)) continue;
+      quotingTags = Math.max(0, quotingTags + (token.kind === "opening" ? 1 : -1));
     }
   };
   for (const block of parse(markdown).children) {
@@ -161,7 +181,9 @@ export function imageAddresses(markdown: string): string[] {
     if (node.type === "image") return [node.url];
     if (node.type === "imageReference") return defined.get(node.identifier) ?? [];
     if (node.type !== "html") return [];
-    const tags = visibleHtml(node.value).matchAll(/<img src=["']?([^"'\s>]+)/gi);
-    return [...tags].map(([, url = ""]) => url.replaceAll("&amp;", "&"));
+    return tokensOf(node.value).flatMap((token) => {
+      const link = token.kind === "opening" && token.name === "img" ? linkIn(token) : undefined;
+      return link?.name === "src" ? [link.value] : [];
+    });
   });
 }

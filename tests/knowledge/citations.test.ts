@@ -216,3 +216,10 @@ test("long runs of half-open syntax are read like any other text", () => {
     expect(readEntries(report, [], new Date())).toHaveLength(1);
   }
 });
+
+test("a page reads as a browser shows it", () => {
+  const page = `<!doctype html><h1 title="a > b">Caf&eacute &#150; 1 < 2</h1><!-- no --><style>p > a {}</style>
+    <template><template>no</template>no</template><script>"<p>no"</script><p>one<br>t<b>w</b>o`;
+  expect(textOfHtml(page)).toBe("Café – 1 < 2\none\ntwo");
+  expect(textOfHtml(`${"<b>".repeat(600_000)}end`)).toBe("end");
+});

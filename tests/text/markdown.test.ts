@@ -12,6 +12,11 @@ test.each([
   ["a fence inside a comment", "<!--\n```\nSECRET\n```\n-->"],
   ["a comment inside a block of HTML", "<details><!-- SECRET --></details>"],
   ["a comment after a byte order mark", "\uFEFFa `b` <!-- SECRET -->"],
+  ["a comment inside a tag that GitHub disarms", "<textarea><!-- SECRET --></textarea>"],
+  ["a declaration that never closes", "<!DOCTYPE SECRET"],
+  ["an instruction that never closes", "<?x SECRET"],
+  ["an attribute with a bracket in it", '<div title="a > SECRET">b</div>'],
+  ["the rest of a closing tag", "<div>a</div SECRET>"],
   ["a processing instruction", "a <?x SECRET ?> b"],
   ["an unused link definition", "[//]: # (SECRET)"],
   ["a used definition's title", '[a][b]\n\n[b]: https://example.com "SECRET"'],
@@ -32,6 +37,11 @@ test("invisible characters are dropped, but emoji and Persian keep their joiners
 test("ordinary text is left as it was typed", () => {
   const text =
     "# Title\r\n\r\n- *a* [b](https://example.com) Map<K extends string>\r\n\r\n> c `<!-- d -->`\t1 < 2";
+  expect(visibleText(text)).toBe(text);
+});
+
+test("HTML that hides nothing is left as it was typed", () => {
+  const text = "<details><Summary>a &amp; b &nvlt; 1 < 2</Summary><br/>\n<title>c</title></details>";
   expect(visibleText(text)).toBe(text);
 });
 
