@@ -12,7 +12,8 @@ const MOSTLY = /(?:^|\/)node_modules\/|\.(?:orig|rej|bak|tmp|log)$|~$/;
 /** The new files that tools leave behind, unless the report declares them. */
 export function litterIn(files: ChangedFile[], report: string | undefined, testPaths: string[]): string[] {
   const added = files.filter(({ status }) => status === "added");
-  const isFixture = (path: string) => globMatcher(testPaths)(path) && !/\.(?:orig|rej)$|~$/.test(path);
+  const isTest = globMatcher(testPaths);
+  const isFixture = (path: string) => isTest(path) && !/\.(?:orig|rej)$|~$/.test(path);
   return undeclaredPaths(added, readDeclaration(report ?? "")).filter(
     (path) => ALWAYS.test(path) || (report !== undefined && MOSTLY.test(path) && !isFixture(path)),
   );

@@ -14,7 +14,8 @@ export function foldedPath(path: string): string {
 
 /**
  * Globs match dot files, a folder covers what is under it, and a literal path matches itself.
- * Strangers write some globs, and ordinary expressions can backtrack without bound, so all but plain ones run on RE2.
+ * Strangers write some globs, and ordinary expressions can backtrack without bound, so they run on RE2.
+ * A glob library would backtrack, and would take the folders `[id]` and `(shop)` for patterns.
  * `ignoreCase` is for lists that forbid. These also take `dir/*` to any depth, and `dir/**` to include `dir`.
  */
 export function globMatcher(
@@ -24,47 +25,34 @@ export function globMatcher(
   const spell = (text: string) => (ignoreCase ? foldedPath(text) : text.normalize("NFC"));
   const plain = globs.filter((glob) => glob !== "").map((glob) => spell(plainPath(glob) || "**"));
   const literals = new Set(plain);
-  const patterns = [...literals]
-    .filter((glob) => /[*?[{\\]/.test(glob))
-    .map((glob) => {
-      const source = ignoreCase
-        ? `${translate(glob.replace(/\/\*\*$/, ""))}(?:/.*)?`
-        : translate(glob) + (/(?:^|\/)\*$/.test(glob) ? "" : "(?:/.*)?");
-      return { source, isPlain: isPlain(glob) };
-    });
-  const either = (chosen: typeof patterns) => chosen.map(({ source }) => source).join("|");
-  const onRe2 = (chosen: typeof patterns) => {
-    let expression: RE2JS | undefined;
-    return (path: string) => {
-      if (chosen.length === 0) return false;
-      expression ??= RE2JS.compile(`(?s)${either(chosen)}`);
-      return expression.matches(path);
-    };
-  };
-  const plainOnes = patterns.filter((pattern) => pattern.isPlain);
-  const quick = new RegExp(`^(?:${either(plainOnes).replaceAll("\\x{", "\\u{") || "[]"})$`, "su");
-  const [matchesAny, matchesIntricate] = [
-    onRe2(patterns),
-    onRe2(patterns.filter((pattern) => !pattern.isPlain)),
-  ];
+  const patterns = [...literals].filter((glob) => /[*?[{\\]/.test(glob));
+  const source = patterns.map(ignoreCase ? forbiddingExpression : allowingExpression).join("|");
+  let expression: RE2JS | undefined;
 
   return (given) => {
     const path = spell(given);
     for (let end = path.length; end > 0; end = path.lastIndexOf("/", end - 1)) {
       if (literals.has(path.slice(0, end))) return true;
     }
-    return path.length > USUAL_PATH_LENGTH ? matchesAny(path) : quick.test(path) || matchesIntricate(path);
+    if (patterns.length === 0) return false;
+    // Compiling is the costly part, and many matchers are never asked.
+    expression ??= RE2JS.compile(`(?s)${source}`);
+    return expression.testExact(path);
   };
 }
 
-const USUAL_PATH_LENGTH = 128;
+const AND_BELOW = "(?:/.*)?";
 
-/** RE2 is slow to compile. On a path of usual length, a glob with so few choices cannot backtrack far. */
-function isPlain(glob: string): boolean {
-  const count = (pattern: RegExp) => glob.match(pattern)?.length ?? 0;
-  return count(/\*+/g) - Number(glob.endsWith("/**")) <= 3 && count(/[{[]/g) <= 2 && count(/,/g) <= 40;
+function forbiddingExpression(glob: string): string {
+  return translate(glob.replace(/\/\*\*$/, "")) + AND_BELOW;
 }
 
+function allowingExpression(glob: string): string {
+  const isShallow = glob === "*" || glob.endsWith("/*");
+  return isShallow ? translate(glob) : translate(glob) + AND_BELOW;
+}
+
+/** An escape (`\*`), a class (`[a-z]`), stars with their slash, or any one character. */
 const token = /\\.|\[[^[\]/]+\]|\*+\/?|./gsu;
 const deepestBraces = 8;
 
