@@ -1,6 +1,7 @@
 import fc from "fast-check";
+import { parse } from "smol-toml";
 import { expect, test } from "vitest";
-import { overrides, settingsIn } from "../../src/engines/codex/toml.ts";
+import { inlineToml, overrides, readToml } from "../../src/engines/codex/toml.ts";
 import { describeEvent } from "../../src/engines/transcript.ts";
 import { withoutTokens } from "../../src/processes/without-tokens.ts";
 import { fakeToken, randomText } from "../guards/samples.ts";
@@ -47,10 +48,28 @@ env.NOTE = """
 [[hooks.Stop]]
 command = "x"`;
 
-  expect(overrides(settingsIn(toml))).toEqual([
+  expect(overrides(readToml(`\ufeff${toml}`, "config.toml"))).toEqual([
     'model="a"',
-    `mcp_servers={"docs.internal"."args"=[ \n  "a#b", ']',\n],"docs.internal"."env"."NOTE"="""\n[not.a.table]\n"""}`,
+    'mcp_servers={"docs.internal"={"args"=["a#b","]"],"env"={"NOTE"="[not.a.table]\\n"}}}',
+    'hooks={"Stop"=[{"command"="x"}]}',
   ]);
+});
+
+test("any text reaches Codex as it is", () => {
+  const text = fc.string({ unit: fc.constantFrom(..."[]{}\"'\\=#.a \n\0\x7f🙂") });
+  const property = fc.property(text, text, (key, value) => {
+    expect(parse(`a=${inlineToml({ [key]: [value, 1.5, true] })}`)).toEqual({
+      a: { [key]: [value, 1.5, true] },
+    });
+  });
+  fc.assert(property, { seed: 1, numRuns: 300 });
+  expect(inlineToml("\ud800")).toBe('"\ufffd"');
+});
+
+test("a broken config of Codex is refused by its line, and not quoted", () => {
+  const read = () => readToml('model = "a"\ntoken = "PRIVATE', "config.toml");
+  expect(read).toThrow("config.toml cannot be read at line 2");
+  expect(read).not.toThrow("PRIVATE");
 });
 
 test("a transcript reads as text, without bookkeeping or terminal escapes", () => {
@@ -66,10 +85,10 @@ test("a transcript reads as text, without bookkeeping or terminal escapes", () =
   expect(describeEvent("a plain warning")).toBe("a plain warning");
 });
 
-test("no text makes the readers throw", () => {
+test("no text makes the reader of transcripts throw", () => {
   const anyText = fc.oneof(fc.json(), fc.string({ unit: fc.constantFrom(..."[]{}\"'\\=#.a \n") }));
   const property = fc.property(anyText, (text) => {
-    expect(() => [describeEvent(text), overrides(settingsIn(text))]).not.toThrow();
+    expect(() => describeEvent(text)).not.toThrow();
   });
   fc.assert(property, { seed: 1, numRuns: 300 });
 });

@@ -3,12 +3,8 @@ import { randomUUID } from "node:crypto";
 import { once } from "node:events";
 import { type AddressInfo, createServer } from "node:net";
 import { resolve } from "node:path";
-import { parse } from "smol-toml";
-import * as z from "zod";
-import { messageOf, wrongConfig } from "../../text/problem.ts";
 import type { Confinement, Pass } from "../engine.ts";
-import type { Setting } from "./toml.ts";
-import { tomlString } from "./toml.ts";
+import type { Table } from "./toml.ts";
 
 /** On the sandbox's own loopback. */
 const PORT = 28129;
@@ -51,44 +47,15 @@ export async function confinedTools({ launcher }: Confinement, { cwd, onSpawn }:
   };
 }
 
-const servers = z.object({
-  mcp_servers: z
-    .record(
-      z.string(),
-      z.looseObject({
-        command: z.string().optional(),
-        url: z.string().optional(),
-      }),
-    )
-    .default({}),
-});
+/** The keys of a server that neither run nor read anything on the host, such as `args` and `startup_timeout_sec`. */
+const HARMLESS_KEY =
+  /^(?:command|args|env|url|enabled|required|(?:en|dis)abled_tools|\w+_timeout_\w+|\w+_approval_mode|tools|http_headers)$/;
 
-/** The repository's MCP servers: a program is started by the process in the sandbox, and an address has to be allowed. */
-export function confinedServers(toml: string, { reaches }: Confinement, cwd: string): Setting[] {
-  return Object.entries(readServers(toml).mcp_servers).flatMap(([name, { command, url, cwd: folder }]) => {
-    const values = command
-      ? { environment_id: '"remote"', cwd: tomlString(resolve(cwd, String(folder ?? "."))) }
-      : url && reaches(url)
-        ? {}
-        : { enabled: "false" };
-    return Object.entries(values).map(([key, value]) => ({ key: ["mcp_servers", name, key], value }));
-  });
+/** One of the repository's MCP servers: a program is started by the process in the sandbox, and an address has to be allowed. */
+export function confinedServer(server: Table, { reaches }: Confinement, cwd: string): Table {
+  const kept = Object.fromEntries(Object.entries(server).filter(([key]) => HARMLESS_KEY.test(key)));
+  if (server.command)
+    return { ...kept, environment_id: "remote", cwd: resolve(cwd, String(server.cwd ?? ".")) };
+  const isAllowed = typeof server.url === "string" && reaches(server.url);
+  return isAllowed ? kept : { ...kept, enabled: false };
 }
-
-function readServers(toml: string) {
-  try {
-    return servers.parse(parse(toml));
-  } catch (error) {
-    throw wrongConfig(
-      `.codex/config.toml on the base branch cannot be read: ${messageOf(error)}`,
-      "Correct it there, then try again.",
-    );
-  }
-}
-
-/** The keys of a server that `confinedServers` answers for, or that would run or read something on the host. */
-export const isReplaced = ({ key }: Setting) =>
-  key[0] === "mcp_servers" &&
-  !/^(?:command|args|env|url|enabled|required|(?:en|dis)abled_tools|\w+_timeout_\w+|\w+_approval_mode|tools|http_headers)$/.test(
-    key[2] ?? "",
-  );

@@ -1,3 +1,4 @@
+import { Problem } from "../../text/problem.ts";
 import type { Driver } from "../driver.ts";
 import { noSandbox, notLoggedIn } from "../failures.ts";
 import { codexReader } from "./events.ts";
@@ -10,9 +11,15 @@ export const codex: Driver = {
   invocation: codexInvocation,
   reader: codexReader,
   async unfitness(env, ask) {
+    let provider: unknown;
+    try {
+      provider = (await userSettings(env)).model_provider ?? "openai";
+    } catch (error) {
+      if (!(error instanceof Problem)) throw error;
+      return { kind: "environment", message: error.message, suggestion: error.suggestion };
+    }
     // Another provider has its own way to log in, of which `codex login` knows nothing.
-    const provider = (await userSettings(env)).find(({ key }) => key.join() === "model_provider");
-    const needsLogin = !env.CODEX_API_KEY && (provider?.value.slice(1, -1) ?? "openai") === "openai";
+    const needsLogin = !env.CODEX_API_KEY && provider === "openai";
     if (needsLogin && (await ask(["login", "status"])).exitCode !== 0) return notLoggedIn("codex");
     const refusal = /^bwrap:.*/m.exec((await ask(["sandbox", "--", "true"])).output);
     return refusal ? noSandbox("codex", refusal[0]) : undefined;

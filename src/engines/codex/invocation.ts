@@ -6,10 +6,10 @@ import type { Pass } from "../engine.ts";
 import { LONGEST_ARGUMENT, promptAsArgument } from "../interactive.ts";
 import { confinedTools } from "./confined.ts";
 import { codexSettings } from "./settings.ts";
-import { tomlString } from "./toml.ts";
+import { inlineToml } from "./toml.ts";
 
 export async function codexInvocation(pass: Pass): Promise<Invocation> {
-  const instructions = `developer_instructions=${tomlString(pass.instructions)}`;
+  const instructions = `developer_instructions=${inlineToml(pass.instructions)}`;
   const fits = Buffer.byteLength(instructions) <= LONGEST_ARGUMENT;
   const prompt = fits ? pass.prompt : `${pass.instructions}\n\n${pass.prompt}`;
   const settings = [...(await codexSettings(pass)), ...(fits ? [instructions] : [])];

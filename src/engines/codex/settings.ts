@@ -5,46 +5,42 @@ import type { Environment } from "../../config/environment.ts";
 import type { Effort } from "../../config/schema.ts";
 import { effort } from "../../config/schema.ts";
 import type { Pass } from "../engine.ts";
-import { confinedServers, isReplaced } from "./confined.ts";
+import { confinedServer } from "./confined.ts";
 import { codexHome } from "./session-log.ts";
 import { withoutWorktreeSkills } from "./skills.ts";
-import { overrides, type Setting, settingsIn, tomlString } from "./toml.ts";
+import { inlineToml, isTable, overrides, readToml, type Table } from "./toml.ts";
 
-/** Of the base commit's config. Providers, sandbox modes and the like are the runner's to choose. */
-const FROM_PROJECT = ["mcp_servers", "model", "model_verbosity", "model_reasoning_summary", "personality"];
+export const PROJECT_CONFIG = ".codex/config.toml";
+/** Of the base commit's config, beside its servers. Providers, sandbox modes and the like are the runner's to choose. */
+const FROM_PROJECT = ["model", "model_verbosity", "model_reasoning_summary", "personality"];
 /** The highest effort of older models. The first row that fits counts. */
 const CEILINGS: [RegExp, Effort][] = [
   [/^gpt-5(?:\.[2-5](?:-|$)|\.1-codex-max)/, "xhigh"],
   [/^(?:gpt-4|gpt-5(?:\.[01])?(?:-|$)|gpt-oss|o\d|codex-mini)/, "high"],
 ];
 
-export async function userSettings(env: Environment): Promise<Setting[]> {
-  return settingsIn(await readFile(join(codexHome(env), "config.toml"), "utf8").catch(() => ""));
+export async function userSettings(env: Environment): Promise<Table> {
+  const path = join(codexHome(env), "config.toml");
+  return readToml(await readFile(path, "utf8").catch(() => ""), path);
 }
 
 /** The values of a pass's `-c` options. */
 export async function codexSettings(pass: Pass): Promise<string[]> {
   const user = await userSettings(pass.env);
-  const project = settingsIn(pass.project.codexConfig ?? "").filter(({ key }) =>
-    FROM_PROJECT.includes(key[0] ?? ""),
+  const project = readToml(pass.project.codexConfig ?? "", `${PROJECT_CONFIG} on the base branch`);
+  const taken: Table = Object.fromEntries(
+    Object.entries(project).filter(([key]) => FROM_PROJECT.includes(key)),
   );
-  const configured = [...project, ...user].find(({ key }) => key.join() === "model")?.value.slice(1, -1);
+  const servers = serversFor(pass, { project, user });
+  if (servers.length > 0) taken.mcp_servers = Object.fromEntries(servers);
+  const configured = String(project.model ?? user.model ?? "");
   const web =
     (pass.access === "write" || pass.web) &&
     !pass.webIsListed &&
     !pass.tools.disallowed.includes("WebSearch");
   const { confinement } = pass;
-  const confined = confinement ? confinedServers(pass.project.codexConfig ?? "", confinement, pass.cwd) : [];
-  const isKept = (setting: Setting) =>
-    !isReplaced(setting) && !confined.some(({ key }) => key.join() === setting.key.join());
   return [
-    ...overrides(
-      pass.access === "write"
-        ? confinement
-          ? [...project.filter(isKept), ...confined]
-          : project
-        : [...project.filter((setting) => !isServer(setting)), ...switchedOff(user)],
-    ),
+    ...overrides(taken),
     ...(pass.access === "read" ? ["hooks", "plugins"].map((name) => `features.${name}=false`) : []),
     // A ChatGPT login brings the account's connectors, such as its mail.
     "features.apps=false",
@@ -54,7 +50,7 @@ export async function codexSettings(pass: Pass): Promise<string[]> {
     'approval_policy="never"',
     `model_reasoning_effort="${effortFor(pass.effort, pass.model ?? configured)}"`,
     // These keep the worktree's own .codex folder, AGENTS.md and skills out of the pass.
-    `projects={${tomlString(await realpath(pass.cwd))}={trust_level="untrusted"}}`,
+    `projects={${inlineToml(await realpath(pass.cwd))}={trust_level="untrusted"}}`,
     "project_doc_max_bytes=0",
     ...(await withoutWorktreeSkills(pass.cwd)),
     // Memories would carry a worker's words to later passes.
@@ -64,7 +60,7 @@ export async function codexSettings(pass: Pass): Promise<string[]> {
     "shell_environment_policy.ignore_default_excludes=false",
     // That filter takes these for secrets, and git refuses a count without its keys.
     ...Object.entries(confinement ? {} : pass.env).flatMap(([name, value = ""]) =>
-      /^GIT_CONFIG_KEY_\d+$/.test(name) ? `shell_environment_policy.set.${name}=${tomlString(value)}` : [],
+      /^GIT_CONFIG_KEY_\d+$/.test(name) ? `shell_environment_policy.set.${name}=${inlineToml(value)}` : [],
     ),
   ];
 }
@@ -75,13 +71,19 @@ function effortFor(wanted: Effort, model = ""): Effort {
   return effort.options.find((each) => each === wanted || each === ceiling) ?? wanted;
 }
 
-const isServer = ({ key }: Setting) => key[0] === "mcp_servers";
+type Server = [name: string, settings: Table];
 
-/** MCP servers run outside the sandbox, so a read pass must have none. */
-function switchedOff(user: Setting[]): Setting[] {
-  const inlineNames = (table: string) => settingsIn(table.slice(1, -1)).flatMap(({ key }) => key[0] ?? []);
-  const names = new Set(user.filter(isServer).flatMap(({ key, value }) => key[1] ?? inlineNames(value)));
-  return [...names].map((name) => ({ key: ["mcp_servers", name, "enabled"], value: "false" }));
+function serversIn({ mcp_servers: servers }: Table): Server[] {
+  if (!isTable(servers)) return [];
+  return Object.entries(servers).filter((entry): entry is Server => isTable(entry[1]));
+}
+
+function serversFor({ access, confinement, cwd }: Pass, configs: { project: Table; user: Table }): Server[] {
+  // MCP servers run outside Codex's sandbox, so a read pass must have none.
+  if (access === "read") return serversIn(configs.user).map(([name]) => [name, { enabled: false }]);
+  const servers = serversIn(configs.project);
+  if (!confinement) return servers;
+  return servers.map(([name, server]) => [name, confinedServer(server, confinement, cwd)]);
 }
 
 /**
@@ -93,7 +95,7 @@ function guardHook(command: string): string {
   const hook = { async: false, command, timeout: 600, type: "command" };
   const identity = JSON.stringify({ event_name: "pre_tool_use", hooks: [hook], matcher });
   const hash = createHash("sha256").update(identity).digest("hex");
-  const hooks = `[{type="command",command=${tomlString(command)},timeout=${hook.timeout}}]`;
+  const hooks = `[{type="command",command=${inlineToml(command)},timeout=${hook.timeout}}]`;
   const state = `{"/<session-flags>/config.toml:pre_tool_use:0:0"={trusted_hash="sha256:${hash}"}}`;
   return `hooks={PreToolUse=[{matcher="${matcher}",hooks=${hooks}}],state=${state}}`;
 }

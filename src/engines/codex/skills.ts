@@ -2,7 +2,7 @@ import { readdir, realpath } from "node:fs/promises";
 import { join } from "node:path";
 import { unfitMachine } from "../../text/problem.ts";
 import { LONGEST_ARGUMENT } from "../interactive.ts";
-import { tomlString } from "./toml.ts";
+import { inlineToml } from "./toml.ts";
 
 const FOLDERS = [".agents/skills", ".codex/skills"];
 const MOST_FOLDERS = 5000;
@@ -21,7 +21,7 @@ export async function withoutWorktreeSkills(worktree: string): Promise<string[]>
     seen.add(folder);
     for (const child of await readdir(folder, { withFileTypes: true }).catch(() => [])) {
       const path = join(folder, child.name);
-      if (child.name.toLowerCase() === "skill.md") skills.push(`{path=${tomlString(path)},enabled=false}`);
+      if (child.name.toLowerCase() === "skill.md") skills.push(`{path=${inlineToml(path)},enabled=false}`);
       else if (!child.isFile()) queue.push(path);
     }
   }
