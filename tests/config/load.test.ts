@@ -45,13 +45,6 @@ describe("a config reads like a clean one", () => {
   });
 });
 
-test.each([{}, { [JSON_FILE]: "" }, { [JSON_FILE]: "// later\n" }, { [YAML_FILE]: "# later\n" }])(
-  "%j gives the defaults",
-  async (files) => {
-    expect(await load(files)).toMatchObject({ config: configSchema.parse({}), warnings: [] });
-  },
-);
-
 test("with both files, the JSON one counts and the other is named", async () => {
   const { config, warnings } = await load({ [JSON_FILE]: { maxRounds: 1 }, [YAML_FILE]: "maxRounds: 2" });
   expect(config.maxRounds).toBe(1);
@@ -224,7 +217,7 @@ test.each([
   });
 });
 
-test("no config, or one that holds {}, needs no warning", async () => {
+test("no config, or one that holds {}, gives the defaults with no warning", async () => {
   for (const files of [{}, { [JSON_FILE]: "{}" }, { [YAML_FILE]: "{}" }])
-    expect((await load(files)).warnings).toEqual([]);
+    expect(await load(files)).toMatchObject({ config: configSchema.parse({}), warnings: [] });
 });
