@@ -2,15 +2,10 @@ import { posix } from "node:path";
 import type { ProjectFiles } from "../config/project-files.ts";
 import { withResults } from "../evidence/runners.ts";
 import { shellLine } from "../text/shell-word.ts";
-import {
-  type Commands,
-  check,
-  type Ecosystem,
-  type Folder,
-  type Setup,
-  type Verify,
-} from "./ecosystems/ecosystem.ts";
-import { ecosystems } from "./ecosystems/index.ts";
+import { type Commands, includesTests, type Setup, type Verify } from "../toolchains/ecosystems/commands.ts";
+import type { Ecosystem } from "../toolchains/ecosystems/ecosystem.ts";
+import type { Folder } from "../toolchains/ecosystems/folder.ts";
+import { ecosystems, isAmongPackages } from "../toolchains/ecosystems/index.ts";
 
 /** The repository's files. An ignored one, such as a local lockfile, would be missing from a run's worktree. */
 export interface Listing {
@@ -18,13 +13,20 @@ export interface Listing {
   notExecutable?: Set<string>;
 }
 
-/** Folders whose projects are not what the repository is about. */
-const ASIDE =
-  /(?:^|\/)(?:[._][^/]*|node_modules|vendor|third[-_]?party|externals?|deps|examples?|samples?|demos?|docs?|website|templates?|fixtures?|testdata|bench(?:es|marks?)?|fuzz|playgrounds?)(?:\/|$)/i;
-const TESTS = /(?:^|\/)(?:tests?|specs?|e2e|integration(?:[-_]tests?)?)(?:\/|$)/i;
+/** The names of folders whose projects are not what the repository is about. */
+const SIDE_FOLDERS = [
+  /^[._]/,
+  /^(?:vendor|third[-_]?party|externals?|deps)$/i,
+  /^(?:examples?|samples?|demos?|playgrounds?|templates?)$/i,
+  /^(?:docs?|website)$/i,
+  /^(?:fixtures?|testdata|bench(?:es|marks?)?|fuzz)$/i,
+];
+/** `tests`, `e2e` or `integration-tests`. A project in there is usually a fixture. */
+const TEST_FOLDER = /^(?:tests?|specs?|e2e|integration(?:[-_]tests?)?)$/i;
+const DEEPEST_PROJECT = 2;
 
 interface Project extends Commands {
-  ecosystem: string;
+  ecosystem: Ecosystem;
   path: string;
 }
 
@@ -33,92 +35,117 @@ export async function discoverCommands(
   files: ProjectFiles,
   listing?: Listing,
 ): Promise<Commands & { registries: string[] }> {
-  const known = listing ?? { paths: (await Promise.all([".", "tests", "test"].map(files.list))).flat() };
+  const known = listing ?? (await listRoot(files));
   const found: Project[] = [];
   for (const ecosystem of ecosystems) found.push(...(await projectsOf(ecosystem, files, known)));
 
-  const atRoot = found.filter(({ path }) => path === "");
-  const placed = <Command extends Setup | Verify>({ ecosystem, path }: Project, commands: Command[]) => {
-    const isAlone = found.filter((other) => other.path === path).length === 1;
-    const prefix = [path.replaceAll("/", "-"), isAlone ? "" : ecosystem].filter(Boolean);
-    return commands.map((command) => ({
-      ...within(path, command),
-      name: [...prefix, command.name].join("-"),
-    }));
-  };
-  // A Makefile beside a toolchain mostly wraps it, so it only fills gaps.
-  const covered = new Set(atRoot.flatMap(({ verify }) => verify.map((command) => command.name)));
-  const made = (await make(folderAt("", files, known))).filter((command) => !covered.has(command.name));
-  const inOrder = [...atRoot, ...found.filter(({ path }) => path !== "")];
-  const used = ecosystems.filter(({ name }) => found.some(({ ecosystem }) => ecosystem === name));
+  const wrappers = found.filter(({ ecosystem }) => ecosystem.wrapsOthers);
+  const projects = found.filter(({ ecosystem }) => !ecosystem.wrapsOthers);
+  const atRoot = projects.filter(({ path }) => path === "");
+  const below = projects.filter(({ path }) => path !== "");
+  const placed = [...atRoot, ...below].map((project) => seenFromRoot(project, projects));
+
+  const jobsDone = new Set(atRoot.flatMap(({ verify }) => verify.map(({ name }) => name)));
+  const gapFillers = wrappers.flatMap(({ verify }) => verify).filter(({ name }) => !jobsDone.has(name));
+  const verify = [
+    ...gapFillers.filter(({ name }) => name === "build"),
+    ...placed.flatMap((commands) => commands.verify),
+    ...gapFillers.filter(({ name }) => name !== "build"),
+  ];
   return {
-    registries: [...new Set(used.flatMap(({ registries }) => registries))],
-    setup: inOrder.flatMap((project) => placed(project, project.setup)),
+    registries: [...new Set(found.flatMap(({ ecosystem }) => ecosystem.registries ?? []))],
+    setup: placed.flatMap(({ setup }) => setup),
     verify: await Promise.all(
-      [
-        ...made.filter((command) => command.name === "build"),
-        ...inOrder.flatMap((project) => placed(project, project.verify)),
-        ...made.filter((command) => command.name !== "build"),
-      ].map((command) => (command.proves ? withResults(command, files) : command)),
+      verify.map((command) => (command.proves ? withResults(command, files) : command)),
     ),
   };
 }
 
+async function listRoot(files: ProjectFiles): Promise<Listing> {
+  const lists = await Promise.all([".", "tests", "test"].map(files.list));
+  return { paths: lists.flat() };
+}
+
 async function projectsOf(ecosystem: Ecosystem, files: ProjectFiles, listing: Listing): Promise<Project[]> {
-  const paths = listing.paths
-    .filter((path) => path.split("/").length <= 3 && ecosystem.manifest.test(posix.basename(path)))
-    .map((path) => posix.dirname(path).replace(/^\.$/, ""))
-    .filter((path) => !ASIDE.test(path) && (ecosystem.hasTestProjects || !TESTS.test(path)));
-  const folders = [...new Set(paths)].sort().map((path) => folderAt(path, files, listing));
+  const folders = projectPaths(ecosystem, listing).map((path) => folderAt(path, files, listing));
   const projects: Project[] = [];
   for (const folder of folders) {
-    const { path } = folder;
-    const outer = folders.filter(
-      (other) => other !== folder && (!other.path || path.startsWith(`${other.path}/`)),
-    );
+    const outer = folders.filter((other) => other !== folder && holds(other.path, folder.path));
     const commands = await ecosystem.commands(folder, outer);
     if (!commands || commands.setup.length + commands.verify.length === 0) continue;
-    projects.push({ ...commands, ecosystem: ecosystem.name, path });
+    projects.push({ ...commands, ecosystem, path: folder.path });
   }
   // Below the root, only a project with tests counts, or one that installs for such a project.
-  const tested = projects.filter(({ verify }) => verify.some(({ name }) => name === "test"));
-  return projects.filter(
-    ({ path }) => !path || tested.some((other) => `${other.path}/`.startsWith(`${path}/`)),
-  );
+  const tested = projects.filter(({ verify }) => includesTests(verify));
+  return projects.filter(({ path }) => path === "" || tested.some((other) => holds(path, other.path)));
+}
+
+/** The folders that may be projects of an ecosystem, each before those that it holds. */
+function projectPaths(ecosystem: Ecosystem, listing: Listing): string[] {
+  const paths = new Set<string>();
+  for (const file of listing.paths) {
+    if (!ecosystem.marker.test(posix.basename(file))) continue;
+    const folders = file.split("/").slice(0, -1);
+    const isFixture = !ecosystem.hasTestProjects && folders.some((name) => TEST_FOLDER.test(name));
+    if (folders.length > DEEPEST_PROJECT || isFixture || folders.some(isSideFolder)) continue;
+    paths.add(folders.join("/"));
+  }
+  return [...paths].sort();
+}
+
+function isSideFolder(name: string): boolean {
+  return isAmongPackages(name.toLowerCase()) || SIDE_FOLDERS.some((pattern) => pattern.test(name));
+}
+
+/** Whether `inner` is the folder `outer`, or lies below it. */
+function holds(outer: string, inner: string): boolean {
+  return outer === "" || `${inner}/`.startsWith(`${outer}/`);
 }
 
 function folderAt(path: string, source: ProjectFiles, { paths, notExecutable }: Listing): Folder {
-  const start = path && `${path}/`;
-  const files = paths.flatMap((file) => (file.startsWith(start) ? file.slice(start.length) : []));
+  const prefix = path === "" ? "" : `${path}/`;
+  const files = paths.filter((file) => file.startsWith(prefix)).map((file) => file.slice(prefix.length));
   const names = new Set(files);
   return {
     path,
     files,
     has: (name) => names.has(name),
-    text: async (name) => (names.has(name) && (await source.read(start + name))) || "",
-    script: (name) => `${notExecutable?.has(start + name) ? "sh " : ""}./${name}`,
-  };
-}
-
-function within<Command extends Setup | Verify>(path: string, command: Command): Command {
-  if (!path) return command;
-  const inside = (names: string[]) => names.map((name) => `${path}/${name}`);
-  const cache = "cache" in command && command.cache;
-  return {
-    ...command,
-    cmd: `cd ${shellLine([path.startsWith("-") ? `./${path}` : path])} && ${command.cmd}`,
-    ...(cache && { cache: { key: inside(cache.key), paths: inside(cache.paths) } }),
-  };
-}
-
-async function make(project: Folder): Promise<Verify[]> {
-  const makefile = ["GNUmakefile", "makefile", "Makefile"].find(project.has);
-  const rules = (makefile ? await project.text(makefile) : "").matchAll(/^(\w[\w ./-]*):(?!:*=)/gm);
-  const targets = new Set([...rules].flatMap(([, names = ""]) => names.split(" ")));
-  return Object.entries({ build: ["build", "all"], lint: ["lint"], test: ["test", "check"] }).flatMap(
-    ([name, usual]) => {
-      const target = usual.find((candidate) => targets.has(candidate));
-      return target ? [check(name, `make ${target}`)] : [];
+    async text(name) {
+      if (!names.has(name)) return "";
+      return (await source.read(prefix + name)) ?? "";
     },
-  );
+    script: (name) => (notExecutable?.has(prefix + name) ? `sh ./${name}` : `./${name}`),
+  };
+}
+
+/** A project's commands as they run from the root, under names that no other has, such as `apps-web-test`. */
+function seenFromRoot(project: Project, all: Project[]): Commands {
+  const { path, ecosystem } = project;
+  const prefix: string[] = [];
+  if (path !== "") prefix.push(path.replaceAll("/", "-"));
+  const sharesFolder = all.some((other) => other !== project && other.path === path);
+  if (sharesFolder) prefix.push(ecosystem.name);
+
+  const place = <Command extends Setup | Verify>(command: Command): Command => ({
+    ...command,
+    name: [...prefix, command.name].join("-"),
+    cmd: inFolder(path, command.cmd),
+  });
+  return {
+    setup: project.setup.map((command) => place(withCacheIn(path, command))),
+    verify: project.verify.map(place),
+  };
+}
+
+function inFolder(path: string, cmd: string): string {
+  if (path === "") return cmd;
+  // `cd` would take a leading dash for an option.
+  const target = path.startsWith("-") ? `./${path}` : path;
+  return `cd ${shellLine([target])} && ${cmd}`;
+}
+
+function withCacheIn(path: string, command: Setup): Setup {
+  if (!command.cache) return command;
+  const fromRoot = (names: string[]) => names.map((name) => posix.join(path, name));
+  return { ...command, cache: { key: fromRoot(command.cache.key), paths: fromRoot(command.cache.paths) } };
 }

@@ -6,9 +6,9 @@ import { filesInFolder, type ProjectFiles } from "../config/project-files.ts";
 import type { Config } from "../config/schema.ts";
 import { writeAtomically } from "../records/atomic-write.ts";
 import { wrongCall } from "../text/problem.ts";
+import type { Commands } from "../toolchains/ecosystems/commands.ts";
 import { RUNS_FOLDER } from "../workspace/worktree.ts";
 import { discoverCommands, type Listing } from "./discover.ts";
-import type { Commands } from "./ecosystems/ecosystem.ts";
 import { editConfig } from "./edit-config.ts";
 import { suitFormatters } from "./formatters.ts";
 import {

@@ -1,18 +1,11 @@
 import Mustache from "mustache";
 import { type Config, type EngineName, enginesOf } from "../config/schema.ts";
 import { products } from "../engines/products.ts";
+import { fromEcosystems } from "../toolchains/ecosystems/index.ts";
 import { ACTION_FOLDER, type Choices, RUN_WORKFLOW, readShipped } from "./installation.ts";
 
-/** How to get the tools that `ubuntu-latest` lacks, by the word that starts a command. */
-const TOOLS = {
-  pnpm: "npm install --global pnpm",
-  yarn: "corepack enable yarn",
-  bun: "npm install --global bun",
-  deno: "npm install --global deno",
-  uv: "pipx install uv",
-  poetry: "pipx install poetry",
-  bundle: "sudo gem install bundler",
-};
+/** `owner/repo@` and a whole commit hash. */
+const PINNED_ACTION = /@[0-9a-f]{40}$/;
 
 export const hostedEngines = (config: Config): EngineName[] => [
   ...new Set([...enginesOf(config), ...config.candidateEngines]),
@@ -23,26 +16,37 @@ export const queues = ({ queue, enterprise }: Choices) => queue ?? !enterprise;
 
 function hostedView(config: Config) {
   const engines = hostedEngines(config);
-  const words = [...config.setup, ...config.verify.commands].flatMap(({ cmd }) => cmd.split(/[\s;&|()]+/));
   return {
     packages: engines.map((name) => `${products[name].npm}@${products[name].version}`).join(" "),
     cacheKey: engines.map((name) => `${name}-${products[name].version}`).join("-"),
     secrets: engines.flatMap((name) => products[name].keys),
-    preparations: [
-      ...(config.isolation.enabled
-        ? ["sudo apt-get update -qq", "sudo apt-get install -y -qq bubblewrap socat"]
-        : []),
-      ...(config.isolation.enabled || engines.includes("codex")
-        ? ["sudo sysctl kernel.apparmor_restrict_unprivileged_userns=0"]
-        : []),
-      ...Object.entries(TOOLS).flatMap(([tool, install]) => (words.includes(tool) ? install : [])),
-    ],
+    preparations: [...sandboxPreparations(config), ...programInstalls(config)],
   };
+}
+
+function sandboxPreparations(config: Config): string[] {
+  const commands: string[] = [];
+  if (config.isolation.enabled) {
+    commands.push("sudo apt-get update -qq", "sudo apt-get install -y -qq bubblewrap socat");
+  }
+  if (config.isolation.enabled || hostedEngines(config).includes("codex")) {
+    commands.push("sudo sysctl kernel.apparmor_restrict_unprivileged_userns=0");
+  }
+  return commands;
+}
+
+/** What installs the programs that the config's commands use and a hosted runner lacks. */
+function programInstalls({ setup, verify }: Config): string[] {
+  const words = [...setup, ...verify.commands].flatMap(({ cmd }) => cmd.split(/[\s;&|()]+/));
+  return fromEcosystems(({ hostedInstalls }) => hostedInstalls)
+    .filter(({ program }) => words.includes(program))
+    .map(({ install }) => install);
 }
 
 function actionCall(action: string | undefined): string {
   if (!action) return `./.dangeresque-checkout/${ACTION_FOLDER}`;
-  return /@[0-9a-f]{40}$/.test(action) ? action : `${action} # zizmor: ignore[unpinned-uses] your own copy`;
+  if (PINNED_ACTION.test(action)) return action;
+  return `${action} # zizmor: ignore[unpinned-uses] your own copy`;
 }
 
 /** One of the workflows, as these choices make it. */

@@ -1,14 +1,33 @@
 import type { Environment } from "../config/environment.ts";
 import { redactor } from "../text/redact.ts";
+import type { VariableName } from "../toolchains/ecosystems/ecosystem.ts";
+import { fromEcosystems } from "../toolchains/ecosystems/index.ts";
 
-const LOOKS_SECRET =
-  /TOKEN|SECRET|PASSW|CREDENTIAL|API_?KEY|WEBHOOK|COOKIE|CONNECTION_?STRING|(?:^|_)(?:KEY|PASS|PAT|AUTH|DSN|JWT)(?:$|_)|(?:DATABASE|DB|REDIS|MONGO(?:DB)?|AMQP)_UR[LI]$|^(?:ANTHROPIC|CLAUDE|CODEX|OPENAI|AWS|AZURE)_/i;
+const LOOKS_SECRET = [
+  /TOKEN|SECRET|PASSW|CREDENTIAL|API_?KEY|WEBHOOK|COOKIE|CONNECTION_?STRING/i,
+  // These count only as whole words: `DEPLOY_KEY`, but not `KEYBOARD`.
+  /(?:^|_)(?:KEY|PASS|PAT|AUTH|DSN|JWT)(?:$|_)/i,
+  // `DATABASE_URL` or `MONGODB_URI`
+  /(?:DATABASE|DB|REDIS|MONGO(?:DB)?|AMQP)_UR[LI]$/i,
+  /^(?:ANTHROPIC|CLAUDE|CODEX|OPENAI|AWS|AZURE)_/i,
+];
 /** These point at folders, sockets or proxies of the host. Without them tools use the confined home's caches. */
-const POINTS_OUTSIDE =
-  /^(?:XDG_\w+|DBUS_\w+|SSH_\w+|DISPLAY|OLDPWD|PWD|TE?MP|BASH_ENV|ENV|SHELLOPTS|GIT_CONFIG_\w+|CARGO_HOME|GO(?:PATH|CACHE|MODCACHE)|GRADLE_USER_HOME|NUGET_PACKAGES|NODE_COMPILE_CACHE|\w+_CACHE_(?:DIR|FOLDER)|npm_config_(?:cache|userconfig)|\w*PROXY)$/i;
-/** What package managers take a private registry's address and login from. */
-const FOR_REGISTRIES =
-  /^(?:NPM_(?:AUTH_)?TOKEN|NODE_AUTH_TOKEN|(?:npm|yarn|bun)_config_\w*(?:registry|auth|token)\w*|YARN_NPM_\w+|PIP_\w*INDEX_URL|UV_\w*INDEX\w*|POETRY_HTTP_BASIC_\w+|CARGO_REGISTRIES_\w+|BUNDLE_\w+__\w+|COMPOSER_AUTH|GOPROXY|DENO_AUTH_TOKENS)$/i;
+const POINTS_OUTSIDE: VariableName[] = [
+  "DISPLAY",
+  "PWD",
+  "OLDPWD",
+  "TMP",
+  "TEMP",
+  "ENV",
+  "BASH_ENV",
+  "SHELLOPTS",
+  /^(?:XDG|DBUS|SSH|GIT_CONFIG)_\w+$/i,
+  /^\w+_CACHE_(?:DIR|FOLDER)$/i,
+  /^\w*PROXY$/i,
+  ...fromEcosystems(({ variables }) => variables?.relocations),
+];
+const NOT_PROXIES = fromEcosystems(({ variables }) => variables?.notProxies);
+const FOR_REGISTRIES = fromEcosystems(({ variables }) => variables?.registry);
 
 /** The variables for confined code: none that looks secret by its name or its value, unless it is `passed`. */
 export function confinedEnvironment(
@@ -16,14 +35,19 @@ export function confinedEnvironment(
   { passed, registries }: { passed: string[]; registries: boolean },
 ): Environment {
   const redact = redactor(env);
-  const isHarmless = (name: string, value = "") =>
-    !LOOKS_SECRET.test(name) &&
-    (!POINTS_OUTSIDE.test(name) || name === "GOPROXY") &&
-    (name === "PATH" || redact(value) === value);
-  return Object.fromEntries(
-    Object.entries(env).filter(
-      ([name, value]) =>
-        passed.includes(name) || (registries && FOR_REGISTRIES.test(name)) || isHarmless(name, value),
-    ),
-  );
+  function isKept(name: string, value = ""): boolean {
+    if (name === "PATH" || passed.includes(name)) return true;
+    if (registries && isAmong(name, FOR_REGISTRIES)) return true;
+    if (isAmong(name, LOOKS_SECRET)) return false;
+    if (isAmong(name, POINTS_OUTSIDE) && !NOT_PROXIES.includes(name)) return false;
+    return redact(value) === value;
+  }
+  return Object.fromEntries(Object.entries(env).filter(([name, value]) => isKept(name, value)));
+}
+
+function isAmong(name: string, list: VariableName[]): boolean {
+  return list.some((entry) => {
+    if (entry instanceof RegExp) return entry.test(name);
+    return entry.toUpperCase() === name.toUpperCase();
+  });
 }

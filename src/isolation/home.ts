@@ -1,73 +1,66 @@
 import { mkdir, readFile, writeFile } from "node:fs/promises";
 import { dirname, join } from "node:path";
 import { redactor } from "../text/redact.ts";
+import { fromEcosystems } from "../toolchains/ecosystems/index.ts";
 import { isInside, type Opening } from "./policy.ts";
 
-/** Where package managers keep their downloads, from the home folder. */
-const CACHES = [
-  ...[".cache", ".npm/_cacache", ".npm/_npx", ".yarn/berry", ".local/share/pnpm/store", ".bun/install/cache"],
-  ...[
-    ".cargo/registry",
-    ".cargo/git",
-    "go/pkg",
-    ".m2/repository",
-    ".m2/wrapper",
-    ".gradle/caches",
-    ".gradle/wrapper",
-  ],
-  ...[".nuget/packages", ".bundle/cache", ".local/share/uv", "Library/Caches"],
+/** Where Linux and macOS have any program keep its cache. */
+const SYSTEM_CACHES = [".cache", "Library/Caches"];
+const CACHES = [...SYSTEM_CACHES, ...fromEcosystems(({ home }) => home?.caches)];
+const SETTINGS = fromEcosystems(({ home }) => home?.settings);
+const LOGINS = fromEcosystems(({ home }) => home?.logins);
+
+const LOGIN_LINES = [
+  // `//registry.example.com/:_authToken=1234`
+  /auth|token|passw|secret|credential|username|\bkey/i,
+  // A comment may hold an old login.
+  /^\s*[#;]/,
+  ...fromEcosystems(({ home }) => home?.loginLine),
 ];
-/** Settings that name a registry, and may hold its login on lines of their own. */
-const SETTINGS = [
-  ".npmrc",
-  ".yarnrc",
-  ".yarnrc.yml",
-  ".bunfig.toml",
-  ".cargo/config.toml",
-  ".config/pip/pip.conf",
-  ".pip/pip.conf",
-  ".config/uv/uv.toml",
-  ".config/go/env",
-  ".bundle/config",
-];
-const LOGINS = [
-  ".cargo/credentials.toml",
-  ".m2/settings.xml",
-  ".config/composer/auth.json",
-  ".composer/auth.json",
-  ".config/pypoetry/auth.toml",
-  ".config/pnpm/rc",
-  ".nuget/NuGet/NuGet.Config",
-];
-const LOGIN_LINE = /auth|token|passw|secret|credential|username|\bkey|BUNDLE_(?!MIRROR)\w+__|^\s*[#;]/i;
+/** `://me:1234@` */
+const LOGIN_IN_URL = /:\/\/[^\s/]*@/g;
+
+/** The name under which we keep our own copy of a path in the home folder. */
+const storedName = (path: string) => path.replaceAll("/", "_");
 
 /** Shows the caches in `folder` at their usual places, around what is open there already. */
 export async function cacheOpenings(home: string, folder: string, others: Opening[]): Promise<Opening[]> {
-  // A mount point directly in a cache cannot be swapped for a link. One further down could be.
-  const isFree = (path: string) =>
-    others.every((other) => !isInside(other.path, path) || dirname(other.path) === path) &&
-    others.every((other) => !isInside(path, other.path));
   const caches = CACHES.map((name) => ({
     path: join(home, name),
-    from: join(folder, name.replaceAll("/", "_")),
+    from: join(folder, storedName(name)),
     writable: true,
-  })).filter(({ path }) => isFree(path));
-  await Promise.all(caches.map(({ from }) => mkdir(from, { recursive: true })));
-  return caches;
+  }));
+  const free = caches.filter((cache) => !others.some((other) => clashes(cache.path, other.path)));
+  await Promise.all(free.map(({ from }) => mkdir(from, { recursive: true })));
+  return free;
 }
 
-export const registryLogins = (home: string): Opening[] =>
-  [...SETTINGS, ...LOGINS].map((name) => ({ path: join(home, name) }));
+function clashes(cache: string, opened: string): boolean {
+  if (isInside(cache, opened)) return true;
+  // A mount point directly in a cache cannot be swapped for a link. One further down could be.
+  return isInside(opened, cache) && dirname(opened) !== cache;
+}
+
+export function registryLogins(home: string): Opening[] {
+  return [...SETTINGS, ...LOGINS].map((name) => ({ path: join(home, name) }));
+}
 
 /** Copies of the registry settings in `folder`, with their logins left out. */
 export async function withoutLogins(home: string, folder: string): Promise<Opening[]> {
-  const copies = SETTINGS.map(async (name) => {
-    const text = await readFile(join(home, name), "utf8").catch(() => undefined);
-    if (text === undefined) return [];
-    const lines = text.replace(/:\/\/[^\s/]*@/g, "://").split("\n");
-    const from = join(folder, name.replaceAll("/", "_"));
-    await writeFile(from, redactor({})(lines.filter((line) => !LOGIN_LINE.test(line)).join("\n")));
-    return { path: join(home, name), from };
-  });
-  return (await Promise.all(copies)).flat();
+  const copies: Opening[] = [];
+  for (const name of SETTINGS) {
+    const path = join(home, name);
+    const text = await readFile(path, "utf8").catch(() => undefined);
+    if (text === undefined) continue;
+    const from = join(folder, storedName(name));
+    await writeFile(from, removeLogins(text));
+    copies.push({ path, from });
+  }
+  return copies;
+}
+
+function removeLogins(settings: string): string {
+  const lines = settings.replace(LOGIN_IN_URL, "://").split("\n");
+  const harmless = lines.filter((line) => !LOGIN_LINES.some((pattern) => pattern.test(line)));
+  return redactor({})(harmless.join("\n"));
 }

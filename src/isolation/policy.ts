@@ -2,6 +2,7 @@ import type { Server } from "node:http";
 import type { Environment } from "../config/environment.ts";
 import { type Problem, unfitMachine } from "../text/problem.ts";
 import { shellWord } from "../text/shell-word.ts";
+import { fromEcosystems } from "../toolchains/ecosystems/index.ts";
 
 /** Shows `from` at `path`. Without `from`, the path is shown as it is on the host. */
 export interface Opening {
@@ -46,39 +47,41 @@ export const SYSTEM_FOLDERS = [
   "/nix/store",
 ];
 
-export const isInside = (path: string, folder: string) => `${path}/`.startsWith(folder.replace(/\/?$/, "/"));
+/** Whether `path` is the folder, or lies below it. */
+export function isInside(path: string, folder: string): boolean {
+  const prefix = folder.endsWith("/") ? folder : `${folder}/`;
+  return `${path}/`.startsWith(prefix);
+}
 
 /** What makes the usual tools use a proxy. */
 export function proxyVariables(port: number): Environment {
-  const url = `http://127.0.0.1:${port}`;
+  const host = "127.0.0.1";
+  const url = `http://${host}:${port}`;
   const direct = "localhost,127.0.0.1,::1";
-  const java = ["http", "https"]
-    .map((kind) => `-D${kind}.proxyHost=127.0.0.1 -D${kind}.proxyPort=${port}`)
-    .join(" ");
-  const names = [
-    "http_proxy",
-    "https_proxy",
-    "HTTP_PROXY",
-    "HTTPS_PROXY",
-    "YARN_HTTP_PROXY",
-    "YARN_HTTPS_PROXY",
-  ];
-  return {
-    ...Object.fromEntries(names.map((name) => [name, url])),
+  const all: Environment = {
+    http_proxy: url,
+    https_proxy: url,
+    HTTP_PROXY: url,
+    HTTPS_PROXY: url,
     no_proxy: direct,
     NO_PROXY: direct,
-    NODE_USE_ENV_PROXY: "1",
-    MAVEN_OPTS: `${java} -Daether.connector.http.useSystemProperties=true`,
-    GRADLE_OPTS: java,
   };
+  const ofEcosystems = fromEcosystems<Environment>(({ variables }) =>
+    variables?.proxy?.({ host, port, url }),
+  );
+  return Object.assign(all, ...ofEcosystems);
 }
+
+const SHELL_VARIABLE = /^[A-Za-z_]\w*$/;
 
 /** Shell lines that set these variables. They stand in a file, since anyone can read a process's arguments. */
 export function exporting(...sets: Environment[]): string {
   const all: Environment = {};
   for (const [name, value] of sets.flatMap(Object.entries)) {
-    if (value === undefined || !/^[A-Za-z_]\w*$/.test(name)) continue;
-    all[name] = name.endsWith("_OPTS") && all[name] ? `${all[name]} ${value}` : value;
+    if (value === undefined || !SHELL_VARIABLE.test(name)) continue;
+    // Such a variable holds a list of options, so the user's own stay beside ours.
+    const addsOptions = name.endsWith("_OPTS") && all[name];
+    all[name] = addsOptions ? `${all[name]} ${value}` : value;
   }
   return Object.entries(all)
     .map(([name, value = ""]) => `export ${name}=${shellWord(value)}\n`)

@@ -1,77 +1,102 @@
 import { existsSync, readdirSync, realpathSync } from "node:fs";
 import { dirname, join } from "node:path";
 import type { Environment } from "../config/environment.ts";
+import { fromEcosystems, packageFolders } from "../toolchains/ecosystems/index.ts";
+import { versionManagers } from "../toolchains/ecosystems/version-managers.ts";
 import { isInside, SYSTEM_FOLDERS } from "./policy.ts";
 
 /** A folder with one of these beside its `bin` is an installation, and its programs need all of it. */
-const PARTS = ["lib", "lib64", "libexec", "versions", "installs", "tools"];
-/** What a version manager keeps apart from the folder that it puts on PATH, from the home folder. */
-const COMPANIONS: Record<string, string[]> = {
-  rustup: [".rustup"],
-  uv: [".local/share/uv/python"],
-  mise: [".local/share/mise", ".config/mise/config.toml", ".tool-versions"],
-  asdf: [".asdf", ".tool-versions"],
-  pyenv: [".python-version"],
-};
-const NAMED = [
-  "JAVA_HOME",
-  "GOROOT",
-  "DOTNET_ROOT",
-  "RUSTUP_HOME",
-  "ANDROID_HOME",
-  "NODE_EXTRA_CA_CERTS",
+const INSTALLATION_PARTS = ["lib", "lib64", "libexec", "versions", "installs", "tools"];
+/** Folders of the home that all programs share, so that none may be opened whole. */
+const SHARED_IN_HOME = [".local/share", ".config", ".cache"];
+/** The links in these stay inside the system. */
+const SYSTEM_BINS = ["/bin", "/sbin", "/usr/bin", "/usr/sbin"];
+const PATH_VARIABLES = [
+  ...fromEcosystems(({ variables }) => variables?.readablePaths),
   "SSL_CERT_FILE",
   "SSL_CERT_DIR",
-  "REQUESTS_CA_BUNDLE",
 ];
 
-function attempt<Value>(act: () => Value): Value | undefined {
+interface Limits {
+  /** False for a relative path, and for a folder that holds a hidden or shared one. */
+  mayOpen(path: string): boolean;
+  /** True for what confined code can read anyway. */
+  isVisible(path: string): boolean;
+}
+
+/** What has to be readable for the programs on PATH to work. Nothing that holds a `hidden` folder is among it. */
+export function toolchains(env: Environment, home: string, hidden: string[]): string[] {
+  const limits = limitsOf(home, hidden);
+  const needed = [
+    ...neededByPath(env.PATH ?? "", home, limits),
+    ...PATH_VARIABLES.flatMap((name) => env[name] || []),
+  ];
+  const found = [...new Set(needed.flatMap((path) => pathsToOpen(path, limits)))];
+  return found.filter((path) => !found.some((other) => other !== path && isInside(path, other)));
+}
+
+function limitsOf(home: string, hidden: string[]): Limits {
+  const closed = [...hidden, ...SHARED_IN_HOME.map((name) => join(home, name))];
+  return {
+    mayOpen: (path) => path.startsWith("/") && !closed.some((folder) => isInside(folder, path)),
+    isVisible: (path) =>
+      SYSTEM_FOLDERS.some((top) => isInside(path, top)) && !hidden.some((folder) => isInside(path, folder)),
+  };
+}
+
+function* neededByPath(searchPath: string, home: string, limits: Limits): Generator<string> {
+  const onPath = searchPath.split(":").map((path) => path.replace(/\/+$/, ""));
+  // The loop also visits the folders that are added while it runs.
+  const bins = new Set(onPath.filter(limits.mayOpen));
+  for (const bin of bins) {
+    yield packageFolderOf(bin) ?? installationOf(bin, limits) ?? bin;
+    for (const entry of entriesOf(bin)) {
+      const manager = versionManagers.find(({ program }) => program === entry.name);
+      if (manager) yield* manager.homePaths.map((path) => join(home, path));
+
+      if (!entry.isSymbolicLink() || SYSTEM_BINS.includes(bin)) continue;
+      const target = realPathOf(join(bin, entry.name));
+      if (!target || limits.isVisible(target)) continue;
+      const packages = packageFolderOf(dirname(target));
+      if (packages) yield packages;
+      else if (installationOf(dirname(target), limits)) bins.add(dirname(target));
+      else yield target;
+    }
+  }
+}
+
+/** The outermost folder of packages that holds `path`. A program in there needs the packages beside its own. */
+function packageFolderOf(path: string): string | undefined {
+  const names = path.split("/");
+  const at = names.findIndex((name) => packageFolders.includes(name));
+  return at < 0 ? undefined : names.slice(0, at + 1).join("/");
+}
+
+function installationOf(bin: string, { mayOpen }: Limits): string | undefined {
+  const parent = dirname(bin);
+  const hasParts = INSTALLATION_PARTS.some((part) => existsSync(join(bin, "..", part)));
+  return mayOpen(parent) && hasParts ? parent : undefined;
+}
+
+/** A path has to be open both as it is named and where its links lead. */
+function pathsToOpen(path: string, { mayOpen, isVisible }: Limits): string[] {
+  const real = realPathOf(path);
+  if (!real || !mayOpen(real)) return [];
+  return [path, real].filter((each) => mayOpen(each) && !isVisible(each));
+}
+
+function realPathOf(path: string): string | undefined {
   try {
-    return act();
+    return realpathSync(path);
   } catch {
     return undefined;
   }
 }
 
-/** What has to be readable for the programs on PATH to work. Nothing that holds a `hidden` folder is among it. */
-export function toolchains(env: Environment, home: string, hidden: string[]): string[] {
-  const shared = [...hidden, ...[".local/share", ".config", ".cache"].map((name) => join(home, name))];
-  const mayOpen = (path: string) => path.startsWith("/") && !shared.some((folder) => isInside(folder, path));
-  const isVisible = (path: string) =>
-    SYSTEM_FOLDERS.some((top) => isInside(path, top)) && !hidden.some((folder) => isInside(path, folder));
-  const found = new Set<string>();
-  const open = (path: string) => {
-    const real = attempt(() => realpathSync(path));
-    if (real && mayOpen(real))
-      for (const each of [path, real]) if (mayOpen(each) && !isVisible(each)) found.add(each);
-  };
-  const installationOf = (bin: string) =>
-    /^.*?\/node_modules(?=\/|$)/.exec(bin)?.[0] ??
-    (mayOpen(dirname(bin)) && PARTS.some((part) => existsSync(join(bin, "..", part)))
-      ? dirname(bin)
-      : undefined);
-
-  const bins = new Set(
-    (env.PATH ?? "")
-      .split(":")
-      .map((path) => path.replace(/\/+$/, ""))
-      .filter(mayOpen),
-  );
-  for (const bin of bins) {
-    open(installationOf(bin) ?? bin);
-    const entries = attempt(() => readdirSync(bin, { withFileTypes: true })) ?? [];
-    for (const entry of entries) {
-      for (const path of Object.hasOwn(COMPANIONS, entry.name) ? (COMPANIONS[entry.name] ?? []) : [])
-        open(join(home, path));
-      // The system's own links stay inside the system.
-      if (!entry.isSymbolicLink() || /^(?:\/usr)?\/s?bin$/.test(bin)) continue;
-      const target = attempt(() => realpathSync(join(bin, entry.name)));
-      if (!target || isVisible(target)) continue;
-      const installation = installationOf(dirname(target));
-      if (installation && !installation.endsWith("/node_modules")) bins.add(dirname(target));
-      else open(installation ?? target);
-    }
+function entriesOf(folder: string) {
+  try {
+    return readdirSync(folder, { withFileTypes: true });
+  } catch {
+    return [];
   }
-  for (const name of NAMED) open(env[name] ?? "");
-  return [...found].filter((path) => ![...found].some((other) => other !== path && isInside(path, other)));
 }

@@ -5,18 +5,13 @@ import type { SetupCommand } from "../config/schema.ts";
 import { type CommandResult, hasFailed } from "../records/gate-results.ts";
 import { codeSpan } from "../text/fence.ts";
 import { globMatcher } from "../text/globs.ts";
+import { dependencyFiles } from "../toolchains/ecosystems/index.ts";
 import { changedFiles } from "../workspace/diff.ts";
 import { leavesByLink } from "../workspace/plain-file.ts";
 import { anyChangedSince, fileSystemTime, SetupCache } from "../workspace/setup-cache.ts";
 import type { Worktree } from "../workspace/worktree.ts";
 import type { Project } from "./open.ts";
 import { howItFailed, packageCacheOf, type Shell } from "./shell.ts";
-
-const MANIFESTS = [
-  "**/{package.json,package-lock.json,npm-shrinkwrap.json,pnpm-lock.yaml,bun.lockb,deno.json,deno.jsonc}",
-  "**/{pyproject.toml,requirements*.txt,go.mod,go.sum,Cargo.toml,Gemfile,*.gemspec,composer.json,*.{cs,fs,vb}proj}",
-  "**/*.lock",
-];
 
 interface Parts {
   project: Project;
@@ -75,7 +70,7 @@ export class Setup {
     const { project, worktree } = this.parts;
     const { setup } = project.config;
     if (setup.length === 0 || !this.last) return undefined;
-    const isManifest = globMatcher([...MANIFESTS, ...setup.flatMap(({ cache }) => cache?.key ?? [])]);
+    const isManifest = globMatcher([...dependencyFiles, ...setup.flatMap(({ cache }) => cache?.key ?? [])]);
     const files = await changedFiles(project.repository.git, this.last.commit, commit);
     const installed = worktree.kept.map((path) => join(worktree.path, path));
     if (

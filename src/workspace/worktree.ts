@@ -2,6 +2,7 @@ import { existsSync, statSync } from "node:fs";
 import { copyFile, lstat, mkdir, readFile, realpath, rm, stat, utimes, writeFile } from "node:fs/promises";
 import { dirname, isAbsolute, join, relative } from "node:path";
 import { globMatcher } from "../text/globs.ts";
+import { installedFolders } from "../toolchains/ecosystems/index.ts";
 import { Git } from "./git.ts";
 import { removeTree, unprotectFolders } from "./remove.ts";
 import { identity, type Repository } from "./repository.ts";
@@ -154,7 +155,12 @@ export class Worktree {
     );
     const listed =
       wild.length > 0
-        ? await this.git.run(["ls-files", "-z", "-co", "-x", "node_modules/", "-x", ".venv/"])
+        ? await this.git.run([
+            "ls-files",
+            "-z",
+            "-co",
+            ...installedFolders.map((name) => `--exclude=${name}/`),
+          ])
         : "";
     return [
       ...new Set([

@@ -1,0 +1,43 @@
+import { shellLine } from "../../text/shell-word.ts";
+import { check, slow } from "./commands.ts";
+import type { Ecosystem } from "./ecosystem.ts";
+import type { Folder } from "./folder.ts";
+
+/** `Shop.sln` or `Shop.slnx`, directly in the folder. */
+const SOLUTION = /^[^/]+\.slnx?$/;
+/** `Shop.csproj`, directly in the folder. */
+const PROJECT = /^[^/]+proj$/;
+/** `<PackageReference Include="Microsoft.NET.Test.Sdk" />` */
+const TEST_PACKAGE = /Test\.Sdk|MSTest|xunit|nunit|TUnit/i;
+
+export const dotnet: Ecosystem = {
+  name: "dotnet",
+  marker: /\.(?:slnx?|csproj|fsproj|vbproj)$/,
+  hasTestProjects: true,
+  manifests: ["*.csproj", "*.fsproj", "*.vbproj"],
+  registries: ["api.nuget.org"],
+  home: {
+    caches: [".nuget/packages"],
+    logins: [".nuget/NuGet/NuGet.Config"],
+  },
+  variables: {
+    relocations: ["NUGET_PACKAGES"],
+    readablePaths: ["DOTNET_ROOT"],
+  },
+
+  async commands(folder, outer) {
+    if (outer.some(solutionIn)) return undefined;
+    const solution = solutionIn(folder);
+    const file = solution ?? folder.files.find((name) => PROJECT.test(name)) ?? "";
+    const mayHaveTests = solution !== undefined || TEST_PACKAGE.test(await folder.text(file));
+    const job = mayHaveTests ? "test" : "build";
+    return {
+      setup: [slow({ name: "restore", cmd: shellLine(["dotnet", "restore", file]) })],
+      verify: [slow(check(job, shellLine(["dotnet", job, file])))],
+    };
+  },
+};
+
+function solutionIn(folder: Folder): string | undefined {
+  return folder.files.find((name) => SOLUTION.test(name));
+}

@@ -1,0 +1,94 @@
+import type { Environment } from "../../config/environment.ts";
+import type { ProjectFiles } from "../../config/project-files.ts";
+import type { Commands } from "./commands.ts";
+import type { Folder } from "./folder.ts";
+
+/** All that we know of one way to install and build a project. A part that does not apply is left out. */
+export interface Ecosystem {
+  name: string;
+
+  /** The name of a file that makes a folder one of its projects. */
+  marker: RegExp;
+  /** To be run in the folder. `outer` holds the projects of this ecosystem round it, outermost first. */
+  commands(folder: Folder, outer: Folder[]): Promise<Commands | undefined>;
+  /** Its tests are projects of their own, so one in a folder named `tests` is no fixture. */
+  hasTestProjects?: boolean;
+  /** Its commands mostly call another ecosystem's, so they count only for jobs that no other one does. */
+  wrapsOthers?: boolean;
+
+  /** Globs for the names of the files that list dependencies. When one changes, setup runs again. */
+  manifests?: string[];
+  /** The names of the files that pin dependencies. When one changes, setup runs again. */
+  lockfiles?: string[];
+  /** A folder of this name always holds other people's packages, side by side. */
+  packageFolder?: string;
+  /** A folder of this name holds a project's own copy of the toolchain. */
+  environmentFolder?: string;
+  litter?: Litter;
+
+  /** The hosts of its public registries. */
+  registries?: string[];
+  home?: HomeFiles;
+  variables?: Variables;
+  /** How to get each program that GitHub's `ubuntu-latest` lacks. */
+  hostedInstalls?: { program: string; install: string }[];
+
+  /** What the project's formatters ask of the files that `init` writes. */
+  formatting?(files: ProjectFiles): Promise<Formatting>;
+  /** Whether a tool of the project enforces Conventional Commits. `paths` lists every file. */
+  enforcesConventionalCommits?(files: ProjectFiles, paths: string[]): Promise<boolean>;
+}
+
+/** What its tools leave in a project, at any depth, and nobody means to commit. */
+export interface Litter {
+  folders?: string[];
+  files?: string[];
+  endings?: string[];
+}
+
+/** Paths from the home folder. */
+export interface HomeFiles {
+  /** Where downloads are kept. A stored cache is named after its path, so a new spelling starts empty. */
+  caches?: string[];
+  /** Files that name a registry, and may hold its login on lines of their own. */
+  settings?: string[];
+  /** A line of those files that holds a login, although no word such as "token" says so. */
+  loginLine?: RegExp;
+  /** Files whose logins cannot be left out line by line. */
+  logins?: string[];
+}
+
+/** A variable's name, or an expression for a family of names. Both count in upper and lower case. */
+export type VariableName = string | RegExp;
+
+export interface Variables {
+  /** These move a cache or the settings away from their usual place in the home folder. */
+  relocations?: VariableName[];
+  /** These hold a private registry's address or login. */
+  registry?: VariableName[];
+  /** These are named like a proxy's address, but hold a registry's. */
+  notProxies?: string[];
+  /** These name a file or folder that its programs have to read. */
+  readablePaths?: string[];
+  /** What makes its tools use a proxy, where `https_proxy` is not enough. */
+  proxy?(address: ProxyAddress): Environment;
+}
+
+export interface ProxyAddress {
+  host: string;
+  port: number;
+  url: string;
+}
+
+export interface Formatting {
+  /** Set when a formatter cannot be told to pass over our JSON files. */
+  jsonLayout?: JsonLayout;
+  /** JSON files that make the formatters pass over the folder that holds them. */
+  ignoreFiles: { name: string; settings: object }[];
+}
+
+export interface JsonLayout {
+  tabs: boolean;
+  indentWidth: number;
+  lineWidth: number;
+}

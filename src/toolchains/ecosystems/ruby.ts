@@ -1,0 +1,57 @@
+import { check, type Setup, slow } from "./commands.ts";
+import type { Ecosystem } from "./ecosystem.ts";
+import type { Folder } from "./folder.ts";
+
+const DEFINES_TEST_TASK = [
+  // `Rake::TestTask.new` or `Minitest::TestTask.create(:test)`, but not `Rake::TestTask.new(:bench)`
+  /TestTask\.(?:new|create)\b(?![ (]*[:"'](?!test\b))/,
+  // `task :test do`, but not `task "test:system" do`
+  /\btask[ (]+:?["']?test\b(?!:\w)/,
+];
+const DEFINES_SPEC_TASK = [
+  /RSpec::Core::RakeTask/,
+  // `task :spec do`, but not `task "spec:models" do`
+  /\btask[ (]+:?["']?spec\b(?!:\w)/,
+];
+
+export const ruby: Ecosystem = {
+  name: "ruby",
+  marker: /^Gemfile$/,
+  manifests: ["Gemfile", "*.gemspec"],
+  lockfiles: ["Gemfile.lock"],
+  registries: ["rubygems.org", "index.rubygems.org"],
+  home: {
+    caches: [".bundle/cache"],
+    settings: [".bundle/config"],
+    // `BUNDLE_GEMS__EXAMPLE__COM: "me:1234"`
+    loginLine: /BUNDLE_(?!MIRROR)\w+__/i,
+  },
+  variables: {
+    registry: [/^BUNDLE_\w+__\w+$/i],
+  },
+  hostedInstalls: [{ program: "bundle", install: "sudo gem install bundler" }],
+
+  async commands(folder) {
+    const test = await testCommand(folder);
+    // A Gemfile with no tests beside it serves a tool, such as a site generator.
+    if (!test) return undefined;
+    return { setup: [slow(install(folder))], verify: [check("test", `bundle exec ${test}`)] };
+  },
+};
+
+function install(folder: Folder): Setup {
+  // Without a path of its own, Bundler asks for root's rights.
+  const cmd = "bundle config set --local path vendor/bundle && bundle install";
+  if (!folder.has("Gemfile.lock")) return { name: "install", cmd };
+  const cache = { key: ["Gemfile", "Gemfile.lock"], paths: ["vendor/bundle", ".bundle"] };
+  return { name: "install", cmd, cache };
+}
+
+async function testCommand(folder: Folder): Promise<string | undefined> {
+  const rakefile = await folder.text("Rakefile");
+  if (DEFINES_TEST_TASK.some((pattern) => pattern.test(rakefile))) return "rake test";
+  if (DEFINES_SPEC_TASK.some((pattern) => pattern.test(rakefile))) return "rake spec";
+  if (folder.files.some((path) => path.startsWith("spec/") && path.endsWith("_spec.rb"))) return "rspec";
+  if (folder.has("bin/rails")) return "rails test";
+  return undefined;
+}
