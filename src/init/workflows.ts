@@ -37,6 +37,7 @@ function sandboxPreparations(config: Config): string[] {
 
 /** What installs the programs that the config's commands use and a hosted runner lacks. */
 function programInstalls({ setup, verify }: Config): string[] {
+  // A program may also be named inside quotes or `$(…)`, so this is a search of the text.
   const words = [...setup, ...verify.commands].flatMap(({ cmd }) => cmd.split(/[\s;&|()]+/));
   return fromEcosystems(({ hostedInstalls }) => hostedInstalls)
     .filter(({ program }) => words.includes(program))

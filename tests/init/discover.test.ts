@@ -192,6 +192,11 @@ test.each([
     [],
   ],
   [
+    "scripts that watch by way of a quoted command",
+    scripts({ build: "concurrently 'npm:go'", test: 'concurrently "tsc" "npm run go"', go: "vitest watch" }),
+    [],
+  ],
+  [
     "a watching script's twin",
     scripts({ test: "vitest --watch", "test:ci": "vitest run" }),
     ["npm run test:ci"],

@@ -6,7 +6,7 @@ import { type Commands, check, includesTests, type Setup, type Verify } from "./
 import type { Ecosystem } from "./ecosystem.ts";
 import { type Folder, isMember } from "./folder.ts";
 import { formatting, usesCommitlint } from "./node-style.ts";
-import { type Scripts, scriptFor, textsReachedFrom } from "./scripts.ts";
+import { commandsIn, type Scripts, scriptFor, textsReachedFrom } from "./scripts.ts";
 
 /** Where a folder has several, the first counts. */
 const LOCKFILES = [
@@ -170,7 +170,7 @@ async function checks(project: Package): Promise<Verify[]> {
   // A workspace's script often calls its members' scripts of the same name, as `pnpm -r test` does.
   const textsOf = (name: string) => {
     const own = textsReachedFrom(name, scripts);
-    const callsMembers = own.some((text) => text.split(/\s+/).includes(name));
+    const callsMembers = own.flatMap(commandsIn).some((words) => words.includes(name));
     if (!callsMembers) return own;
     return [...own, ...ofMembers.flatMap((theirs) => textsReachedFrom(name, theirs))];
   };

@@ -1,5 +1,6 @@
 import { parse } from "jsonc-parser";
 import * as z from "zod";
+import { stepsOf } from "../../text/shell.ts";
 
 /** A project's named scripts, as Node, Deno and Composer keep them. */
 export type Scripts = Record<string, unknown>;
@@ -23,8 +24,10 @@ const NEVER_ENDS = [
   // `karma start`, but not `karma start --single-run`
   /\bkarma start\b(?![^&|;]*--single-?run)/i,
 ];
-/** `npm run lint`, `run-p "unit:*"` or Composer's `@unit`. The group holds the words that may name scripts. */
-const SCRIPT_CALL = /(?:\b(?:npm|pnpm|yarn|bun|run-[sp]|npm-run-all|composer|task)[ :]|@)([^&|;]*)/g;
+/** A program whose arguments may name scripts, as in `npm run lint` or `run-p "unit:*"`. */
+const SCRIPT_STARTER = /\b(?:npm|pnpm|yarn|bun|run-[sp]|npm-run-all|composer|task)$/;
+/** The start of `npm:lint` in Concurrently, or of `@unit` in Composer. */
+const SHORT_CALL = /^(?:(?:npm|pnpm|yarn|bun):|@)/;
 /** What `npm init` writes for `test`. */
 const PLACEHOLDER = "no test specified";
 
@@ -50,8 +53,19 @@ export function textsReachedFrom(name: string, scripts: Scripts): string[] {
   return texts;
 }
 
+/** The words of each command in a script. Quoted ones count too, as in `concurrently "npm run a" "npm run b"`. */
+export function commandsIn(text: string): string[][] {
+  const wordsByStep = (script: string) => stepsOf(script).map(({ words }) => words.map(({ value }) => value));
+  return wordsByStep(text).flatMap((unquoted) => wordsByStep(unquoted.join(" ")));
+}
+
 function scriptsCalledBy(text: string, scripts: Scripts): string[] {
-  const words = [...text.matchAll(SCRIPT_CALL)].flatMap(([, rest = ""]) => rest.split(/[\s"']+/));
+  const words = commandsIn(text).flatMap((command) => {
+    const start = command.findIndex((word) => SCRIPT_STARTER.test(word) || SHORT_CALL.test(word));
+    if (start < 0) return [];
+    const isShort = SHORT_CALL.test(command[start] ?? "");
+    return command.slice(isShort ? start : start + 1).map((word) => word.replace(SHORT_CALL, ""));
+  });
   return Object.keys(scripts).filter((script) => words.some((word) => namesScript(word, script)));
 }
 
