@@ -2,6 +2,8 @@ import { spawnSync } from "node:child_process";
 import { readdirSync, readFileSync } from "node:fs";
 import { dirname, join, normalize } from "node:path";
 import { expect, test } from "vitest";
+import { fromEcosystems, installedFolders } from "../src/toolchains/ecosystems/index.ts";
+import { versionManagers } from "../src/toolchains/ecosystems/version-managers.ts";
 
 /** A folder may import itself and the rows below its own. docs/architecture.md shows the same table. */
 const layers = [
@@ -84,6 +86,43 @@ test.each([
       .filter(({ text, folder }) => pattern.test(text) && !folders.includes(folder))
       .map(({ path }) => path),
   ).toEqual([]);
+});
+
+test("the folders that ask the table of ecosystems name no tool themselves", () => {
+  const folders = ["init", "isolation", "scope", "project", "workspace", "review", "run"];
+  // "node", "go" and "make" are left out, since they are also ordinary words of our code.
+  const programs =
+    "npm npx pnpm yarn bun deno cargo python pip maven mvn gradle ruby dotnet composer prettier biome";
+  const names = [
+    ...programs.split(" "),
+    ...installedFolders,
+    ...versionManagers.map(({ program }) => program),
+    ...fromEcosystems(({ manifests, lockfiles, registries, litter, home, variables }) =>
+      [manifests, lockfiles, registries, litter, home, variables].flatMap((part) =>
+        Object.values(part ?? {}).flat(),
+      ),
+    ).filter((name) => typeof name === "string" && name !== "github.com"),
+  ];
+  const exceptions = {
+    // Where our own bundle goes, and how it and the engines are built and installed.
+    "init/shipped-files.ts": ["node_modules", "prettier"],
+    "init/installation.ts": ["npm"],
+    "init/workflows.ts": ["npm"],
+    // Examples in messages.
+    "init/allow.ts": ["npm"],
+    "workspace/setup-cache.ts": ["node_modules", "package-lock.json"],
+  };
+  const asWord = (name) => new RegExp(`(?<![a-z])${name.replace(/\W/g, "\\$&")}(?![a-z])`, "i");
+  const named = files
+    .filter(({ folder }) => folders.includes(folder))
+    .flatMap(({ path, text }) => {
+      // Comments may give examples. Without backslashes, a name in a regular expression is found too.
+      const code = text.replace(/^\s*(?:\/\/|\/?\*).*$/gm, "").replaceAll("\\", "");
+      return names
+        .filter((name) => asWord(name).test(code) && !exceptions[path]?.includes(name))
+        .map((name) => `${path} names ${name}`);
+    });
+  expect(named).toEqual([]);
 });
 
 test("no files import each other, not even for types", () => {

@@ -6,10 +6,11 @@ import type { ProjectFiles } from "../config/project-files.ts";
 import { linesOf, outline } from "../report/outline.ts";
 import { clip } from "../text/clip.ts";
 import { globMatcher } from "../text/globs.ts";
+import { isAmongPackages } from "../toolchains/ecosystems/index.ts";
 import type { Project } from "./open.ts";
 
 const ROOT_FILES = ["CLAUDE.md", ".claude/CLAUDE.md", "AGENTS.md"];
-const NESTED = /^(?!\.claude\/|(?:.*\/)?node_modules\/)(.+)\/(?:CLAUDE|AGENTS)\.md$/;
+const NESTED = /^(?!\.claude\/)(.+)\/(?:CLAUDE|AGENTS)\.md$/;
 const SKILL_FILE = /^\.(?:claude|agents|codex)\/skills\/./;
 const GUIDES = /^(?:(?:\.github\/|docs\/)?CONTRIBUTING(?:\.\w+)?|\.github\/copilot-instructions\.md)$/i;
 /** As deep as Claude Code follows them. */
@@ -100,7 +101,9 @@ export async function readInstructions(files: ProjectFiles, everyPath: string[])
       general.push(await withImports(path, text));
   const local: Instructions["local"] = [];
   for (const { path, text } of await readAll(
-    paths.filter((each) => /^\.claude\/rules\/.*\.md$/.test(each) || NESTED.test(each)),
+    paths.filter(
+      (each) => /^\.claude\/rules\/.*\.md$/.test(each) || (NESTED.test(each) && !isAmongPackages(each)),
+    ),
   )) {
     const folder = NESTED.exec(path)?.[1];
     const { paths: globs, body } = folder ? { paths: [`${folder}/**`], body: text } : split(text);

@@ -47,7 +47,7 @@ export const installedFolders = [
   ...fromEcosystems(({ environmentFolder }) => environmentFolder),
 ];
 
-/** Whether a folder holds other people's packages, or lies in one that does. */
-export function isAmongPackages(folder: string): boolean {
-  return folder.split("/").some((name) => packageFolders.includes(name));
+/** Whether a path is a folder of other people's packages, or lies in one. */
+export function isAmongPackages(path: string): boolean {
+  return path.split("/").some((name) => packageFolders.includes(name));
 }
