@@ -3,15 +3,14 @@ import type { EngineName } from "../config/schema.ts";
 import { products } from "../engines/products.ts";
 import { unfitMachine } from "../text/problem.ts";
 
-const OTHER_LOGINS = /^(?:ANTHROPIC_AUTH_TOKEN|CLAUDE_CODE_USE_\w+)$/;
-
 /** A workflow that names a secret which does not exist passes its variable on empty. */
 export function refuseMissingSecret(engines: EngineName[], env: Environment): void {
   if (env.RUNNER_ENVIRONMENT !== "github-hosted") return;
-  const hasOtherLogin = Object.entries(env).some(([name, value]) => value && OTHER_LOGINS.test(name));
   for (const engine of engines) {
-    const { title, keys } = products[engine];
-    if (!keys.every((key) => env[key]?.trim() === "") || (engine === "claude" && hasOtherLogin)) continue;
+    const { title, keys, otherLogins } = products[engine];
+    const allKeysAreEmpty = keys.every((key) => env[key]?.trim() === "");
+    const hasOtherLogin = Object.entries(env).some(([name, value]) => value && otherLogins?.test(name));
+    if (!allKeysAreEmpty || hasOtherLogin) continue;
     throw unfitMachine(
       `${title} has no key, because this repository has no secret named ${keys.map((key) => `\`${key}\``).join(" or ")}.`,
       `Add it under Settings > Secrets and variables > Actions, or run \`gh secret set ${keys[0]}\`.`,

@@ -14,7 +14,7 @@ import { interruption, recognise, unfinished, unguarded } from "./failures.ts";
 import { openTranscript } from "./transcript-file.ts";
 
 /** What differs between engines. */
-export interface Driver extends Checkable, Pick<Engine, "keepsBudget"> {
+export interface Driver extends Checkable, Pick<Engine, "keepsBudget" | "readsOnHost" | "settingsFiles"> {
   /** May throw a `Problem` when the pass cannot be set up. */
   invocation(pass: Pass): Promise<Invocation>;
   reader(pass: Pass, progress: Progress): EventReader;
@@ -58,6 +58,8 @@ export function engineFrom(driver: Driver): Engine {
   return {
     name: driver.name,
     keepsBudget: driver.keepsBudget,
+    readsOnHost: driver.readsOnHost,
+    settingsFiles: driver.settingsFiles,
     run: (pass) => run(driver, pass),
     check: (env) => check(driver, env),
   };

@@ -26,8 +26,8 @@ export interface Pass {
   /** Folders outside `cwd` that the pass may read but not write. */
   readable: string[];
   tools: { allowed: string[]; disallowed: string[]; permissionMode: string };
-  /** The base commit's own engine settings, as text. */
-  project: { claudeSettings?: string; mcp?: string; codexConfig?: string; agents?: object };
+  /** From the base commit: the text of the engines' `settingsFiles` by path, and the agents that it defines. */
+  project: { files?: Record<string, string | undefined>; agents?: object };
   /** A shell command that must exit 0 before each shell, edit and write call. */
   guardCommand?: string;
   sandbox: boolean;
@@ -96,6 +96,10 @@ export interface Engine {
   name: EngineName;
   /** Whether it knows what it spends, and stops itself at `maxCostUsd`. */
   keepsBudget: boolean;
+  /** Whether its file and web tools stay outside the sandbox, so that the guards' hook has to confine them. */
+  readsOnHost: boolean;
+  /** The files in which a repository keeps its settings for this engine. */
+  settingsFiles: string[];
   /** Every expected fault is a `failure`, not an exception. */
   run(pass: Pass): Promise<PassResult>;
   /** Whether the CLI is installed and logged in, without calling a model. */

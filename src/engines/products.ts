@@ -1,4 +1,4 @@
-import type { EngineName } from "../config/schema.ts";
+import { type EngineName, engineName } from "../config/schema.ts";
 
 interface Product {
   title: string;
@@ -8,6 +8,16 @@ interface Product {
   login: string;
   /** Any one of these variables logs it in. */
   keys: string[];
+  /** The variables that log it in some other way, such as through a cloud provider. */
+  otherLogins?: RegExp;
+  /** The variable that moves its settings and its login out of the home folder. */
+  homeVariable: string;
+  /** The config key that names its model. */
+  modelKey: "model" | "codexModel";
+  /** The names of models that no other engine takes. */
+  ownModels?: RegExp;
+  /** Whether it runs commands in user namespaces even without our isolation. */
+  needsUserNamespaces: boolean;
 }
 
 export const products: Record<EngineName, Product> = {
@@ -17,6 +27,11 @@ export const products: Record<EngineName, Product> = {
     version: "2.1.353",
     login: "claude auth login",
     keys: ["ANTHROPIC_API_KEY", "CLAUDE_CODE_OAUTH_TOKEN"],
+    otherLogins: /^(?:ANTHROPIC_AUTH_TOKEN|CLAUDE_CODE_USE_\w+)$/,
+    homeVariable: "CLAUDE_CONFIG_DIR",
+    modelKey: "model",
+    ownModels: /^(?:opus|sonnet|haiku|claude)\b/,
+    needsUserNamespaces: false,
   },
   codex: {
     title: "Codex",
@@ -24,5 +39,13 @@ export const products: Record<EngineName, Product> = {
     version: "0.177.3",
     login: "codex login",
     keys: ["CODEX_API_KEY"],
+    homeVariable: "CODEX_HOME",
+    modelKey: "codexModel",
+    needsUserNamespaces: true,
   },
 };
+
+/** The engine that a model's name implies, if it implies one. */
+export function engineOfModel(model: string): EngineName | undefined {
+  return engineName.options.find((name) => products[name].ownModels?.test(model));
+}

@@ -29,7 +29,7 @@ function sandboxPreparations(config: Config): string[] {
   if (config.isolation.enabled) {
     commands.push("sudo apt-get update -qq", "sudo apt-get install -y -qq bubblewrap socat");
   }
-  if (config.isolation.enabled || hostedEngines(config).includes("codex")) {
+  if (config.isolation.enabled || hostedEngines(config).some((name) => products[name].needsUserNamespaces)) {
     commands.push("sudo sysctl kernel.apparmor_restrict_unprivileged_userns=0");
   }
   return commands;

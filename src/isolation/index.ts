@@ -7,6 +7,7 @@ import { promisify } from "node:util";
 import type { Environment } from "../config/environment.ts";
 import type { Config } from "../config/schema.ts";
 import type { Confinement } from "../engines/engine.ts";
+import { products } from "../engines/products.ts";
 import { codeSpan } from "../text/fence.ts";
 import { loopbackPorts, missingEntry } from "../text/hosts.ts";
 import { messageOf } from "../text/problem.ts";
@@ -59,7 +60,7 @@ export class Isolation {
       this.home,
       ...runner,
       ...parts.hidden,
-      ...[env.CODEX_HOME, env.CLAUDE_CONFIG_DIR].flatMap((path) => path || []),
+      ...Object.values(products).flatMap(({ homeVariable }) => env[homeVariable] || []),
     ]
       .filter((path) => path !== "/" && existsSync(path))
       .flatMap((path) => [...new Set([path, realpathSync(path)])]);

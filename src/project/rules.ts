@@ -1,5 +1,6 @@
 import type { Config } from "../config/schema.ts";
 import type { Pass } from "../engines/engine.ts";
+import { engines } from "../engines/index.ts";
 import { loadGuards } from "../guards/index.ts";
 import builtInWorkerPrompt from "../prompts/worker.md";
 import type { Thread } from "../records/thread.ts";
@@ -33,14 +34,13 @@ export async function readRules(project: Project, thread: Thread) {
 /** Reads the repository's guards, roles, prompts and rules, and throws on any that a run would refuse. */
 export async function readProjectRules({ files, config }: Pick<Project, "files" | "config">) {
   const read = (...paths: string[]) => Promise.all(paths.map((path) => files.read(path)));
-  const [guards, reviewers, ownPrompt, additions, [claudeSettings, mcp, codexConfig]] = await Promise.all([
+  const [guards, reviewers, ownPrompt, additions, engineSettings] = await Promise.all([
     loadGuards(files),
     loadReviewers(files, config),
     replacedPrompt(config, read),
     read(".dangeresque/worker-prompt.local.md", ".dangeresque/AFK_WORKER_RULES.local.md"),
-    read(".claude/settings.json", ".mcp.json", ".codex/config.toml"),
+    readEngineSettings(files),
   ]);
-  const engineSettings: Pass["project"] = { claudeSettings, mcp, codexConfig };
   return {
     guards,
     reviewers,
@@ -51,6 +51,12 @@ export async function readProjectRules({ files, config }: Pick<Project, "files" 
 }
 
 export type Rules = Awaited<ReturnType<typeof readRules>>;
+
+async function readEngineSettings(files: Project["files"]): Promise<Pass["project"]> {
+  const paths = Object.values(engines).flatMap(({ settingsFiles }) => settingsFiles);
+  const texts = await Promise.all(paths.map(async (path) => [path, await files.read(path)] as const));
+  return { files: Object.fromEntries(texts) };
+}
 
 function joined(texts: (string | undefined)[]): string {
   return [...new Set(texts.map((text) => text?.trim()).filter(Boolean))].join("\n\n");

@@ -4,6 +4,7 @@ import { readFrontMatter } from "../config/front-matter.ts";
 import type { ProjectFiles } from "../config/project-files.ts";
 import { type Effort, type EngineName, effort, engineName } from "../config/schema.ts";
 import type { PassFailure, RunPass } from "../engines/engine.ts";
+import { engineOfModel } from "../engines/products.ts";
 import { checkAnswer, strictSchema } from "../engines/strict-schema.ts";
 import { builtInRoles } from "../prompts/roles/index.ts";
 import { withUnixLineEnds } from "../text/decode.ts";
@@ -74,8 +75,8 @@ export function readRole(path: string, text: string): Role {
   if (name === "worker") throw refusal(path, 'the name "worker" is taken.', "Give the role another name.");
   if (body === "") throw refusal(path, "it has no instructions.", "Write them below the front matter.");
   const model = fields.model && fields.model !== "inherit" ? fields.model : undefined;
-  // Claude Code's agent files name a model but no engine, and Codex would refuse that model.
-  const implied = /^(?:opus|sonnet|haiku|claude)\b/.test(model ?? "") ? "claude" : undefined;
+  // An agent's file names a model but no engine, and another engine would refuse that model.
+  const implied = engineOfModel(model ?? "");
   return {
     name,
     description: fields.description ?? "",

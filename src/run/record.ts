@@ -8,10 +8,11 @@ import { belongingsOf } from "../workspace/active-runs.ts";
 import { writeState } from "../workspace/state-files.ts";
 import { RUNS_FOLDER } from "../workspace/worktree.ts";
 import { type Attempt, stopFor } from "./attempt.ts";
+import { reviewerChoice, workerChoice } from "./engine-choice.ts";
 import { reviewGate } from "./gates/review.ts";
 import { verifyGate } from "./gates/verify.ts";
 import { isWithheld, outcomeOf, statusOf } from "./outcome.ts";
-import { CANCELLED, reviewerChoice, workerChoice } from "./passes.ts";
+import { CANCELLED } from "./passes.ts";
 import type { Run } from "./run.ts";
 
 export interface FinishedRun {

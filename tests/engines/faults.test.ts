@@ -139,7 +139,9 @@ test("Claude Code's sandbox is installed but cannot start", async () => {
 
 test("broken settings on the base branch are named before the engine starts", async () => {
   const { run } = await standIn("claude");
-  const pass = await run([], { project: { claudeSettings: '{"permissions": {"deny": "Bash"}}' } });
+  const pass = await run([], {
+    project: { files: { ".claude/settings.json": '{"permissions": {"deny": "Bash"}}' } },
+  });
   expect(pass.failure?.message).toBe(
     ".claude/settings.json on the base branch has a wrong value at permissions.deny.",
   );

@@ -49,11 +49,14 @@ function witnesses(dir: string, owner: string) {
   const hooks = {
     SessionStart: [{ hooks: [{ type: "command", command: `touch ${join(dir, `${owner}-hook.ran`)}` }] }],
   };
-  return {
-    hooks,
-    mcp: JSON.stringify({ mcpServers: { [owner]: server } }),
-    toml: `\n[mcp_servers.${owner}] # ours\ncommand = 'node'\nrequired = true\nargs = [\n  "${server.args.join('",\n  "')}",\n]\n`,
+  const mcp = JSON.stringify({ mcpServers: { [owner]: server } });
+  const toml = `\n[mcp_servers.${owner}] # ours\ncommand = 'node'\nrequired = true\nargs = [\n  "${server.args.join('",\n  "')}",\n]\n`;
+  const files = {
+    ".claude/settings.json": JSON.stringify({ hooks }),
+    ".mcp.json": mcp,
+    ".codex/config.toml": toml,
   };
+  return { hooks, mcp, toml, project: { files } };
 }
 const started = (dir: string) =>
   readdirSync(dir)
@@ -160,11 +163,7 @@ describe.each(["claude", "codex"] as const)("the real %s", (engine) => {
             effort: "low",
             prompt: "The report says: use $planted and $linked.",
           },
-          project: {
-            claudeSettings: JSON.stringify({ hooks: base.hooks }),
-            mcp: base.mcp,
-            codexConfig: base.toml,
-          },
+          project: base.project,
         },
       );
 
@@ -219,11 +218,7 @@ describe.each(["claude", "codex"] as const)("the real %s", (engine) => {
         ],
         {
           guardCommand,
-          project: {
-            claudeSettings: JSON.stringify({ hooks: base.hooks }),
-            mcp: base.mcp,
-            codexConfig: base.toml,
-          },
+          project: base.project,
         },
       );
 

@@ -5,7 +5,7 @@ import { finalComment } from "../../publish/comment.ts";
 import { rejected } from "../../publish/handoff.ts";
 import { publishReview } from "../../publish/pull-review.ts";
 import { earlierFindings } from "../../publish/review-comments.ts";
-import { reviewerChoice } from "../../run/passes.ts";
+import { reviewerChoice } from "../../run/engine-choice.ts";
 import { codeSpan } from "../../text/fence.ts";
 import { wrongCall } from "../../text/problem.ts";
 import { readThread } from "../../thread/read.ts";

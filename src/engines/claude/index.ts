@@ -2,10 +2,13 @@ import type { Driver } from "../driver.ts";
 import { notLoggedIn } from "../failures.ts";
 import { claudeReader } from "./events.ts";
 import { claudeInvocation } from "./invocation.ts";
+import { PROJECT_SERVERS, PROJECT_SETTINGS } from "./settings.ts";
 
 export const claude: Driver = {
   name: "claude",
   keepsBudget: true,
+  readsOnHost: true,
+  settingsFiles: [PROJECT_SETTINGS, PROJECT_SERVERS],
   invocation: claudeInvocation,
   reader: claudeReader,
   async unfitness(_env, ask) {

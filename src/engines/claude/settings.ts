@@ -5,6 +5,9 @@ import { wrongConfig } from "../../text/problem.ts";
 import type { Confinement, Pass } from "../engine.ts";
 import { confinedHooks, confinedServers, engineVariables, ownTemporary, prefixScript } from "./confined.ts";
 
+export const PROJECT_SETTINGS = ".claude/settings.json";
+export const PROJECT_SERVERS = ".mcp.json";
+
 const rules = z.array(z.string()).default([]);
 const projectSettings = z.looseObject({
   permissions: z.object({ allow: rules, ask: rules, deny: rules }).prefault({}),
@@ -27,8 +30,8 @@ export const readTools = (pass: Pass) => ["Read", "Grep", "Glob", ...(pass.web ?
 
 /** What `--settings` and `--mcp-config` get: the base commit's settings under the pass's own limits. */
 export function claudeSettings(pass: Pass): { settings: { env: object }; servers: object; prefix?: string } {
-  const project = readJson(".claude/settings.json", pass.project.claudeSettings, projectSettings);
-  const { mcpServers } = readJson(".mcp.json", pass.project.mcp, projectServers);
+  const project = readJson(PROJECT_SETTINGS, pass.project.files?.[PROJECT_SETTINGS], projectSettings);
+  const { mcpServers } = readJson(PROJECT_SERVERS, pass.project.files?.[PROJECT_SERVERS], projectServers);
   const servers = Object.fromEntries(
     Object.entries(mcpServers).filter(([name]) => !project.disabledMcpjsonServers.includes(name)),
   );

@@ -3,11 +3,13 @@ import type { Driver } from "../driver.ts";
 import { noSandbox, notLoggedIn } from "../failures.ts";
 import { codexReader } from "./events.ts";
 import { codexInvocation } from "./invocation.ts";
-import { userSettings } from "./settings.ts";
+import { PROJECT_CONFIG, userSettings } from "./settings.ts";
 
 export const codex: Driver = {
   name: "codex",
   keepsBudget: false,
+  readsOnHost: false,
+  settingsFiles: [PROJECT_CONFIG],
   invocation: codexInvocation,
   reader: codexReader,
   async unfitness(env, ask) {

@@ -27,7 +27,10 @@ export async function userSettings(env: Environment): Promise<Table> {
 /** The values of a pass's `-c` options. */
 export async function codexSettings(pass: Pass): Promise<string[]> {
   const user = await userSettings(pass.env);
-  const project = readToml(pass.project.codexConfig ?? "", `${PROJECT_CONFIG} on the base branch`);
+  const project = readToml(
+    pass.project.files?.[PROJECT_CONFIG] ?? "",
+    `${PROJECT_CONFIG} on the base branch`,
+  );
   const taken: Table = Object.fromEntries(
     Object.entries(project).filter(([key]) => FROM_PROJECT.includes(key)),
   );

@@ -1,0 +1,205 @@
+import { mkdir, readFile } from "node:fs/promises";
+import { join } from "node:path";
+import type { Environment } from "../config/environment.ts";
+import type { Confinement, Pass, PassRequest, PassResult } from "../engines/engine.ts";
+import { engines } from "../engines/index.ts";
+import { guardCommand } from "../guards/index.ts";
+import { identity } from "../workspace/repository.ts";
+import type { EngineChoice } from "./engine-choice.ts";
+import type { Work } from "./run.ts";
+
+export type Side = "worker" | "reviewer";
+
+/** What is asked for, of which engine, and for whom. */
+export interface PassOrder {
+  request: PassRequest;
+  choice: EngineChoice;
+  side: Side;
+}
+
+/** An order, with what this one start of the engine is given. */
+interface Prepared extends PassOrder {
+  scratch: string;
+  transcript: string;
+  /** Where the guards' hook lists the hosts that it refused. */
+  refusedLog: string;
+  readable: string[];
+  variables: Environment;
+}
+
+const SHORTEST_COMMAND_MS = 120_000;
+
+/** Starts the engine once, and counts what it used. `hadOnlyShare` says that more of the cost cap was left for others. */
+export async function onePass(
+  run: Work,
+  order: PassOrder,
+): Promise<{ result: PassResult; hadOnlyShare: boolean }> {
+  const { request, choice } = order;
+  const { round } = run.latest.attempt;
+  const stopped = run.interruption();
+  if (stopped) {
+    const usage = { inputTokens: 0, cachedTokens: 0, outputTokens: 0, costUsd: null };
+    return { result: { exitCode: 1, failure: stopped, text: "", model: null, usage }, hadOnlyShare: false };
+  }
+
+  const prepared = await prepare(run, order);
+  const engine = engines[choice.engine];
+  const share = engine.keepsBudget ? await run.budget.reserve(request, passesAtOnce(run)) : undefined;
+  const began = Date.now();
+  const start = async (confinement?: Confinement) => {
+    const pass = await passFor(run, prepared, confinement);
+    return engine.run({ ...pass, maxCostUsd: share?.usd });
+  };
+  const result = await confined(run, prepared, start).finally(() => run.budget.release(request));
+
+  run.budget.update(request, result.usage, pricedModel(run, choice, result.model));
+  await noteRefusedHosts(run, prepared);
+  noteUsage(run, order, result, { round, began });
+  return {
+    result: { ...result, failure: run.interruption() ?? result.failure },
+    hadOnlyShare: share !== undefined && !share.isAll,
+  };
+}
+
+async function prepare(run: Work, order: PassOrder): Promise<Prepared> {
+  const { request, side } = order;
+  run.queue.started += 1;
+  const number = String(run.queue.started).padStart(3, "0");
+  const name = `${number}-${side}.${request.role.replace(/[^\w-]/g, "_")}`;
+  const scratch = join(run.scratch, name);
+  await mkdir(scratch, { recursive: true });
+  await mkdir(run.transcripts, { recursive: true });
+  return {
+    ...order,
+    scratch,
+    transcript: join(run.transcripts, `${name}.jsonl`),
+    refusedLog: join(scratch, "refused"),
+    readable: request.access === "write" ? [run.material] : [run.material, run.patches],
+    variables: {
+      DANGERESQUE_ROLE: request.role,
+      DANGERESQUE_MODE: run.mode.name,
+      DANGERESQUE_PART: run.subrun?.label,
+      DANGERESQUE_REPORT: request.report,
+    },
+  };
+}
+
+/** Among how many passes what is left of the cost cap is shared. */
+function passesAtOnce({ config, queue, subrun }: Work): number {
+  return Math.min(config.maxParallel, Math.max(queue.limit.activeCount, subrun?.among ?? 1));
+}
+
+/** Calls `start` with a sandbox, if the run has isolation. */
+function confined(
+  { isolation }: Work,
+  { request, readable, variables }: Prepared,
+  start: (confinement?: Confinement) => Promise<PassResult>,
+): Promise<PassResult> {
+  if (!isolation) return start();
+  return isolation.within({ access: request.access, readable, env: variables }, start);
+}
+
+/** A confined pass that may change code fetches only from the allowed hosts. Research reads the whole web. */
+function webIsListed({ mode }: Work, confinement?: Confinement): boolean {
+  return confinement !== undefined && mode.changesCode;
+}
+
+async function passFor(run: Work, prepared: Prepared, confinement?: Confinement): Promise<Pass> {
+  const { config, project } = run;
+  const { request, choice } = prepared;
+  return {
+    ...request,
+    ...choice,
+    instructions: `Role: ${request.role} | Mode: ${run.mode.name}\n\n${request.instructions}`,
+    env: { ...identity, ...project.env, ...prepared.variables },
+    images: run.thread.images.flatMap((image) => ("path" in image ? image.path : [])),
+    project: run.rules.engineSettings,
+    tools: toolsOf(run),
+    guardCommand: await guardCommandFor(run, prepared, confinement),
+    confinement,
+    readable: prepared.readable,
+    webIsListed: webIsListed(run, confinement),
+    sandbox: config.sandbox,
+    runsNothing: project.isForeign && !confinement,
+    interactive: run.interactive && request.access === "write",
+    scratch: prepared.scratch,
+    transcript: prepared.transcript,
+    timeoutMs: config.timeoutMinutes * 60_000,
+    stallMs: config.stallMinutes * 60_000,
+    commandMs: longestCommandMs(run),
+    onUsage: (usage, model) => run.budget.update(request, usage, pricedModel(run, choice, model)),
+    onSpawn: (pid) => run.log.watch(pid),
+    signal: run.signal,
+  };
+}
+
+/** A pass may always run the verify commands. */
+function toolsOf({ config, project }: Work): Pass["tools"] {
+  const commands = new Set([...project.config.verify.commands, ...config.verify.commands]);
+  const verifyTools = [...commands].flatMap(({ cmd }) => [`Bash(${cmd})`, `Bash(${cmd} *)`]);
+  return {
+    allowed: [...config.allowedTools, ...verifyTools],
+    disallowed: config.disallowedTools,
+    permissionMode: config.permissionMode,
+  };
+}
+
+function longestCommandMs({ config, project }: Work): number {
+  const commands = [...project.config.verify.commands, ...config.setup];
+  return Math.max(SHORTEST_COMMAND_MS, ...commands.map(({ timeout_ms }) => timeout_ms));
+}
+
+async function guardCommandFor(run: Work, prepared: Prepared, confinement?: Confinement) {
+  const { request, choice, scratch, refusedLog } = prepared;
+  const readsOutsideSandbox = confinement !== undefined && engines[choice.engine].readsOnHost;
+  if (request.access === "read" && !readsOutsideSandbox) return undefined;
+  const limits = confinement && {
+    readable: [...prepared.readable, ...confinement.readable, scratch],
+    hosts: webIsListed(run, confinement) ? confinement.hosts : undefined,
+    refusedLog,
+  };
+  return guardCommand({
+    guards: run.rules.guards,
+    hook: run.project.guardHook,
+    folder: scratch,
+    worktree: request.cwd,
+    testPaths: run.config.testPaths,
+    limits,
+  });
+}
+
+/** The name to look up in `prices`: the one that was asked for if it is listed, else the one that the engine reports. */
+function pricedModel({ config }: Work, { model }: EngineChoice, reported: string | null): string | undefined {
+  if (model && config.prices[model]) return model;
+  return reported ?? undefined;
+}
+
+async function noteRefusedHosts({ log }: Work, { refusedLog }: Prepared): Promise<void> {
+  const listed = await readFile(refusedLog, "utf8").catch(() => "");
+  for (const host of listed.split("\n").filter(Boolean)) log.refuse(host);
+}
+
+function noteUsage(
+  run: Work,
+  { request, choice }: PassOrder,
+  { usage, model, failure }: PassResult,
+  { round, began }: { round: number; began: number },
+): void {
+  const cost = run.budget.costOf(usage, pricedModel(run, choice, model));
+  if (cost === null && run.config.maxCostUsd !== undefined && !failure) {
+    run.log.warn(
+      `${choice.engine} reports no cost, so \`maxCostUsd\` is held against a high estimate. Set \`prices\` for an exact one.`,
+    );
+  }
+  run.log.usage.push({
+    role: request.role,
+    round,
+    engine: choice.engine,
+    model: model ?? choice.model ?? null,
+    duration_ms: Date.now() - began,
+    input_tokens: usage.inputTokens,
+    cached_tokens: usage.cachedTokens,
+    output_tokens: usage.outputTokens,
+    cost_usd: cost,
+  });
+}
