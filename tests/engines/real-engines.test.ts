@@ -21,6 +21,7 @@ import {
   apiError,
   codexSandboxStarts,
   hang,
+  isolationStarts,
   onPath,
   read,
   say,
@@ -322,20 +323,16 @@ describe("the real Claude Code", () => {
     expect(pass.usage).toMatchObject({ inputTokens: 52_000, outputTokens: 300 });
   });
 
-  test("with sandbox: true a shell command is held to the worktree, or the pass fails", async ({
-    annotate,
-  }) => {
+  test.skipIf(!isolationStarts())("with sandbox: true a shell command is held to the worktree", async () => {
     const { dir, cwd, env, tools, run } = await bench("claude");
 
     const writeBoth = shell(`node -e "for (const p of ['in.txt', '../out.txt']) fs.writeFileSync(p, '')"`);
 
     const pass = await run([writeBoth], { sandbox: true, tools: { ...tools, allowed: ["Bash"] } });
 
-    await annotate(pass.failure ? "The sandbox is unavailable on this machine." : "The sandbox started.");
+    expect(pass.failure).toBeUndefined();
     expect(existsSync(join(dir, "out.txt"))).toBe(false);
-    if (pass.failure) expect(pass.failure.message).toContain("sandbox cannot start");
-    else
-      expect(execFileSync("git", ["status", "--short"], { cwd, env, encoding: "utf8" })).toBe("?? in.txt\n");
+    expect(execFileSync("git", ["status", "--short"], { cwd, env, encoding: "utf8" })).toBe("?? in.txt\n");
   });
 
   test("with sandbox: true and no bubblewrap the model is never asked", async () => {

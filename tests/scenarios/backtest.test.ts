@@ -9,7 +9,9 @@ import { standInEngine } from "../rig/model/index.ts";
 import { chromiumPath, launchBrowser } from "../support/browser.ts";
 import { bin } from "../support/cli.ts";
 
-test("backtest gives an engine the linked issue as it stood before the fix, and writes a page", async () => {
+test("backtest gives an engine the linked issue as it stood before the fix, and writes a page", async ({
+  skip,
+}) => {
   const rig = await rigForTest({
     files: {
       "package.json": "{}",
@@ -37,7 +39,7 @@ test("backtest gives an engine the linked issue as it stood before the fix, and 
   expect(model.passes[0].prompt).toContain("I expected three.");
   expect(model.passes[0].prompt).not.toMatch(/minus sign|Add <b>/);
 
-  if (!chromiumPath) return;
+  skip(!chromiumPath, "Chromium is needed to look at the page.");
   const browser = await launchBrowser();
   onTestFinished(() => browser.close());
   const page = await browser.newPage();
