@@ -19,7 +19,7 @@ export function summaryField(report: string, label: string): string | undefined 
 }
 
 /** What is worth remembering of a worker's report: its finding, its dead ends and its lessons. */
-export function readEntries(report: string, evidence: Citation[], at: Date): Entry[] {
+export function readEntries(report: string, citations: Citation[], at: Date): Entry[] {
   const listed = (kind: Claim["kind"], heading: string) =>
     bulletsUnder(report, heading)
       .slice(0, MOST_OF_A_KIND)
@@ -28,20 +28,20 @@ export function readEntries(report: string, evidence: Citation[], at: Date): Ent
         return { kind, title, detail: [detail, ...below].join(" ") };
       });
   const claims = [
-    mainFinding(report, evidence),
+    mainFinding(report, citations),
     ...listed("dead_end", "Dead ends"),
     ...listed("lesson", "Lessons"),
   ];
   return claims.filter(({ title }) => title.trim() !== "").map((claim) => newEntry(claim, at));
 }
 
-function mainFinding(report: string, evidence: Citation[]): Claim {
+function mainFinding(report: string, citations: Citation[]): Claim {
   const section = ["Findings", "Finding", "Root cause", "Cause"].map((name) => reportSection(report, name));
   const prose = section.find(Boolean) ?? findSummary(report)?.after.split(/^#+ /m)[0]?.trim() ?? "";
   const [opening = "", ...rest] = prose.split("\n\n");
   const stated = summaryField(report, "finding");
   const title = stated || opening || (summaryField(report, "proof") ?? "");
-  return { kind: "finding", severity: "high", title, detail: stated ? prose : rest.join(" "), evidence };
+  return { kind: "finding", severity: "high", title, detail: stated ? prose : rest.join(" "), citations };
 }
 
 /** The remembered entries that a report says are wrong. */

@@ -9,18 +9,18 @@ export interface Claim {
   title: string;
   detail: string;
   severity?: Entry["severity"];
-  evidence?: Citation[];
+  citations?: Citation[];
 }
 
 /** Its id, tags and confidence are the harness's. */
-export function newEntry({ kind, severity = "medium", evidence = [], ...text }: Claim, at: Date): Entry {
+export function newEntry({ kind, severity = "medium", citations = [], ...text }: Claim, at: Date): Entry {
   const title = singleLine(text.title);
   const detail = singleLine(text.detail, 1500);
   const tags = tagsFor(`${title} ${detail}`);
   const entry = { id: idOf(title), kind, title, detail, severity, tags, last_verified: at.toISOString() };
-  return withCitations({ ...entry, confidence: 0 }, evidence);
+  return withCitations({ ...entry, confidence: 0 }, citations);
 }
 
-export function withCitations(entry: Entry, evidence: Citation[]): Entry {
-  return { ...entry, evidence: withoutRepeats(evidence), confidence: confidenceIn(evidence).value };
+export function withCitations(entry: Entry, citations: Citation[]): Entry {
+  return { ...entry, evidence: withoutRepeats(citations), confidence: confidenceIn(citations).value };
 }

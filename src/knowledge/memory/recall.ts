@@ -43,8 +43,9 @@ export async function recall(run: Run): Promise<string[]> {
 }
 
 /** Not contradicted, and not resting on nothing but quotes that could not be found. */
-function isStanding({ entry: { evidence = [] }, discarded }: Memory): boolean {
-  return !discarded && (evidence.length === 0 || evidence.some(({ origin }) => origin));
+function isStanding({ entry, discarded }: Memory): boolean {
+  const citations = entry.evidence ?? [];
+  return !discarded && (citations.length === 0 || citations.some(({ origin }) => origin));
 }
 
 export function presentOf({ project }: Run): Present {

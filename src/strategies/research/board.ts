@@ -22,8 +22,8 @@ const hasSources = ({ entry }: Item) => countSources(entry.evidence) > 0;
 
 /** All findings of one research run. */
 export class Board {
-  /** Each with its evidence: a quote that failed still counts when its claim has fallen. */
-  readonly discarded: (Discard & { evidence: Citation[] })[] = [];
+  /** Each with its citations: a quote that failed still counts when its claim has fallen. */
+  readonly discarded: (Discard & { citations: Citation[] })[] = [];
   private readonly byId = new Map<string, Item>();
   /** Where the ids of merged findings now lead. */
   private readonly mergedInto = new Map<string, string>();
@@ -66,8 +66,9 @@ export class Board {
     }
   }
 
-  discard({ entry: { id, title, evidence = [] } }: Item, reason: string): void {
-    if (this.byId.delete(id)) this.discarded.push({ id, title, reason, evidence });
+  discard({ entry }: Item, reason: string): void {
+    const { id, title, evidence: citations = [] } = entry;
+    if (this.byId.delete(id)) this.discarded.push({ id, title, reason, citations });
   }
 
   /** A correction displaces a finding only once it has stood up to its own check. */

@@ -12,8 +12,8 @@ const CLAIMS_IN_A_PASS = 4;
 
 interface Case {
   item: Item;
-  /** Its evidence as it stands now, and the part of that which was seen. */
-  evidence: Citation[];
+  /** Its citations as they stand now, and those of them that were seen. */
+  citations: Citation[];
   seen: Citation[];
 }
 
@@ -26,9 +26,9 @@ export async function crossCheck(team: Team, board: Board, alsoKey: string[] = [
   });
   const cases: Case[] = [];
   for (const item of due) {
-    const { evidence, gone } = await lookAgain(team, item);
-    const seen = evidence.filter(({ origin }) => origin);
-    if (seen.length > 0) cases.push({ item, evidence, seen });
+    const { citations, gone } = await lookAgain(team, item);
+    const seen = citations.filter(({ origin }) => origin);
+    if (seen.length > 0) cases.push({ item, citations, seen });
     else if (gone) board.discard(item, "Its sources no longer hold the words that it quoted.");
   }
   if (cases.length > 0) team.tell(`checking the sources of ${plural(cases.length, "claim")}`);
@@ -40,7 +40,7 @@ export async function crossCheck(team: Team, board: Board, alsoKey: string[] = [
 }
 
 /** A quote that was once there and is no longer is stale: nobody made it up. */
-async function lookAgain({ work }: Team, { entry }: Item): Promise<{ evidence: Citation[]; gone: boolean }> {
+async function lookAgain({ work }: Team, { entry }: Item): Promise<{ citations: Citation[]; gone: boolean }> {
   const before = entry.evidence ?? [];
   const once = before.filter(({ origin }) => origin);
   const now = await verifyCitations(work, once);
@@ -49,7 +49,7 @@ async function lookAgain({ work }: Team, { entry }: Item): Promise<{ evidence: C
       each.status === "failed" ? { ...each, status: "stale", note: "it is no longer there" } : each,
   );
   return {
-    evidence: [...updated, ...before.filter(({ origin }) => !origin)],
+    citations: [...updated, ...before.filter(({ origin }) => !origin)],
     gone: now.length > 0 && now.every(({ status }) => status === "failed"),
   };
 }
@@ -68,13 +68,13 @@ async function judge(team: Team, board: Board, cases: Case[]): Promise<void> {
     }),
   );
   const answer = await team.ask("research-checker", crossChecks, claims);
-  for (const { item, evidence, seen } of cases) {
+  for (const { item, citations, seen } of cases) {
     const check = answer?.checks.find(({ id }) => board.get(id) === item);
     if (check?.outcome === "contradicted")
       board.discard(item, `Its own sources contradict it: ${check.reason}`);
     if (!check || check.outcome === "contradicted") continue;
     const idle = seen.filter((_, index) => check.outcome === "unsupported" || check.idle.includes(index + 1));
-    const counted = evidence.map((each) =>
+    const counted = citations.map((each) =>
       idle.includes(each) ? { ...each, origin: undefined, note: "it does not support the claim" } : each,
     );
     const holds = idle.length < seen.length;

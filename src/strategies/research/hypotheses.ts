@@ -40,24 +40,24 @@ export const investigation =
 async function pursue(team: Team, proposed: { hypothesis: string; test: string }) {
   const account = await team.askWithCitations(
     "investigator",
-    { schema: answers.account, quotesOf: ({ evidence }) => evidence },
+    { schema: answers.account, quotesOf: (account) => account.evidence },
     [team.work.assignment, material("Your hypothesis", proposed)],
   );
-  return { hypothesis: proposed.hypothesis, account, evidence: await team.check(account?.evidence ?? []) };
+  return { hypothesis: proposed.hypothesis, account, citations: await team.check(account?.evidence ?? []) };
 }
 
 async function crossExamine(team: Team, investigation: Investigation): Promise<void> {
-  const accounts = investigation.hypotheses.map(({ hypothesis, account, evidence }, index) =>
+  const accounts = investigation.hypotheses.map(({ hypothesis, account, citations }, index) =>
     material(`Hypothesis ${index + 1}`, {
       hypothesis,
       outcome: account?.outcome ?? "its investigator gave no answer",
       reasoning: account?.reasoning,
-      evidence: evidence.map(describeCitation),
+      evidence: citations.map(describeCitation),
     }),
   );
   const examination = await team.askWithCitations(
     "cross-examiner",
-    { schema: answers.examination, quotesOf: ({ rulings }) => rulings.flatMap(({ evidence }) => evidence) },
+    { schema: answers.examination, quotesOf: ({ rulings }) => rulings.flatMap((ruling) => ruling.evidence) },
     [team.work.assignment, ...accounts],
   );
   investigation.examination = examination;
@@ -65,7 +65,7 @@ async function crossExamine(team: Team, investigation: Investigation): Promise<v
     const hypothesis = investigation.hypotheses[ruling.number - 1];
     if (!hypothesis) continue;
     hypothesis.ruling = ruling;
-    hypothesis.evidence.push(...(await team.check(ruling.evidence)));
+    hypothesis.citations.push(...(await team.check(ruling.evidence)));
   }
 }
 

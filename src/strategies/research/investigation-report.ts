@@ -11,7 +11,7 @@ export interface Hypothesis {
   account?: { outcome: Outcome; reasoning: string };
   /** The cross-examiner's. */
   ruling?: { outcome: Outcome; reason: string };
-  evidence: Citation[];
+  citations: Citation[];
 }
 
 export interface Investigation {
@@ -21,36 +21,36 @@ export interface Investigation {
 }
 
 /** Nothing is settled without a ruling and a quote that was seen. */
-function outcomeOf({ ruling, evidence }: Hypothesis): Outcome {
-  return ruling && countSources(evidence) > 0 ? ruling.outcome : "open";
+function outcomeOf({ ruling, citations }: Hypothesis): Outcome {
+  return ruling && countSources(citations) > 0 ? ruling.outcome : "open";
 }
 
 const having = ({ hypotheses }: Investigation, outcome: Outcome) =>
   hypotheses.filter((each) => outcomeOf(each) === outcome);
 
 export const citationsOf = ({ hypotheses }: Investigation) =>
-  withoutRepeats(hypotheses.flatMap(({ evidence }) => evidence));
+  withoutRepeats(hypotheses.flatMap(({ citations }) => citations));
 
 /** The cause, if one was established, and each refuted hypothesis as a dead end. */
 export function entriesOf(investigation: Investigation, at: Date): Entry[] {
   const { cause = "", recommendation = "" } = investigation.examination ?? {};
-  const proof = having(investigation, "supported").flatMap(({ evidence }) => evidence);
+  const proof = having(investigation, "supported").flatMap(({ citations }) => citations);
   const found = {
     kind: "finding",
     severity: "high",
     title: cause,
     detail: recommendation,
-    evidence: proof,
+    citations: proof,
   } as const;
-  const deadEnds = having(investigation, "refuted").map(({ hypothesis, ruling, evidence }) =>
-    newEntry({ kind: "dead_end", title: hypothesis, detail: ruling?.reason ?? "", evidence }, at),
+  const deadEnds = having(investigation, "refuted").map(({ hypothesis, ruling, citations }) =>
+    newEntry({ kind: "dead_end", title: hypothesis, detail: ruling?.reason ?? "", citations }, at),
   );
   return [...(proof.length > 0 && cause.trim() ? [newEntry(found, at)] : []), ...deadEnds];
 }
 
 export function investigationReport(investigation: Investigation): string {
   const { examination, followUps } = investigation;
-  const evidence = citationList(citationsOf(investigation));
+  const list = citationList(citationsOf(investigation));
   const [supported, open, refuted] = [
     having(investigation, "supported"),
     having(investigation, "open"),
@@ -63,7 +63,7 @@ export function investigationReport(investigation: Investigation): string {
     hypotheses.map((each) =>
       joined(
         `### ${line(each.hypothesis)}`,
-        `Sources seen: ${countSources(each.evidence)}${evidence.pointTo(each.evidence)}.`,
+        `Sources seen: ${countSources(each.citations)}${list.pointTo(each.citations)}.`,
         each.ruling && `**Cross-examination (${each.ruling.outcome}):** ${prose(each.ruling.reason)}`,
         each.account
           ? `**Its investigator (${each.account.outcome}):** ${prose(each.account.reasoning)}`
@@ -74,7 +74,7 @@ export function investigationReport(investigation: Investigation): string {
   return joined(
     summary("INVESTIGATE", question ? "blocked" : "investigating", [
       field("Finding", cause),
-      `Confidence: ${describeConfidence(supported.flatMap((each) => each.evidence))}`,
+      `Confidence: ${describeConfidence(supported.flatMap((each) => each.citations))}`,
       `Hypotheses: ${supported.length} supported, ${refuted.length} refuted, ${open.length} open`,
       field("Next", question || (examination?.recommendation.split(/(?<=\.)\s/)[0] ?? "retry")),
     ]),
@@ -84,6 +84,6 @@ export function investigationReport(investigation: Investigation): string {
     section("Open hypotheses", ...described(open)),
     section("Refuted hypotheses", ...described(refuted)),
     section("Follow-ups", followUpList(followUps)),
-    evidence.section,
+    list.section,
   );
 }

@@ -44,8 +44,8 @@ export function citationList(citations: Citation[]) {
       "Evidence",
       listed.map((each, index) => `${index + 1}. ${describeCitation(each)}`).join("\n"),
     ),
-    pointTo(evidence: Citation[] = []): string {
-      const cited = [...new Set(evidence.flatMap((each) => numbers.get(keyOf(each)) ?? []))];
+    pointTo(wanted: Citation[] = []): string {
+      const cited = [...new Set(wanted.flatMap((each) => numbers.get(keyOf(each)) ?? []))];
       return cited.length > 0 ? `; citations ${cited.join(", ")}` : "";
     },
   };

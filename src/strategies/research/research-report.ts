@@ -30,7 +30,7 @@ export interface Research {
 
 export function citationsOf({ board }: Research): Citation[] {
   const standing = board.items.flatMap(({ entry }) => entry.evidence ?? []);
-  const fallen = board.discarded.flatMap(({ evidence }) => evidence);
+  const fallen = board.discarded.flatMap(({ citations }) => citations);
   return withoutRepeats([...standing, ...fallen.filter(({ status }) => status === "failed")]);
 }
 
@@ -43,7 +43,7 @@ function verdictConfidence({ board, conclusion }: Research): string {
 /** The verdict comes first and the decision record last. */
 export function researchReport(research: Research): string {
   const { framing, board, conclusion, objection } = research;
-  const evidence = citationList(citationsOf(research));
+  const list = citationList(citationsOf(research));
   const verdict =
     conclusion?.verdict ?? "None yet: the research did not finish. Its findings so far are kept.";
   const recommendations = tidyFollowUps(conclusion?.recommendations ?? []);
@@ -77,7 +77,7 @@ export function researchReport(research: Research): string {
     ),
     section(
       "Findings",
-      bulleted(byWeight.map((item) => describe(item, isDeepening && board.markOf(item), evidence.pointTo))),
+      bulleted(byWeight.map((item) => describe(item, isDeepening && board.markOf(item), list.pointTo))),
     ),
     conclusion && section("Disagreements", disagreements(conclusion) || "None came up."),
     objection &&
@@ -103,12 +103,12 @@ export function researchReport(research: Research): string {
       bulleted(framing.parts.map((part) => line(part))),
       `Researchers: ${research.researchers}. Rounds: ${research.rounds}${research.ended ? ` (${research.ended})` : ""}.`,
     ),
-    evidence.section,
+    list.section,
     framing.decision && conclusion && decisionRecord(conclusion),
   );
 }
 
-function describe(item: Item, mark: string | false, pointTo: (evidence?: Citation[]) => string): string {
+function describe(item: Item, mark: string | false, pointTo: (citations?: Citation[]) => string): string {
   const { entry, from, stale, doubt } = item;
   const remarks = [
     entry.severity === "high" && "key claim",

@@ -22,7 +22,7 @@ const MOST_GAPS = 6;
 export const quotesOf = ({ findings }: { findings: Claimed[] }) =>
   findings
     .slice(0, MOST_FINDINGS_IN_AN_ANSWER)
-    .flatMap(({ evidence }) => evidence.slice(0, MOST_QUOTES_FOR_A_CLAIM));
+    .flatMap((finding) => finding.evidence.slice(0, MOST_QUOTES_FOR_A_CLAIM));
 
 /** Findings as a role is shown them. */
 export function shown(items: Item[]) {
@@ -41,12 +41,15 @@ export function shown(items: Item[]) {
 /** Puts claims on the board with their quotes checked, and says whether any brought something new. */
 export async function addClaims(team: Team, board: Board, claims: Claimed[]): Promise<boolean> {
   let isNews = false;
-  for (const { claim, detail, key, evidence, replaces } of claims.slice(0, MOST_FINDINGS_IN_AN_ANSWER)) {
+  for (const { claim, detail, key, evidence: quotes, replaces } of claims.slice(
+    0,
+    MOST_FINDINGS_IN_AN_ANSWER,
+  )) {
     if (claim.trim() === "") continue;
-    const checked = await team.check(evidence.slice(0, MOST_QUOTES_FOR_A_CLAIM));
+    const checked = await team.check(quotes.slice(0, MOST_QUOTES_FOR_A_CLAIM));
     const severity = key ? "high" : "medium";
     const entry = newEntry(
-      { kind: "finding", title: claim, detail, severity, evidence: checked },
+      { kind: "finding", title: claim, detail, severity, citations: checked },
       new Date(),
     );
     isNews = board.add(entry, replaces) || isNews;
