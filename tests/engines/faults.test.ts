@@ -162,7 +162,7 @@ test("a Codex reviewer has the runner's MCP servers switched off, also when they
     ".codex/config.toml": 'mcp_servers = { a = { command = "x", args = [] }, b.url = "y" }',
   });
   expect((await run([], { access: "read" })).seen?.process?.args).toContain(
-    'mcp_servers={"a"."enabled"=false,"b"."enabled"=false}',
+    'mcp_servers={"a"={"enabled"=false},"b"={"enabled"=false}}',
   );
 });
 

@@ -16,12 +16,12 @@ import { engines } from "../../src/engines/index.ts";
 import { strictSchema } from "../../src/engines/strict-schema.ts";
 import { describeEvent } from "../../src/engines/transcript.ts";
 import { fakeToken, hookFor } from "../guards/samples.ts";
+import { isolationStarts } from "../rig/model/environment.ts";
 import {
   answer,
   apiError,
   codexSandboxStarts,
   hang,
-  isolationStarts,
   onPath,
   read,
   say,
