@@ -46,7 +46,7 @@ export function citationList(citations: Citation[]) {
     ),
     pointTo(wanted: Citation[] = []): string {
       const cited = [...new Set(wanted.flatMap((each) => numbers.get(keyOf(each)) ?? []))];
-      return cited.length > 0 ? `; citations ${cited.join(", ")}` : "";
+      return cited.length > 0 ? `; evidence ${cited.join(", ")}` : "";
     },
   };
 }

@@ -41,10 +41,8 @@ export function shown(items: Item[]) {
 /** Puts claims on the board with their quotes checked, and says whether any brought something new. */
 export async function addClaims(team: Team, board: Board, claims: Claimed[]): Promise<boolean> {
   let isNews = false;
-  for (const { claim, detail, key, evidence: quotes, replaces } of claims.slice(
-    0,
-    MOST_FINDINGS_IN_AN_ANSWER,
-  )) {
+  const taken = claims.slice(0, MOST_FINDINGS_IN_AN_ANSWER);
+  for (const { claim, detail, key, evidence: quotes, replaces } of taken) {
     if (claim.trim() === "") continue;
     const checked = await team.check(quotes.slice(0, MOST_QUOTES_FOR_A_CLAIM));
     const severity = key ? "high" : "medium";
