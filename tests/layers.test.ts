@@ -4,6 +4,8 @@ import { dirname, join, normalize } from "node:path";
 import { expect, test } from "vitest";
 import { fromEcosystems, installedFolders } from "../src/toolchains/ecosystems/index.ts";
 import { versionManagers } from "../src/toolchains/ecosystems/version-managers.ts";
+import { frameworks } from "../src/toolchains/frameworks/index.ts";
+import { languages } from "../src/toolchains/languages/index.ts";
 
 /** A folder may import itself and the rows below its own. docs/architecture.md shows the same table. */
 const layers = [
@@ -89,7 +91,17 @@ test.each([
 });
 
 test("the folders that ask the table of ecosystems name no tool themselves", () => {
-  const folders = ["init", "isolation", "scope", "project", "workspace", "review", "run"];
+  const folders = [
+    "init",
+    "isolation",
+    "scope",
+    "project",
+    "workspace",
+    "review",
+    "run",
+    "evidence",
+    "weakened",
+  ];
   // "node", "go" and "make" are left out, since they are also ordinary words of our code.
   const programs =
     "npm npx pnpm yarn bun deno cargo python pip maven mvn gradle ruby dotnet composer prettier biome";
@@ -121,6 +133,26 @@ test("the folders that ask the table of ecosystems name no tool themselves", () 
       return names
         .filter((name) => asWord(name).test(code) && !exceptions[path]?.includes(name))
         .map((name) => `${path} names ${name}`);
+    });
+  expect(named).toEqual([]);
+});
+
+test("the evidence, the weakened tests and backtest name no framework and no file ending themselves", () => {
+  const folders = ["evidence", "weakened", "backtest"];
+  const programs = frameworks
+    .map(({ name }) => name.split(" ")[0])
+    .filter((name) => name !== "node" && name !== "go");
+  const endings = languages.flatMap(({ endings }) => endings);
+  // An ending is found in a string, as in ".rs", and in a regular expression.
+  const naming = new RegExp(
+    `\\b(?:${programs.join("|")})\\b|(?:["'\\\\]\\.|\\\\\\.\\(\\?:)(?:${endings.join("|")})\\b`,
+    "i",
+  );
+  const named = files
+    .filter(({ folder }) => folders.includes(folder))
+    .flatMap(({ path, text }) => {
+      const found = naming.exec(text.replace(/^\s*(?:\/\/|\/?\*).*$/gm, ""));
+      return found ? `${path} names ${found[0]}` : [];
     });
   expect(named).toEqual([]);
 });

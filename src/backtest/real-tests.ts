@@ -1,6 +1,5 @@
 import type { Parts } from "../evidence/change-parts.ts";
 import { cross, partsOf } from "../evidence/change-parts.ts";
-import { failedIn, fails, passes } from "../evidence/results/tally.ts";
 import type { Bench, SuiteRun } from "../evidence/suite-run.ts";
 import { runSuite } from "../evidence/suite-run.ts";
 import type { Project } from "../project/open.ts";
@@ -11,6 +10,8 @@ import type { CommandResult } from "../records/gate-results.ts";
 import { hasFailed } from "../records/gate-results.ts";
 import { clip } from "../text/clip.ts";
 import { codeSpan } from "../text/fence.ts";
+import { failedIn, fails, passes } from "../toolchains/formats/tests.ts";
+import { allKeptFolders } from "../toolchains/frameworks/index.ts";
 import { readAt } from "../workspace/commit-files.ts";
 import { leaseWorktree, releaseWorktree } from "../workspace/pool.ts";
 
@@ -74,7 +75,7 @@ export function realTestsOf(project: Project, watching: Watching, parts: Parts) 
           unfit: `the verify command ${codeSpan(missing.name)} cannot be run: ${gistOf(missing)}`,
         };
       await cross(worktree, parts, "base");
-      await worktree.clean(["target/"]);
+      await worktree.clean(allKeptFolders);
       const before = await runAll();
       const turnsGreen = after.some(({ result, tests }, index) => {
         const was = before[index];
@@ -93,7 +94,7 @@ export function realTestsOf(project: Project, watching: Watching, parts: Parts) 
       if (!turnsGreen) return undefined;
       if (after.some(({ result }) => hasFailed(result))) {
         await worktree.checkout(parts.base);
-        await worktree.clean(["target/"]);
+        await worktree.clean(allKeptFolders);
         const parent = await runAll();
         const breaks = ({ result, tests }: SuiteRun, was?: SuiteRun) =>
           hasFailed(result) &&

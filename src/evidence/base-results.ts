@@ -8,9 +8,9 @@ import type { Watcher } from "../project/shell.ts";
 import { shellIn } from "../project/shell.ts";
 import { commandResult, hasFailed } from "../records/gate-results.ts";
 import { messageOf } from "../text/problem.ts";
+import { failedIn } from "../toolchains/formats/tests.ts";
 import { leaseWorktree, releaseWorktree } from "../workspace/pool.ts";
 import { readState, writeState } from "../workspace/state-files.ts";
-import { failedIn } from "./results/tally.ts";
 import type { SuiteRun } from "./suite-run.ts";
 import { runSuite, settle } from "./suite-run.ts";
 

@@ -1,17 +1,13 @@
 import type { Storage } from "../project/open.ts";
+import type { ChangedFile } from "../records/gate-results.ts";
 import { changedPaths } from "../scope/classify.ts";
 import { globMatcher } from "../text/globs.ts";
+import { isNeverRun } from "../toolchains/languages/not-run.ts";
+import { inlineTests, isCode, mapLiterals, mayHoldInlineTests } from "../toolchains/languages/source-text.ts";
 import { readAt } from "../workspace/commit-files.ts";
 import type { AddedLine } from "../workspace/diff.ts";
 import { diffOf } from "../workspace/diff.ts";
 import type { Worktree } from "../workspace/worktree.ts";
-import { inlineTests, isCode, mapLiterals } from "./source-text.ts";
-
-const DOCS =
-  /\.(?:md|mdx|markdown|rst|adoc|png|jpe?g|gif|svg|webp)$|(?:^|\/)(?:README|LICEN[CS]E|CHANGE(?:LOG|S)|NEWS|AUTHORS|NOTICE)(?:\.txt)?$|^docs?\/.*\.(?:txt|html|css)$/i;
-
-/** Settings of tools that no test runs. */
-const SETTINGS = /^\.(?:dangeresque|github|claude|vscode)\/|(?:^|\/)\.(?:gitignore|editorconfig)$/;
 
 /** A change, split into its tests and the rest. */
 export interface Parts {
@@ -36,40 +32,54 @@ export async function partsOf(
 ): Promise<Parts> {
   const { files, added } = await diffOf(git, base, head);
   const isTest = globMatcher(testPaths);
-  const parts: Parts = {
-    ...{ base, head, mixed: [], source: [], changesBehaviour: false, addedLines: added },
-    tests: {
-      all: changedPaths(files).filter(isTest),
-      base: files.flatMap(({ path, from = path, status }) =>
-        status !== "added" && isTest(from) ? from : [],
-      ),
-      head: files.flatMap(({ path, status }) => (status !== "deleted" && isTest(path) ? path : [])),
-    },
-  };
-  for (const path of changedPaths(files).filter(
-    (each) => !isTest(each) && !DOCS.test(each) && !SETTINGS.test(each),
-  )) {
-    const needsText = path.endsWith(".rs") || (isCode(path) && !parts.changesBehaviour);
-    const [before, after] = needsText
-      ? await Promise.all([base, head].map((at) => readAt(git, at, path)))
-      : [];
-    const [was, is] = [inlineTests(path, before), inlineTests(path, after)];
-    if (was.tests !== is.tests) parts.mixed.push({ path, base: before ?? "", head: after ?? "" });
-    if (was.tests !== is.tests && was.code.trim() === is.code.trim()) continue;
-    parts.source.push(path);
-    parts.changesBehaviour ||=
-      before === undefined ||
-      after === undefined ||
-      before === after ||
-      bare(path, was.code) !== bare(path, is.code);
+  const readBoth = (path: string) => Promise.all([readAt(git, base, path), readAt(git, head, path)]);
+  const mixed: Parts["mixed"] = [];
+  const source: string[] = [];
+  let changesBehaviour = false;
+  for (const path of changedPaths(files)) {
+    if (isTest(path) || isNeverRun(path)) continue;
+    const needsText = mayHoldInlineTests(path) || (isCode(path) && !changesBehaviour);
+    const [before, after] = needsText ? await readBoth(path) : [];
+    const was = inlineTests(path, before);
+    const is = inlineTests(path, after);
+    if (was.tests !== is.tests) {
+      mixed.push({ path, base: before ?? "", head: after ?? "" });
+      if (was.code.trim() === is.code.trim()) continue;
+    }
+    source.push(path);
+    // A file whose text is the same was changed in another way, such as in its mode.
+    const isEdited = before !== undefined && after !== undefined && before !== after;
+    if (!isEdited || withoutComments(path, was.code) !== withoutComments(path, is.code))
+      changesBehaviour = true;
   }
-  return parts;
+  return {
+    base,
+    head,
+    tests: testFilesAmong(files, isTest),
+    mixed,
+    source,
+    changesBehaviour,
+    addedLines: added,
+  };
 }
 
-const bare = (path: string, code: string) =>
-  mapLiterals(path, code, (literal, isComment) => (isComment ? "" : literal.replaceAll("\n", "\\n")))
-    .replace(/\s*\n/g, "\n")
-    .trim();
+function testFilesAmong(files: ChangedFile[], isTest: (path: string) => boolean): Parts["tests"] {
+  const onBase = files.filter(({ status }) => status !== "added").map(({ path, from }) => from ?? path);
+  const onHead = files.filter(({ status }) => status !== "deleted").map(({ path }) => path);
+  return {
+    all: changedPaths(files).filter(isTest),
+    base: onBase.filter(isTest),
+    head: onHead.filter(isTest),
+  };
+}
+
+/** Also without empty lines and space at the ends of lines, except in strings. */
+function withoutComments(path: string, code: string): string {
+  const bare = mapLiterals(path, code, (literal, isComment) =>
+    isComment ? "" : literal.replaceAll("\n", "\\n"),
+  );
+  return bare.replace(/\s*\n/g, "\n").trim();
+}
 
 export const changesTests = ({ tests, mixed }: Parts) => tests.head.length + mixed.length > 0;
 
@@ -79,7 +89,9 @@ export async function cross(worktree: Worktree, parts: Parts, source: "base" | "
   await worktree.checkout(parts[source]);
   if (parts.tests.all.length > 0) await worktree.takeFrom(parts[other], parts.tests.all);
   for (const file of parts.mixed) {
-    const [own, theirs] = [inlineTests(file.path, file[source]), inlineTests(file.path, file[other])];
-    if (file[source]) await worktree.overwrite(file.path, `${own.code}\n${theirs.tests}\n`);
+    if (!file[source]) continue;
+    const { code } = inlineTests(file.path, file[source]);
+    const { tests } = inlineTests(file.path, file[other]);
+    await worktree.overwrite(file.path, `${code}\n${tests}\n`);
   }
 }

@@ -1,7 +1,7 @@
 import type { TestLists } from "../records/gate-results.ts";
-import { notRenamed } from "./renames.ts";
-import type { Status, Tests } from "./results/tally.ts";
-import { failedIn, fails, passes } from "./results/tally.ts";
+import type { Status, Tests } from "../toolchains/formats/tests.ts";
+import { failedIn, fails, passes } from "../toolchains/formats/tests.ts";
+import { notRenamed, type Written } from "./renames.ts";
 
 /** One command's results on up to four trees. The last two may cover only the test files that changed. */
 export interface Trees {
@@ -13,7 +13,7 @@ export interface Trees {
   altersTests: boolean;
   flaky: string[];
   stoppedEarly?: boolean;
-  written: Parameters<typeof notRenamed>[2];
+  written: Written;
 }
 
 export function compare(trees: Trees): TestLists {

@@ -1,6 +1,7 @@
 import { clip } from "../text/clip.ts";
 import { codeSpan } from "../text/fence.ts";
-import { inlineTests, mapLiterals } from "./source-text.ts";
+import { faultKinds } from "../toolchains/languages/fault-kinds.ts";
+import { inlineTests, isLogic, mapLiterals, syntaxOf } from "../toolchains/languages/source-text.ts";
 
 /** One line of a file, made slightly wrong. */
 export interface Fault {
@@ -11,76 +12,71 @@ export interface Fault {
   what: string;
 }
 
-const swap = (pairs: Record<string, string>) => (found: string) => pairs[found] ?? found;
-const OPERAND = /(?<=[\w)\]"'`] ?)/.source;
-
-/** In the order of how much they tell. They are matched against a line whose comments and strings are blanked. */
-const kinds: [RegExp, (found: string, path: string) => string][] = [
-  [
-    /[=!]==?(?![=>])|(?<= )[<>]=?(?= )/g,
-    swap({ "===": "!==", "!==": "===", "==": "!=", "!=": "==", "<": ">=", ">": "<=", "<=": ">", ">=": "<" }),
-  ],
-  [
-    new RegExp(
-      `${OPERAND}(?<![+*-]|\\b(?:return|import|function|case|yield) ?)(?:[-+]=|[-+](?![-+>=])|(?<= )[*/%](?= )|(?<=\\w)\\*(?=\\w))`,
-      "g",
-    ),
-    swap({ "+": "-", "-": "+", "*": "+", "/": "*", "%": "*", "+=": "-=", "-=": "+=" }),
-  ],
-  [/(?<= )(?:&&|\|\||and|or)(?= |$)/g, swap({ "&&": "||", "||": "&&", and: "or", or: "and" })],
-  [/(?<=\bif ?)\(.*\)(?= ?\{?$| (?:return|throw|continue|break)\b)/g, (found) => `(!${found})`],
-  [
-    /(?<=^\s*(?:\} else |el)?if )(?!let |\()[^;]*?(?=:$| \{$)/g,
-    (found, path) => `${path.endsWith(".py") ? "not " : "!"}(${found})`,
-  ],
-  [/\b(?:[Tt]rue|[Ff]alse)\b/g, swap({ true: "false", false: "true", True: "False", False: "True" })],
-  [/(?<![\w.])\d{1,9}(?![\w.])/g, (found) => String(Number(found) + 1)],
-  [/(?<!["'`\w])["'`](?= +["'`])/g, (found) => `${found}X`],
-];
-
-const NOT_LOGIC =
-  /^\s*(?:import|from|use|package|#|@|export (?:\*|type|\{)|type |interface |["']use )|\brequire\(/;
+const LONGEST_LINE = 400;
+const MOST_TURNS = 200;
 
 /** Every fault for the added lines of a file: the likeliest of each line first, then the second of each, and so on. */
 export function faultsIn(path: string, source: string, added: number[]): Fault[] {
   const lines = source.split("\n");
-  const blank = (text: string) => text.replace(/[^\n]/g, " ");
-  const masked = mapLiterals(path, inlineTests(path, source).code, (literal, isComment) =>
-    isComment ? blank(literal) : literal[0] + blank(literal.slice(1, -1)) + literal.at(-1),
-  ).split("\n");
-  const byLine = added.map((line) => {
-    const [real = "", mask = ""] = [lines[line - 1], masked[line - 1]?.trimEnd()];
-    if (mask.length > 400 || NOT_LOGIC.test(mask)) return [];
-    return kinds.flatMap(([pattern, alter]) =>
-      [...mask.matchAll(pattern)].map(({ 0: { length }, index }): Fault => {
-        const was = real.slice(index, index + length);
-        const is = alter(was, path);
-        const what = /^["'`]$/.test(was)
-          ? "a changed string"
-          : `${codeSpan(clip(was, 40))} → ${codeSpan(clip(is, 48))}`;
-        return { path, line, what, text: real.slice(0, index) + is + real.slice(index + length) };
-      }),
-    );
-  });
+  const masks = masked(path, source).split("\n");
+  const byLine = added.map((line) =>
+    faultsOnLine({ path, line, text: lines[line - 1] ?? "" }, masks[line - 1]?.trimEnd() ?? ""),
+  );
   return inTurns(spread(byLine.filter((faults) => faults.length > 0)));
+}
+
+/** A file with spaces in place of its comments and of what its strings hold, and without its inline tests. */
+function masked(path: string, source: string): string {
+  const blank = (text: string) => text.replace(/[^\n]/g, " ");
+  return mapLiterals(path, inlineTests(path, source).code, (literal, isComment) => {
+    if (isComment) return blank(literal);
+    return literal[0] + blank(literal.slice(1, -1)) + literal.at(-1);
+  });
+}
+
+function faultsOnLine({ path, line, text }: Omit<Fault, "what">, mask: string): Fault[] {
+  if (mask.length > LONGEST_LINE || !isLogic(mask)) return [];
+  const syntax = syntaxOf(path);
+  const faults: Fault[] = [];
+  for (const { pattern, alter } of faultKinds) {
+    for (const match of mask.matchAll(pattern)) {
+      const end = match.index + match[0].length;
+      const was = text.slice(match.index, end);
+      const is = alter(was, syntax);
+      faults.push({
+        path,
+        line,
+        what: describe(was, is),
+        text: text.slice(0, match.index) + is + text.slice(end),
+      });
+    }
+  }
+  return faults;
+}
+
+function describe(was: string, is: string): string {
+  if (/^["'`]$/.test(was)) return "a changed string";
+  return `${codeSpan(clip(was, 40))} → ${codeSpan(clip(is, 48))}`;
 }
 
 /** The first of each list, then the second of each, and so on. */
 export function inTurns<Item>(lists: Item[][]): Item[] {
   const longest = lists.reduce((most, { length }) => Math.max(most, length), 0);
-  return Array.from({ length: Math.min(longest, 200) }, (_, at) =>
-    lists.flatMap((list) => list.slice(at, at + 1)),
-  ).flat();
+  const turns = Array.from({ length: Math.min(longest, MOST_TURNS) }, (_, turn) =>
+    lists.flatMap((list) => list.slice(turn, turn + 1)),
+  );
+  return turns.flat();
 }
 
-/** In an order of which every beginning is spread over the whole: the middle, then the middles of both halves. */
+/** The middle item, then the middles of both halves, and so on. However few are taken, they are far apart. */
 function spread<Item>(items: Item[]): Item[] {
   const order: Item[] = [];
   const parts = [items];
   for (const part of parts) {
     const middle = Math.floor(part.length / 2);
     order.push(...part.slice(middle, middle + 1));
-    parts.push(...[part.slice(0, middle), part.slice(middle + 1)].filter(({ length }) => length > 0));
+    const halves = [part.slice(0, middle), part.slice(middle + 1)];
+    parts.push(...halves.filter(({ length }) => length > 0));
   }
   return order;
 }

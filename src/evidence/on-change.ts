@@ -2,11 +2,11 @@ import type { Config, VerifyCommand } from "../config/schema.ts";
 import type { CommandResult } from "../records/gate-results.ts";
 import { blockingFailure, hasFailed } from "../records/gate-results.ts";
 import { codeSpan, listed } from "../text/fence.ts";
+import { chainOf, remainder } from "../toolchains/commands/test-command.ts";
+import { failedIn, fails } from "../toolchains/formats/tests.ts";
 import { filesAt } from "../workspace/commit-files.ts";
 import type { BaseResults } from "./base-results.ts";
 import type { Parts } from "./change-parts.ts";
-import { failedIn, fails } from "./results/tally.ts";
-import { chainOf, remainder } from "./runners.ts";
 import type { Bench, SuiteRun } from "./suite-run.ts";
 import { runSuite, settle } from "./suite-run.ts";
 

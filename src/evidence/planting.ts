@@ -2,11 +2,11 @@ import { utimes } from "node:fs/promises";
 import { join } from "node:path";
 import type { Mutant } from "../records/gate-results.ts";
 import { hasFailed } from "../records/gate-results.ts";
+import { failedIn, fails } from "../toolchains/formats/tests.ts";
+import { isCode } from "../toolchains/languages/source-text.ts";
 import type { Fault } from "./faults.ts";
 import { faultsIn, inTurns } from "./faults.ts";
 import type { Inquiry } from "./on-change.ts";
-import { failedIn, fails } from "./results/tally.ts";
-import { isCode } from "./source-text.ts";
 import { didNotLoad, type Trials } from "./trials.ts";
 
 const LEAST_TIME_MS = 30_000;

@@ -7,11 +7,11 @@ import type { Project } from "../project/open.ts";
 import type { Shell } from "../project/shell.ts";
 import type { CommandResult } from "../records/gate-results.ts";
 import { hasFailed } from "../records/gate-results.ts";
+import type { Results } from "../toolchains/formats/index.ts";
+import { resultsReader, usualReports } from "../toolchains/formats/index.ts";
+import { failedIn, fails, passes } from "../toolchains/formats/tests.ts";
 import { fileSystemTime } from "../workspace/setup-cache.ts";
 import type { Worktree } from "../workspace/worktree.ts";
-import type { Results } from "./results/index.ts";
-import { resultsReader } from "./results/index.ts";
-import { failedIn, fails, passes } from "./results/tally.ts";
 
 /** A worktree, and the means to run commands in it. */
 export interface Bench {
@@ -35,18 +35,15 @@ export async function runSuite(
 ): Promise<SuiteRun> {
   const { format, files } = resultsSource(command);
   const root = await realpath(worktree.path);
-  const since = files.length > 0 || format === "junit" ? await fileSystemTime(dirname(worktree.path)) : 0;
+  const reports = files.length > 0 ? files : usualReports(format);
+  const since = reports.length > 0 ? await fileSystemTime(dirname(worktree.path)) : 0;
   const printed = resultsReader(root, files.length > 0 ? "none" : format);
   const streams = { stdout: printed.stream(), stderr: printed.stream() };
   const result = await shell(command, { onOutput: (stream, chunk) => streams[stream].push(chunk) });
   for (const stream of Object.values(streams)) stream.flush();
   let { said, ...found } = printed.end();
   if (since && !found.tests && !found.flaw)
-    ({ said, ...found } = await readReports(
-      root,
-      await worktree.filesMatching(files.length > 0 ? files : ["**/*.xml"]),
-      since,
-    ));
+    ({ said, ...found } = await readReports(root, await worktree.filesMatching(reports), since));
   if (said) result.stdout_excerpt = project.redact(said);
   if (result.timed_out) return { result, flaw: found.tests || found.flaw ? "were cut off" : undefined };
   const isOwed = command.results !== undefined && format !== "none";

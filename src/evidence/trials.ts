@@ -2,16 +2,19 @@ import { outputOf } from "../project/shell.ts";
 import type { CommandResult } from "../records/gate-results.ts";
 import { hasFailed } from "../records/gate-results.ts";
 import { shellWord } from "../text/shell-word.ts";
+import { chainOf, selecting } from "../toolchains/commands/test-command.ts";
+import { onlyChecks } from "../toolchains/commands/tools.ts";
+import type { Tests } from "../toolchains/formats/tests.ts";
+import { fails } from "../toolchains/formats/tests.ts";
+import { foldersKeptFor } from "../toolchains/frameworks/index.ts";
+import { saysDoesNotLoad, saysDoesNotParse } from "../toolchains/languages/load-errors.ts";
 import { filesAt } from "../workspace/commit-files.ts";
 import { cross } from "./change-parts.ts";
 import type { Inquiry, OnChange } from "./on-change.ts";
-import type { Tests } from "./results/tally.ts";
-import { DOES_NOT_LOAD, fails } from "./results/tally.ts";
-import { chainOf, ONLY_CHECKS, selecting } from "./runners.ts";
 import type { SuiteRun } from "./suite-run.ts";
 import { runSuite, settle } from "./suite-run.ts";
 
-/** Runs one verify command on variations of the change, with only the tests concerned where its runner can select them. */
+/** Runs one verify command on variations of the change, with only the tests concerned where its framework can select them. */
 export class Trials {
   private readonly inquiry: Inquiry;
   private readonly all: OnChange[];
@@ -75,8 +78,7 @@ export class Trials {
     const { worktree, parts } = this.inquiry;
     if (source === "change") await worktree.checkout(parts.head);
     else await cross(worktree, parts, source);
-    // Cargo notices what changed, and building the dependencies again would take longer than all the rest.
-    await worktree.clean(/\bcargo\b/.test(this.onChange.command.cmd) ? ["target/"] : []);
+    await worktree.clean(foldersKeptFor(this.onChange.command.cmd));
   }
 
   private async commandFor(files: string[]): Promise<string | undefined> {
@@ -91,7 +93,7 @@ export class Trials {
   private builders(): OnChange[] {
     const earlier = this.all.slice(0, this.all.indexOf(this.onChange));
     return earlier.filter(
-      ({ tests, result, command }) => !tests && !hasFailed(result) && !ONLY_CHECKS.test(command.name),
+      ({ tests, result, command }) => !tests && !hasFailed(result) && !onlyChecks(command.name),
     );
   }
 
@@ -114,6 +116,6 @@ export function didNotLoad({ tests, result, unbuilt }: SuiteRun, known?: Tests):
   if (tests) return [...tests].some(([name, status]) => status === "cannot_load" && !fails(known?.get(name)));
   return (
     hasFailed(result) &&
-    (Boolean(unbuilt) || DOES_NOT_LOAD.test(outputOf(result)) || /\bSyntaxError\b/.test(outputOf(result)))
+    (Boolean(unbuilt) || saysDoesNotLoad(outputOf(result)) || saysDoesNotParse(outputOf(result)))
   );
 }

@@ -1,11 +1,11 @@
 import { posix } from "node:path";
 import type { ProjectFiles } from "../config/project-files.ts";
-import { withResults } from "../evidence/runners.ts";
 import { shellLine } from "../text/shell-word.ts";
 import { type Commands, includesTests, type Setup, type Verify } from "../toolchains/ecosystems/commands.ts";
 import type { Ecosystem } from "../toolchains/ecosystems/ecosystem.ts";
 import type { Folder } from "../toolchains/ecosystems/folder.ts";
 import { ecosystems, isAmongPackages } from "../toolchains/ecosystems/index.ts";
+import { withResults } from "./with-results.ts";
 
 /** The repository's files. An ignored one, such as a local lockfile, would be missing from a run's worktree. */
 export interface Listing {

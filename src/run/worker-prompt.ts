@@ -1,4 +1,3 @@
-import { failedIn } from "../evidence/results/tally.ts";
 import { notesFor } from "../project/instructions.ts";
 import feedbackPrompt from "../prompts/feedback.md";
 import isolationPrompt from "../prompts/isolation.md";
@@ -9,6 +8,7 @@ import reportOnlyPrompt from "../prompts/report-only.md";
 import reproductionPrompt from "../prompts/reproduction.md";
 import scopePrompt from "../prompts/scope.md";
 import { fence } from "../text/fence.ts";
+import { failedIn } from "../toolchains/formats/tests.ts";
 import type { Complaint } from "./attempt.ts";
 import type { Work } from "./run.ts";
 

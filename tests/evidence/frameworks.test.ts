@@ -28,7 +28,7 @@ const python = (body) => ({
 const rust = (cases) =>
   `\n#[cfg(test)]\nmod tests {\n${cases.map(([name, a, b, c]) => `    #[test]\n    fn ${name}() {\n        assert_eq!(super::sum(${a}, ${b}), ${c});\n    }\n`).join("")}}\n`;
 
-const runners = {
+const frameworks = {
   "node:test on Node 20": script("node --test test/", nodeTest),
   "node:test on Node 24": { ...script("node --test", nodeTest), first: "tests/node_modules/node/bin" },
   vitest: {
@@ -104,7 +104,7 @@ const after = [
   ["adds", 1, 2, 3],
 ];
 
-for (const [name, { files, source, tests, needs, first, last, nameEnd = "" }] of Object.entries(runners)) {
+for (const [name, { files, source, tests, needs, first, last, nameEnd = "" }] of Object.entries(frameworks)) {
   test.skipIf(needs && !onPath(needs))(`${name}, as init sets it up, reports test by test`, async () => {
     const project = await projectForTest({
       script: () => changes({ ...source("+", after), ...tests(after) }),

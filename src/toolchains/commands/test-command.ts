@@ -1,0 +1,120 @@
+import { posix } from "node:path";
+import type { ProjectFiles } from "../../config/project-files.ts";
+import { wordsOf } from "../../text/shell.ts";
+import { shellWord } from "../../text/shell-word.ts";
+import type { Framework, Selection } from "../frameworks/framework.ts";
+import { frameworkOf } from "../frameworks/index.ts";
+import { type Forwarding, SCRIPTS_FILE, scriptsIn, sequenceOf, writtenOut } from "./package-scripts.ts";
+import { onlyChecks } from "./tools.ts";
+
+/** A verify command taken apart, with the package scripts that it calls written out. */
+export interface Chain {
+  /** The whole command, as it was given. */
+  cmd: string;
+  /** Where the framework starts, from the repository's root. */
+  folder: string;
+  before: string[];
+  /** The step that runs the tests, or the likeliest one. */
+  step: string;
+  after: string[];
+  /** Set only if no other step starts a framework, and `step` is plain enough to be given more arguments. */
+  framework?: Framework;
+  /** Unset: arguments that are added to the command do not reach `step`. */
+  forwarding?: Forwarding;
+}
+
+export async function chainOf(cmd: string, files: Pick<ProjectFiles, "read">): Promise<Chain> {
+  const own = sequenceOf(cmd);
+  const folder = folderEnteredBy(own[0]) ?? ".";
+  const written = writtenOut(own, scriptsIn(await files.read(posix.join(folder, SCRIPTS_FILE))));
+  const steps = written.map(({ text }) => text);
+  const at = testStepAmong(steps);
+  const step = steps[at] ?? cmd;
+  const startsOneFramework = steps.filter(frameworkOf).length === 1;
+  return {
+    cmd,
+    folder,
+    before: steps.slice(0, at),
+    step,
+    after: steps.slice(at + 1),
+    framework: startsOneFramework && isPlain(step) ? frameworkOf(step) : undefined,
+    forwarding: written[at]?.forwarding,
+  };
+}
+
+function folderEnteredBy(step = ""): string | undefined {
+  const [program, folder] = wordsOf(step).map(({ value }) => value);
+  return program === "cd" && !folder?.includes("$") ? folder : undefined;
+}
+
+/** The first step that starts a framework, or else the last that speaks of tests, or else the last. */
+function testStepAmong(steps: string[]): number {
+  const known = steps.findIndex(frameworkOf);
+  if (known >= 0) return known;
+  const likely = steps.findLastIndex((step) => /test|spec|tap\b/i.test(step) && !onlyChecks(step));
+  return likely >= 0 ? likely : steps.length - 1;
+}
+
+/** False if a step has a pipe, a redirection, a substitution, a group or a `--`, which added arguments would follow. */
+function isPlain(step: string): boolean {
+  const unquoted = step.replace(/'[^']*'|"[^"]*"/g, "");
+  return !/[|<>`(){}]| -- /.test(unquoted);
+}
+
+/** A command that runs only these test files, if the framework can be told to. */
+export function selecting({ folder, before, step, framework }: Chain, paths: string[]): string | undefined {
+  if (!framework?.command?.selection) return undefined;
+  const { starts, selection } = framework.command;
+  const files = paths.map((path) => posix.relative(folder, path)).filter((path) => !path.startsWith("../"));
+  if (files.length === 0 || !files.every((path) => selection.takes.test(path))) return undefined;
+
+  const start = starts.exec(step);
+  const end = start ? start.index + start[0].length : step.length;
+  const kept = withoutTestPaths(step.slice(end), selection);
+  const chosen = selection.argumentsFor?.(files) ?? files.map(notLikeAFlag);
+  const run = [step.slice(0, end), ...kept, ...chosen.map(shellWord)].join(" ");
+  return [...before.filter((each) => !onlyChecks(each)), run].join(" && ");
+}
+
+const notLikeAFlag = (path: string) => (path.startsWith("-") ? `./${path}` : path);
+
+/** Keeps the flags and their values: `-r setup.js` of `-r setup.js test/`. */
+function withoutTestPaths(args: string, { switches, keepsOperands }: Selection): string[] {
+  const words = wordsOf(args).map(({ source }) => source);
+  if (keepsOperands) return words;
+  const takesValue = (word = "") => word.startsWith("-") && !word.includes("=") && !switches?.test(word);
+  return words.filter((word, at) => word.startsWith("-") || takesValue(words[at - 1]));
+}
+
+/** The steps that a failed test kept from running, as a command of their own. */
+export function remainder({ before, after }: Chain): string | undefined {
+  const steps = after.filter(standsAlone);
+  if (steps.length === 0) return undefined;
+  const surroundings = before.filter((step) => step.startsWith("cd ") || step.startsWith("export "));
+  return [...surroundings, ...steps].join(" && ");
+}
+
+/** False for a step that needs the earlier ones: it reads a variable, exits, or closes a block. */
+function standsAlone(step: string): boolean {
+  if (step.startsWith("export ")) return true;
+  return !step.includes("$") && !/^(?:exit|fi|done|[})])/.test(step);
+}
+
+/**
+ * The command with what makes its framework give results test by test, and the value of its `results` key.
+ * `report` is a path from the repository's root that git ignores.
+ */
+export function reportingEachTest(
+  chain: Chain,
+  report: string,
+): { cmd: string; results: string } | undefined {
+  const { cmd, folder, framework, forwarding } = chain;
+  const reporting = framework?.command?.reporting(posix.relative(folder, report));
+  if (!reporting) return undefined;
+  const { flags, flagsFollow, results: source } = reporting;
+  const results = "format" in source ? source.format : posix.join(folder, source.reports);
+  if (!flags) return { cmd, results };
+  if (!forwarding) return undefined;
+  if (flagsFollow) return { cmd: cmd.replace(flagsFollow, `${flagsFollow} ${flags}`), results };
+  return { cmd: `${cmd}${forwarding.dashes} ${flags}`, results };
+}

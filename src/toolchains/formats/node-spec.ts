@@ -1,0 +1,99 @@
+import { isTestFile } from "../frameworks/node-test.ts";
+import { saysDoesNotLoad } from "../languages/load-errors.ts";
+import type { Ending, Format, Reader } from "./format.ts";
+import type { Tally } from "./tally.ts";
+import type { Status } from "./tests.ts";
+
+/** `  ✔ adds (0.4ms) # TODO`: the indentation, the mark, the name and the directive. */
+const POINT = /^( *)([✔✖﹣⚠▶]) (.*?)(?: \([\d.]+ms\))?( # .*)?$/;
+const TOTALS = /^ℹ tests \d+$/;
+
+interface Point {
+  depth: number;
+  mark: string;
+  name: string;
+  /** It is marked as to do, or as skipped. */
+  hasDirective: boolean;
+}
+
+/** What `node --test` prints by default since Node 23. */
+export const nodeSpec: Format = { name: "node-spec", reader: (tally) => new SpecReader(tally) };
+
+class SpecReader implements Reader {
+  private readonly tally: Tally;
+  private suites: { name: string; hasFailedTest: boolean }[] = [];
+  /** Other programs print these marks too, so tests wait here until the totals tell that it was Node. */
+  private waiting: { parts: string[]; status: Status }[] = [];
+  /** After the totals the failures are listed again, with their errors. This gives their full names by their own. */
+  private listed: Map<string, string> | undefined;
+  /** The full name of the failure whose error is being printed. */
+  private explaining: string | undefined;
+  private sawTotals = false;
+
+  constructor(tally: Tally) {
+    this.tally = tally;
+  }
+
+  line(text: string): void {
+    if (TOTALS.test(text)) this.addWaiting();
+    if (this.explaining && saysDoesNotLoad(text)) this.tally.fail(this.explaining, text);
+    const point = pointOn(text);
+    if (!point) return;
+    if (this.isListedAgain(point)) {
+      this.explaining = this.listed?.get(point.name);
+      return;
+    }
+    this.listed = undefined;
+    this.explaining = undefined;
+    this.take(point);
+  }
+
+  end(): Ending {
+    return this.sawTotals ? "whole" : undefined;
+  }
+
+  private addWaiting(): void {
+    this.listed = new Map();
+    for (const { parts, status } of this.waiting) {
+      const name = this.tally.add(parts, status);
+      if (status === "failed") this.listed.set(parts.at(-1) ?? "", name);
+    }
+    this.waiting = [];
+    this.suites = [];
+    this.explaining = undefined;
+    this.sawTotals = true;
+  }
+
+  private isListedAgain({ depth, mark, name }: Point): boolean {
+    if (!this.listed || mark !== "✖" || depth > 0) return false;
+    return name === "failing tests:" || this.listed.has(name) || isTestFile(name);
+  }
+
+  private take({ depth, mark, name, hasDirective }: Point): void {
+    // A suite is named twice: where it opens, and with its result.
+    const closed = this.suites[depth]?.name === name ? this.suites[depth] : undefined;
+    this.suites = this.suites.slice(0, depth);
+    const parts = [...this.suites.map((suite) => suite.name), name];
+    const failed = mark === "✖" && !hasDirective;
+    if (failed) for (const suite of this.suites) suite.hasFailedTest = true;
+
+    if (closed) {
+      if (!closed.hasFailedTest) this.waiting.push({ parts, status: failed ? "failed" : "group" });
+    } else if (mark === "▶") {
+      this.suites.push({ name, hasFailedTest: false });
+    } else if (depth === 0 && isTestFile(this.tally.nameOf(parts))) {
+      if (failed) this.waiting.push({ parts, status: "cannot_load" });
+    } else if (failed) {
+      this.waiting.push({ parts, status: "failed" });
+    } else {
+      const passed = mark === "✔" && !hasDirective;
+      this.waiting.push({ parts, status: passed ? "passed" : "skipped" });
+    }
+  }
+}
+
+function pointOn(text: string): Point | undefined {
+  const [, indent = "", mark, name = "", directive] = POINT.exec(text) ?? [];
+  if (!mark) return undefined;
+  return { depth: indent.length / 2, mark, name, hasDirective: directive !== undefined };
+}

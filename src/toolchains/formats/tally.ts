@@ -1,0 +1,65 @@
+import { createHash } from "node:crypto";
+import { clip } from "../../text/clip.ts";
+import { saysDoesNotLoad } from "../languages/load-errors.ts";
+import type { Status, Tests } from "./tests.ts";
+
+const MOST_TESTS = 500_000;
+const LONGEST_NAME = 300;
+const HASH_LENGTH = 8;
+const MOST_SAID = 8000;
+const MOST_SAID_AT_ONCE = 2000;
+
+/** Collects what the readers find in one command's output. */
+export class Tally {
+  readonly tests: Tests = new Map();
+  /** The first failures in the framework's words, for formats that are not meant to be read by people. */
+  said = "";
+  /** Why the results cannot be relied on, if they cannot. */
+  flaw: string | undefined;
+  /** The framework gave up at a failure, so a test that is missing may only not have been reached. */
+  stoppedEarly = false;
+  private readonly root: string;
+  private readonly repeats = new Map<string, number>();
+
+  /** `root` is taken out of names, so that they are the same in every worktree. */
+  constructor(root: string) {
+    this.root = `${root}/`;
+  }
+
+  nameOf(parts: string[]): string {
+    const whole = parts.filter(Boolean).join(" > ").replaceAll(this.root, "");
+    const line = whole.replace(/[\s\p{Cc}]+/gu, " ").trim();
+    if (line.length <= LONGEST_NAME) return line || "(no name)";
+    const hash = createHash("sha256").update(line).digest("hex").slice(0, HASH_LENGTH);
+    return clip(line, LONGEST_NAME - HASH_LENGTH) + hash;
+  }
+
+  /** Returns the name that the test was given. */
+  add(parts: string[], status: Status, message = ""): string {
+    const name = this.numbered(this.nameOf(parts));
+    if (this.tests.size >= MOST_TESTS) {
+      this.flaw = `hold more than ${MOST_TESTS} tests`;
+    } else {
+      // A copy, since a slice would keep the whole chunk of output that it was cut from.
+      this.tests.set(Buffer.from(name).toString(), status);
+    }
+    if (status === "failed") this.fail(name, message);
+    return name;
+  }
+
+  fail(name: string, message: string): void {
+    if (this.tests.has(name)) this.tests.set(name, saysDoesNotLoad(message) ? "cannot_load" : "failed");
+  }
+
+  say(text: string): void {
+    if (this.said.length < MOST_SAID) this.said += `${text.slice(0, MOST_SAID_AT_ONCE).trimEnd()}\n`;
+  }
+
+  /** Tests of one name are numbered in the order in which they are reported. */
+  private numbered(name: string): string {
+    if (!this.tests.has(name)) return name;
+    const count = (this.repeats.get(name) ?? 1) + 1;
+    this.repeats.set(name, count);
+    return `${name} (${count})`;
+  }
+}

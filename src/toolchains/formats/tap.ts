@@ -1,0 +1,141 @@
+import { Parser, type Result } from "tap-parser";
+import { anyOf } from "../../text/patterns.ts";
+import { isTestFile } from "../frameworks/node-test.ts";
+import type { Ending, Format, Reader } from "./format.ts";
+import type { Tally } from "./tally.ts";
+import { TapeHeadings } from "./tape-headings.ts";
+import type { Status } from "./tests.ts";
+
+/** A document can open with its version, its plan (`1..3`), a numbered point or a subtest. */
+const OPENING = anyOf([
+  /^TAP version \d+$/,
+  /^1\.\.\d+(?: *#.*)?$/,
+  /^(?:not )?ok \d+(?: |$)/,
+  /^# Subtest: /,
+]);
+/** A plan or a first point. After a document that has all its points, it opens the next. */
+const STARTS_AGAIN = /^(?:1\.\.\d|(?:not )?ok 1\b)/;
+/** One test's result, such as `not ok 2 - adds`. */
+const POINT = /^ *(?:not )?ok\b/;
+/** The other lines that the parser needs. */
+const STRUCTURE = /^ *(?:1\.\.\d|# Subtest|Bail out!|[{}]$)/;
+const OPENS_YAML = /^( +)---$/;
+/** In Node's YAML, for a file whose process died. */
+const EXIT_CODE = /^ +exitCode: /m;
+/** In Node's YAML, for a `describe`. */
+const SUITE = /^ +type: 'suite'/m;
+const LONGEST_MESSAGE = 4000;
+
+/** The Test Anything Protocol. One command may print several documents. */
+export const tap: Format = { name: "tap", reader: (tally) => new TapReader(tally) };
+
+class TapReader implements Reader {
+  private readonly tally: Tally;
+  /** Set while a document is open. */
+  private parser: Parser | undefined;
+  private headings = new TapeHeadings();
+  private ending: Ending;
+  /** The lines since the last point. */
+  private message = "";
+  /** The indentation of the YAML block that is open. */
+  private yamlIndent: string | undefined;
+  private followsPoint = false;
+
+  constructor(tally: Tally) {
+    this.tally = tally;
+  }
+
+  line(text: string): void {
+    if (this.takeYaml(text)) return;
+    if (this.endsDocument(text)) this.close();
+    if (!this.parser && OPENING.test(text)) this.open();
+    if (this.parser) this.headings.see(text);
+    const isPoint = POINT.test(text);
+    if (isPoint || STRUCTURE.test(text)) this.parser?.write(`${text}\n`);
+    else this.remember(text);
+    if (isPoint) this.message = "";
+    this.followsPoint = isPoint;
+  }
+
+  end(): Ending {
+    this.close();
+    return this.ending;
+  }
+
+  /** YAML is kept from the parser, which would take longer over it than most suites take to run. */
+  private takeYaml(text: string): boolean {
+    if (this.yamlIndent !== undefined && text.startsWith(this.yamlIndent)) {
+      if (text === `${this.yamlIndent}...`) this.yamlIndent = undefined;
+      else this.remember(text);
+      return true;
+    }
+    this.yamlIndent = this.followsPoint ? OPENS_YAML.exec(text)?.[1] : undefined;
+    this.followsPoint = false;
+    return this.yamlIndent !== undefined;
+  }
+
+  private remember(text: string): void {
+    if (this.message.length < LONGEST_MESSAGE) this.message += `${text}\n`;
+  }
+
+  private endsDocument(text: string): boolean {
+    const { parser } = this;
+    if (!parser) return false;
+    if (text.startsWith("TAP version ")) return true;
+    // The parser may not have counted the latest point yet.
+    const hasAllPoints = hasPlan(parser) && parser.count > 0 && parser.count + 1 >= parser.planEnd;
+    return hasAllPoints && STARTS_AGAIN.test(text);
+  }
+
+  private open(): void {
+    this.parser = new Parser();
+    this.headings = new TapeHeadings();
+    this.listen(this.parser, () => []);
+  }
+
+  private close(): void {
+    const { parser } = this;
+    if (!parser) return;
+    const hadPlan = hasPlan(parser);
+    parser.end();
+    const planned = parser.planEnd - parser.planStart + 1;
+    if (!hadPlan || parser.bailedOut || parser.count < planned) this.ending = "cut off";
+    this.ending ??= "whole";
+    this.parser = undefined;
+  }
+
+  /** `above` is a function, since a subtest may get its name only after it has begun. */
+  private listen(level: Parser, above: () => string[]): void {
+    const isTop = level.level === 0;
+    let subtests: Parser | undefined;
+    level.on("child", (child: Parser) => {
+      subtests = child;
+      this.listen(child, () => [...above(), child.name]);
+    });
+    level.on("assert", (point: Result) => {
+      const parts = [...above(), isTop ? this.headings.titled(point.name) : point.name];
+      const status = this.statusOf(point, { parts, isTop, subtests });
+      if (status) this.tally.add(parts, status, this.message);
+      subtests = undefined;
+      // The parser would keep every point, only to check their numbers.
+      level.pointsSeen.clear();
+    });
+  }
+
+  /** Undefined for a point that is no test: a file, an empty suite, or a suite that failed because its tests did. */
+  private statusOf(
+    { ok, skip, todo }: Result,
+    { parts, isTop, subtests }: { parts: string[]; isTop: boolean; subtests?: Parser },
+  ): Status | undefined {
+    if (skip || todo) return "skipped";
+    if (subtests?.count) {
+      if (ok) return "group";
+      return subtests.failures.length === 0 ? "failed" : undefined;
+    }
+    if (!ok) return isTop && EXIT_CODE.test(this.message) ? "cannot_load" : "failed";
+    const isFile = isTop && isTestFile(this.tally.nameOf(parts));
+    return isFile || SUITE.test(this.message) ? undefined : "passed";
+  }
+}
+
+const hasPlan = (parser: Parser) => parser.planStart !== -1;

@@ -1,0 +1,65 @@
+import type { Ending, Format, Reader } from "./format.ts";
+import type { Tally } from "./tally.ts";
+import type { Status } from "./tests.ts";
+
+/** `test_adds (test_sum.Sum) ... ok` as it runs, and `FAIL: test_adds (test_sum.Sum)` in the list at the end. */
+const NAMES_TEST = /^(?:(FAIL|ERROR|UNEXPECTED SUCCESS): )?([\w.]+) \(([\w.]+)\)(?: |$)/;
+const SKIPPED = /\.\.\. (?:skipped\b|expected failure)/;
+const IMPORT_ERROR = /^(?:ModuleNotFound|Import)Error/;
+/** `Ran 3 tests in 0.001s` */
+const TOTAL = /^Ran (\d+) tests? in /;
+
+/**
+ * `python -m unittest -v`. A test's own output can part its name from its status, so failures are read from the list
+ * at the end.
+ */
+export const unittest: Format = { name: "unittest", reader: (tally) => new UnittestReader(tally) };
+
+class UnittestReader implements Reader {
+  private readonly tally: Tally;
+  /** Tests wait here until the total tells that it was unittest. */
+  private readonly waiting = new Map<string, Status>();
+  /** The test that was named last. */
+  private current = "";
+  private isWhole = false;
+
+  constructor(tally: Tally) {
+    this.tally = tally;
+  }
+
+  line(text: string): void {
+    const [, verdict, method, owner] = NAMES_TEST.exec(text) ?? [];
+    if (method && owner) {
+      // Since Python 3.11 the brackets hold the method's name too.
+      this.current = owner.endsWith(`.${method}`) ? owner : `${owner}.${method}`;
+      this.waiting.set(this.current, verdict ? failureOf(owner) : "passed");
+    }
+    if (this.current) this.correctStatus(text);
+    const total = TOTAL.exec(text)?.[1];
+    if (total !== undefined) this.addWaiting(Number(total));
+  }
+
+  end(): Ending {
+    return this.isWhole ? "whole" : undefined;
+  }
+
+  private correctStatus(text: string): void {
+    // An indented line is about a subtest.
+    if (SKIPPED.test(text) && !/^\s/.test(text)) this.waiting.set(this.current, "skipped");
+    if (IMPORT_ERROR.test(text) && this.waiting.get(this.current) === "failed")
+      this.waiting.set(this.current, "cannot_load");
+  }
+
+  private addWaiting(total: number): void {
+    // Without -v only the failures are named.
+    const namesMostTests = this.waiting.size > 0 && this.waiting.size >= total / 2;
+    if (namesMostTests) {
+      for (const [name, status] of this.waiting) this.tally.add([name], status);
+      this.isWhole = true;
+    }
+    this.waiting.clear();
+  }
+}
+
+/** A module that cannot be imported is reported as a test of the class `_FailedTest`. */
+const failureOf = (owner: string): Status => (owner.includes("_FailedTest") ? "cannot_load" : "failed");

@@ -1,0 +1,50 @@
+import { ava } from "./ava.ts";
+import { cargoTest } from "./cargo-test.ts";
+import type { Framework } from "./framework.ts";
+import { goTest } from "./go-test.ts";
+import { gradle } from "./gradle.ts";
+import { jest } from "./jest.ts";
+import { maven } from "./maven.ts";
+import { mocha } from "./mocha.ts";
+import { nodeTest } from "./node-test.ts";
+import { phpunit } from "./phpunit.ts";
+import { playwright } from "./playwright.ts";
+import { pytest } from "./pytest.ts";
+import { rspec } from "./rspec.ts";
+import { tape } from "./tape.ts";
+import { unittest, unittestDiscover } from "./unittest.ts";
+import { vitest } from "./vitest.ts";
+
+/** Where a step matches several, the first counts. */
+export const frameworks: Framework[] = [
+  nodeTest,
+  vitest,
+  jest,
+  mocha,
+  tape,
+  ava,
+  playwright,
+  pytest,
+  unittest,
+  unittestDiscover,
+  goTest,
+  cargoTest,
+  maven,
+  gradle,
+  rspec,
+  phpunit,
+];
+
+/** The framework that one step of a command starts. */
+export function frameworkOf(step: string): Framework | undefined {
+  return frameworks.find(({ command }) => command?.starts.test(step));
+}
+
+/** The untracked folders that may stay from one trial of a command to the next. */
+export function foldersKeptFor(cmd: string): string[] {
+  const words = cmd.split(/\W+/);
+  return frameworks.flatMap(({ keeps }) => (keeps && words.includes(keeps.program) ? keeps.folders : []));
+}
+
+/** Those of every framework, for commands that may start one without naming it. */
+export const allKeptFolders = frameworks.flatMap(({ keeps }) => keeps?.folders ?? []);

@@ -1,0 +1,18 @@
+import { type Framework, program } from "./framework.ts";
+import { SCRIPT } from "./script-files.ts";
+
+export const nodeTest: Framework = {
+  name: "node --test",
+  command: {
+    // `node --import tsx --test`
+    starts: program(/(?:node|tsx)(?: \S+)*? --test/),
+    reporting: () => ({ results: { format: "node" } }),
+    selection: { takes: SCRIPT },
+  },
+};
+
+/** `lib/sum.js` or `sum.test.js` */
+const PATH_OF_A_TEST = /^(?:\S*\/\S+|\S*(?:test|spec)\S*)\.[cm]?[jt]sx?$/i;
+
+/** Node reports a file as if it were a test when the file holds none, or dies. */
+export const isTestFile = (name: string) => PATH_OF_A_TEST.test(name);

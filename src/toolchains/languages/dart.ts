@@ -1,0 +1,10 @@
+import type { Language } from "./language.ts";
+import { slashSyntax } from "./syntax.ts";
+
+export const dart: Language = {
+  name: "Dart",
+  endings: ["dart"],
+  syntax: slashSyntax,
+  markers: { skipped: [/\bskip:(?!\s?false)/, /@Skip\(/], focused: [/\bsolo:\s?true/] },
+  idioms: { functionKeyword: [/void/], declaresTest: [/test\(/], conditionalSkip: [/\bskip:/] },
+};

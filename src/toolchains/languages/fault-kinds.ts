@@ -1,0 +1,58 @@
+import { anyOf } from "../../text/patterns.ts";
+import type { Syntax } from "./language.ts";
+
+/** One way to make a line slightly wrong. */
+export interface FaultKind {
+  /** Is matched against a line whose comments and strings are blanked. */
+  pattern: RegExp;
+  alter(found: string, syntax: Syntax): string;
+}
+
+const swap = (pairs: Record<string, string>) => (found: string) => pairs[found] ?? found;
+
+/** `==` and its kin, or `<` and its kin between spaces, which leaves out `=>` and `Map<A, B>`. */
+const COMPARISON = /[=!]==?(?![=>])|(?<= )[<>]=?(?= )/g;
+
+const AFTER_OPERAND = /(?<=[\w)\]"'`] ?)/;
+/** Leaves out the second sign of `++`, and the signs in `return -1` and `import * as`. */
+const NOT_A_PREFIX = /(?<![+*-]|\b(?:return|import|function|case|yield) ?)/;
+/** `+=`, a `+` that is not part of `++` or `->`, a `*` between spaces, or the one in `a*b`. */
+const SIGN = anyOf([/[-+]=/, /[-+](?![-+>=])/, /(?<= )[*/%](?= )/, /(?<=\w)\*(?=\w)/]);
+const ARITHMETIC = new RegExp(AFTER_OPERAND.source + NOT_A_PREFIX.source + SIGN.source, "g");
+
+const LOGICAL = /(?<= )(?:&&|\|\||and|or)(?= |$)/g;
+/** The `(ready)` of `if (ready) {` or `if (ready) return`. */
+const CONDITION_IN_BRACKETS = /(?<=\bif ?)\(.*\)(?= ?\{?$| (?:return|throw|continue|break)\b)/g;
+/** The `ready` of `if ready:` or `} else if ready {`. */
+const BARE_CONDITION = /(?<=^\s*(?:\} else |el)?if )(?!let |\()[^;]*?(?=:$| \{$)/g;
+const BOOLEAN = /\b(?:[Tt]rue|[Ff]alse)\b/g;
+const WHOLE_NUMBER = /(?<![\w.])\d{1,9}(?![\w.])/g;
+/** The opening quote of a string that is not empty. */
+const OPENING_QUOTE = /(?<!["'`\w])["'`](?= +["'`])/g;
+
+/** In the order of how much they tell. */
+export const faultKinds: FaultKind[] = [
+  {
+    pattern: COMPARISON,
+    alter: swap({
+      "===": "!==",
+      "!==": "===",
+      "==": "!=",
+      "!=": "==",
+      "<": ">=",
+      ">": "<=",
+      "<=": ">",
+      ">=": "<",
+    }),
+  },
+  {
+    pattern: ARITHMETIC,
+    alter: swap({ "+": "-", "-": "+", "*": "+", "/": "*", "%": "*", "+=": "-=", "-=": "+=" }),
+  },
+  { pattern: LOGICAL, alter: swap({ "&&": "||", "||": "&&", and: "or", or: "and" }) },
+  { pattern: CONDITION_IN_BRACKETS, alter: (condition) => `(!${condition})` },
+  { pattern: BARE_CONDITION, alter: (condition, { negate }) => negate(condition) },
+  { pattern: BOOLEAN, alter: swap({ true: "false", false: "true", True: "False", False: "True" }) },
+  { pattern: WHOLE_NUMBER, alter: (digits) => String(Number(digits) + 1) },
+  { pattern: OPENING_QUOTE, alter: (quote) => `${quote}X` },
+];

@@ -1,0 +1,8 @@
+import type { Language } from "./language.ts";
+
+export const gherkin: Language = {
+  name: "Gherkin",
+  endings: ["feature"],
+  markers: { skipped: [/@(?:skip|ignore|wip)\b/], focused: [/@(?:only|focus)\b/] },
+  idioms: {},
+};

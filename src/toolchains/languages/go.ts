@@ -1,0 +1,26 @@
+import type { Language } from "./language.ts";
+import { slashSyntax } from "./syntax.ts";
+
+/** `"net/http"`, on a line of its own between the brackets of an `import`. */
+const IMPORTED_PACKAGE = /"[\w./]+"$/;
+
+export const go: Language = {
+  name: "Go",
+  endings: ["go"],
+  syntax: slashSyntax,
+  markers: {
+    // The capital letters are Ginkgo's, as in `XIt(` and `FDescribe(`.
+    skipped: [/\.Skip(?:f|Now)?\(/, /\b[XP](?:It|Describe|Context|Entry)\(/, /^\/\/go:build ignore/],
+    focused: [/\bF(?:It|Describe|Context|Entry)\(/],
+  },
+  // The body stays, since Go refuses a file whose imports are no longer used.
+  emptyTest: (firstLine, body) => [firstLine, "\tif true { return }", ...body],
+  idioms: {
+    functionKeyword: [/func/],
+    declaresTest: [/func Test/],
+    opensTestBody: [/func Test/],
+    scaffold: [/package /, /import /, IMPORTED_PACKAGE],
+    notLogic: [/^package/, /^import/, /^type /],
+    doesNotLoad: [/\[(?:build|setup) failed\]/],
+  },
+};

@@ -1,0 +1,33 @@
+import type { Language } from "./language.ts";
+import { slashSyntax } from "./syntax.ts";
+
+/** `@Disabled`, `@DisabledOnOs` or `@org.junit.Ignore` */
+const SKIP_ANNOTATION = /@(?:[a-z.]{1,40}\.)?(?:Disabled\w{0,40}|Ignore|IgnoreIf)\b/;
+/** TestNG's `@Test(enabled = false)` */
+const NOT_ENABLED = /@Test\(.{0,80}enabled\s?=\s?false/;
+
+/** With Kotlin and Scala, which share its frameworks. */
+export const java: Language = {
+  name: "Java",
+  endings: ["java", "kt", "kts", "scala"],
+  relatedEndings: ["groovy"],
+  syntax: slashSyntax,
+  markers: {
+    skipped: [SKIP_ANNOTATION, NOT_ENABLED, /\bassumeTrue\(false/, /^ignore\(/],
+    focused: [/@IgnoreRest\b/],
+  },
+  idioms: {
+    functionKeyword: [/void/, /fun/],
+    declaresTest: [/@(?:Parameterized)?Test\b/],
+    opensTestBody: [/(?:public )?(?:void|fun) /],
+    scaffold: [/package /, /import /, /class /],
+    notLogic: [/^package/, /^import/, /^@/],
+    conditionalSkip: [/Disabled(?:On|If|For)/],
+    doesNotLoad: [
+      /ClassNotFoundException/,
+      /NoClassDefFoundError/,
+      /COMPILATION ERROR/,
+      /Compilation failed/,
+    ],
+  },
+};

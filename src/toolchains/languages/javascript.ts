@@ -1,0 +1,47 @@
+import type { Language } from "./language.ts";
+import { slashSyntax } from "./syntax.ts";
+
+/** `it.skip(`, `test.concurrent.todo(` or `this.skip()` */
+const SKIP_METHOD =
+  /\b(?:it|test|describe|suite|context|specify|this|t|ctx)(?:\.\w{1,20}){0,2}\.(?:skip|skipIf|runIf|todo|fixme|fails|failing)\b/;
+/** `xit(` or `xdescribe.each` */
+const SKIP_PREFIX = /(?<![\w.])x(?:it|test|describe|context|specify)\s?[(.]/;
+/** `it.only(` or `test.concurrent.only(` */
+const FOCUS_METHOD = /\b(?:it|test|describe|suite|context|specify)(?:\.\w{1,20}){0,2}\.only\b/;
+/** `fit("adds"` or `fdescribe.each`, but not `fit(data)` */
+const FOCUS_PREFIX = /(?<![\w.])f(?:it|describe)(?:\.each|\(\s?["'`])/;
+
+/** `test("adds", { timeout: 5, ` */
+const OPENS_OPTIONS = /^(?:await )?(?:t\.)?(?:it|test|describe|suite)\(.{0,200}["'`],\s?\{[^{}]{0,80}/;
+const withOption = (option: RegExp) => new RegExp(OPENS_OPTIONS.source + option.source);
+
+/** With TypeScript. */
+export const javascript: Language = {
+  name: "JavaScript",
+  endings: ["js", "jsx", "cjs", "mjs", "ts", "tsx", "cts", "mts"],
+  relatedEndings: ["coffee", "vue", "svelte"],
+  notCode: /\.(?:d\.[cm]?ts|min\.js)$/,
+  syntax: slashSyntax,
+  interpreters: /^(?:node|tsx|ts-node|deno)$/,
+  markers: {
+    skipped: [SKIP_METHOD, SKIP_PREFIX, withOption(/\b(?:skip|todo):(?!\s?false)/)],
+    focused: [FOCUS_METHOD, FOCUS_PREFIX, withOption(/\bonly:\s?true/)],
+  },
+  idioms: {
+    functionKeyword: [/function/],
+    // `it("adds"`, `xtest.each(`, or Ruby's `it "adds"`
+    declaresTest: [/[xf]?(?:it|test|specify|scenario)(?:\.\w{1,20}){0,3}(?:\(| ["'])/],
+    opensTestBody: [/(?:it|test|specify)(?:\.\w+)*[( ]\s*['"`]/],
+    scaffold: [/import /, /describe\b/, /['"]use /, /(?:const|let|var) .*require\(/],
+    notLogic: [/^import/, /^export (?:\*|type|\{)/, /^type /, /^interface /, /^["']use /, /\brequire\(/],
+    conditionalSkip: [/skipIf/, /runIf/, /\bskip:/],
+    doesNotLoad: [
+      /Cannot find (?:module|package)/,
+      /MODULE_NOT_FOUND/,
+      /does not provide an export/,
+      /Failed to (?:load url|resolve import)/,
+      /\berror TS\d+/,
+    ],
+    doesNotParse: [/\bSyntaxError\b/],
+  },
+};

@@ -1,0 +1,52 @@
+/** What we know of one programming language. All of it is read from text, and none of it needs a compiler. */
+export interface Language {
+  name: string;
+  /** The endings of its files, without the dot. */
+  endings: string[];
+  /** The endings of files whose tests have the same markers, but whose code `syntax` does not describe. */
+  relatedEndings?: string[];
+  /** Files that have one of its endings and yet hold no written logic. */
+  notCode?: RegExp;
+  /** Unset: its code is not read. It gets no planted faults, and every edit counts as a change of behaviour. */
+  syntax?: Syntax;
+  /** The programs that run one of its files. */
+  interpreters?: RegExp;
+  /** Trimmed lines that switch a test off, or all the others. */
+  markers: { skipped: RegExp[]; focused?: RegExp[] };
+  /** Matches each block of tests inside a source file. It must have the `g` flag. */
+  inlineTests?: RegExp;
+  /** The lines of a test that checks nothing, from those of a real one. Unset: its first line alone. */
+  emptyTest?(firstLine: string, body: string[]): string[];
+  /** A source file in which the new examples of its documentation are no longer run as tests. */
+  withoutNewExamples?(before: string, after: string): string;
+  idioms: Idioms;
+}
+
+export interface Syntax {
+  comments: RegExp[];
+  strings: RegExp[];
+  negate(condition: string): string;
+}
+
+/**
+ * Idioms are looked for whatever a file's ending is. Frameworks borrow them from other languages, a language that has
+ * no file here often shares them, and a command's output does not say which language printed it.
+ */
+export interface Idioms {
+  /** The word before a function's name. Such a name may be a test's title. */
+  functionKeyword?: RegExp[];
+  /** The start of a line that occurs once for each test, which may be an annotation. */
+  declaresTest?: RegExp[];
+  /** The start of the line under which a test's body is indented. */
+  opensTestBody?: RegExp[];
+  /** The start of a line of a test file that is outside the tests and checks nothing. */
+  scaffold?: RegExp[];
+  /** A trimmed line in which a planted fault would tell nothing. */
+  notLogic?: RegExp[];
+  /** Part of a marker that skips a test only in some places. Case is ignored. */
+  conditionalSkip?: RegExp[];
+  /** What its tools say of code that is missing or does not compile. */
+  doesNotLoad?: RegExp[];
+  /** What they say of a file that does not parse. A test that runs can raise the same error. */
+  doesNotParse?: RegExp[];
+}

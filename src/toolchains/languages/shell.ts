@@ -1,0 +1,9 @@
+import type { Language } from "./language.ts";
+
+/** Its tests are those of Bats. */
+export const shell: Language = {
+  name: "Shell",
+  endings: ["sh", "bats"],
+  markers: { skipped: [/^skip\b(?!=)/], focused: [/\bbats:focus\b/] },
+  idioms: { declaresTest: [/@test /] },
+};

@@ -1,0 +1,21 @@
+import { expect, test } from "vitest";
+import { faultsIn } from "../../src/evidence/faults.ts";
+
+test.each([
+  [
+    "a.js",
+    'if (a < 2) return "x + y"; // a + b',
+    [
+      'if (a >= 2) return "x + y"; // a + b',
+      'if (!(a < 2)) return "x + y"; // a + b',
+      'if (a < 3) return "x + y"; // a + b',
+      'if (a < 2) return "Xx + y"; // a + b',
+    ],
+  ],
+  ["a.py", "    if ready:", ["    if not (ready):"]],
+  ["a.ts", "const a: Map<string, B> = (x) => x++;", []],
+  ["a.js", 'import a from "b";', []],
+  ["a.go", "func f(a *T) bool { return true }", ["func f(a *T) bool { return false }"]],
+])("the faults in %s's line %s", (file, line, expected) => {
+  expect(faultsIn(file, line, [1]).map(({ text }) => text)).toEqual(expected);
+});

@@ -1,0 +1,55 @@
+import { expect, test } from "vitest";
+import { resultsReader } from "../../src/toolchains/formats/index.ts";
+
+function read(text, size = 7) {
+  const reader = resultsReader("/tree");
+  const stream = reader.stream();
+  for (let at = 0; at < text.length; at += size) stream.push(text.slice(at, at + size));
+  stream.flush();
+  const { tests, flaw } = reader.end();
+  return tests ? Object.fromEntries(tests) : flaw;
+}
+
+const surefire = `<?xml version="1.0" encoding="UTF-8"?>
+<testsuite name="a.SumTest">
+  <testcase name="adds &amp; more" classname="a.SumTest"><system-out><![CDATA[<testcase name="forged"/>]]></system-out></testcase>
+  <testcase name="fails" classname="a.SumTest"><failure message="\x01 3"/></testcase>
+  <testcase name="off" classname="a.SumTest"><skipped/></testcase>
+  <testcase name="retried" classname="a.SumTest"><flakyFailure/></testcase>
+  <testcase name="new" classname="a.SumTest"><error type="java.lang.NoClassDefFoundError"/></testcase>
+</testsuite>`;
+
+test.each([
+  ["as it is", surefire],
+  ["with a byte order mark and CRLF", `\uFEFF${surefire.replaceAll("\n", "\r\n")}`],
+  ["on one line", surefire.replaceAll("\n", "")],
+  ["after other output", `> build\n${surefire}\ndone`],
+])("JUnit XML is read %s", (_, text) => {
+  expect(Object.values(read(text))).toEqual(["passed", "failed", "skipped", "passed", "cannot_load"]);
+  expect(read(text)).toHaveProperty(["a.SumTest > adds & more"]);
+});
+
+test.each([
+  [surefire.slice(0, -20), "were cut off"],
+  ["1..3\nok 1 a\n", "were cut off"],
+  ["1..2\nok 1 a\nBail out!\n", "were cut off"],
+  ["running 2 tests\ntest a ... ok\n", "were cut off"],
+  ['{"Action":"run","Package":"p","Test":"TestA"}\n', "were cut off"],
+  ["ok  \texample.com/sum\t0.1s\n", undefined],
+  ["1..2\nok 1 a\nnot ok 2 a\n", { a: "passed", "a (2)": "failed" }],
+  ["1..1\nok 1 a\n1..1\n\x1b[31mnot ok 1 b\x1b[0m\n", { a: "passed", b: "failed" }],
+  ["ok 1 a\nok 2 b\n1..2\nok 1 c\n1..1\n", { a: "passed", b: "passed", c: "passed" }],
+  [
+    "TAP version 13\n# a\nok 1 equal\nok 2 equal\n# b\nnot ok 3 equal\n\n1..3\n# tests 3\n",
+    { "a: equal": "passed", "a: equal (2)": "passed", "b: equal": "failed" },
+  ],
+  ["TAP version 13\n# port 4711\n# Subtest: a\nok 1 - a\n1..1\n", { a: "passed" }],
+  ["TAP version 13\nok 1 a\n# took 3 ms\nok 2 b\n1..2\n", { a: "passed", b: "passed" }],
+  ["TAP version 13\nok 1 - /tree/x y\nnot ok 2 - z # TODO\n1..2\n", { "x y": "passed", z: "skipped" }],
+  [
+    "running 1 test\ntest src/lib.rs - sum (line 3) ... ok\ntest result: ok.\n",
+    { "src/lib.rs - sum": "passed" },
+  ],
+])("%j gives %j", (text, expected) => {
+  expect(read(text)).toEqual(expected);
+});

@@ -1,0 +1,80 @@
+import { expect, test } from "vitest";
+import { withResults } from "../../src/init/with-results.ts";
+import { chainOf, remainder, selecting } from "../../src/toolchains/commands/test-command.ts";
+
+const withScripts = (scripts) => ({ read: async () => JSON.stringify({ scripts }) });
+const path = 'export PATH="$PWD/node_modules/.bin:$PATH"';
+
+test.each([
+  ["node --import tsx --test 'test/**/*.ts'", {}, "node --import tsx --test 'test/a.test.js'"],
+  [
+    "npm test",
+    { test: "eslint . && tsc && mocha -r setup.js test/ && size" },
+    `${path} && tsc && mocha -r setup.js 'test/a.test.js'`,
+  ],
+  ["npm test -- --json", { test: "jest" }, `${path} && jest --json 'test/a.test.js'`],
+  [
+    "npm test -- -- --json",
+    { test: "npm run unit", unit: "jest" },
+    `${path} && ${path} && jest --json 'test/a.test.js'`,
+  ],
+  ["vitest run --bail 1 test/", {}, "vitest run --bail 1 'test/a.test.js'"],
+  ["jest # it's quick", {}, "jest 'test/a.test.js'"],
+  ["node --test | tee log", {}, undefined],
+  ["make test", {}, undefined],
+])("%s with %j runs one file as %s", async (cmd, scripts, expected) => {
+  expect(selecting(await chainOf(cmd, withScripts(scripts)), ["test/a.test.js"])).toBe(expected);
+});
+
+test("the steps behind a script's framework are found", async () => {
+  expect(remainder(await chainOf("npm test", withScripts({ test: "jest", posttest: "eslint ." })))).toBe(
+    `${path} && eslint .`,
+  );
+});
+
+test.each([
+  ["cd web && pnpm test", { test: "jest" }, "cd web && pnpm test --json", "jest"],
+  [
+    "cd \\@shop && gradle test",
+    {},
+    "cd \\@shop && gradle test --continue",
+    "@shop/**/build/test-results/**/TEST-*.xml",
+  ],
+  ["npm test", { test: "jest && eslint ." }, "npm test", undefined],
+  [
+    "npm test",
+    { test: "npm run lint && npm run unit", lint: "xo", unit: "jest" },
+    "npm test -- -- --json",
+    "jest",
+  ],
+  [
+    "npm test",
+    { test: "npm run unit -- --ci", unit: "jest", posttest: "npm run size", size: "a && b" },
+    "npm test -- --json",
+    "jest",
+  ],
+  ["pnpm test", { test: "npm run unit", unit: "jest" }, "pnpm test -- --json", "jest"],
+  ["npm test", { test: "yarn unit", unit: "jest" }, "npm test -- --json", "jest"],
+  ["yarn test", { test: "yarn unit", unit: "jest" }, "yarn test --json", "jest"],
+  ["yarn test", { test: "npm run unit", unit: "jest" }, "yarn test", undefined],
+  ["npm test", { test: "npm run unit && xo", unit: "jest" }, "npm test", undefined],
+  ["npm test", { pretest: "jest", test: "xo" }, "npm test", undefined],
+  [
+    "cd api && ./mvnw -B test",
+    {},
+    "cd api && ./mvnw -B test --fail-at-end",
+    "api/**/target/*-reports/TEST-*.xml",
+  ],
+  [
+    "gradle --no-daemon test",
+    {},
+    "gradle --no-daemon test --continue",
+    "**/build/test-results/**/TEST-*.xml",
+  ],
+])("init gives %s with %j its results", async (cmd, scripts, expected, results) => {
+  expect(await withResults({ name: "test", cmd }, withScripts(scripts))).toEqual({
+    name: "test",
+    cmd: expected,
+    results,
+  });
+});

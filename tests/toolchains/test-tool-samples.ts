@@ -1,0 +1,262 @@
+/** One sample for each row of the tables of languages, frameworks and formats, in their order. */
+
+export const languageSamples = {
+  JavaScript: {
+    comment: "//",
+    test: 'it("adds", () => {\n  check();\n});',
+    title: "adds",
+    emptied: 'it("adds", () => {\n});',
+    skipped: 'it.skip("adds", () => {',
+    focused: 'test("adds", { only: true }, () => {',
+    doesNotLoad: "Error: Cannot find module './sum.js'",
+  },
+  Python: {
+    comment: "#",
+    test: "def test_adds():\n    check()",
+    title: "test_adds",
+    emptied: "def test_adds():\n    pass",
+    skipped: "@pytest.mark.skip",
+    focused: "@pytest.mark.only",
+    doesNotLoad: "ModuleNotFoundError: No module named 'adding'",
+    example: [">>> add(1, 2)\n", ">>> add(1, 2)  # doctest: +SKIP\n"],
+  },
+  Go: {
+    comment: "//",
+    test: "func TestAdds(t *testing.T) {\n\tcheck()\n}",
+    title: "TestAdds",
+    emptied: "func TestAdds(t *testing.T) {\n\tif true { return }\n\tcheck()\n}",
+    skipped: "t.SkipNow()",
+    focused: 'FIt("adds", func() {',
+    doesNotLoad: "FAIL\tsum [build failed]",
+  },
+  Rust: {
+    comment: "//",
+    test: "#[test]\nfn adds() {\n    check();\n}",
+    title: "adds",
+    emptied: "#[test]\nfn adds() {\n}",
+    skipped: "#[ignore]",
+    doesNotLoad: "error: could not compile `sum`",
+    inlineTests: "#[cfg(test)]\nmod tests {\n    fn adds() {\n    }\n}",
+    example: ["/// assert!(add(1, 2) == 3);\n", "// assert!(add(1, 2) == 3);\n"],
+  },
+  Java: {
+    comment: "//",
+    test: "@Test\nvoid adds() {\n  check();\n}",
+    title: "adds",
+    emptied: "@Test\nvoid adds() {\n}",
+    skipped: "@Test(enabled = false)",
+    focused: "@IgnoreRest",
+    doesNotLoad: "[ERROR] COMPILATION ERROR :",
+  },
+  "C#": {
+    comment: "//",
+    test: "[Fact]\npublic void Adds() {\n  Check();\n}",
+    title: "Adds",
+    emptied: "[Fact]\npublic void Adds() {\n}",
+    skipped: "[Test, Explicit]",
+    doesNotLoad: "Sum.cs(3,1): error CS0103: The name 'Add' does not exist",
+  },
+  Ruby: {
+    comment: "#",
+    test: 'it "adds" do\n  check\nend',
+    title: "adds",
+    emptied: 'it "adds" do\nend',
+    skipped: 'xit "adds" do',
+    focused: 'fit "adds" do',
+    doesNotLoad: "cannot load such file -- sum (LoadError)",
+  },
+  PHP: {
+    comment: "//",
+    test: "public function testAdds() {\n  check();\n}",
+    title: "testAdds",
+    skipped: "$this->markTestIncomplete();",
+    focused: "})->only();",
+  },
+  Swift: {
+    comment: "//",
+    test: "func testAdds() {\n  check()\n}",
+    title: "testAdds",
+    skipped: '@Test(.disabled("later"))',
+  },
+  C: { comment: "//", test: "TEST(Sum, Adds) {\n  check();\n}", skipped: "GTEST_SKIP();" },
+  Elixir: {
+    comment: "#",
+    test: 'test "adds" do\n  check()\nend',
+    title: "adds",
+    skipped: "@moduletag :skip",
+    focused: "@tag :focus",
+  },
+  Dart: {
+    comment: "//",
+    test: "test('adds', () {\n  check();\n});",
+    title: "adds",
+    skipped: "}, skip: true);",
+    focused: "}, solo: true);",
+  },
+  Shell: {
+    test: '@test "adds" {\n  check\n}',
+    title: "adds",
+    skipped: 'skip "later"',
+    focused: "# bats test_tags=bats:focus",
+  },
+  Gherkin: { skipped: "@wip", focused: "@focus" },
+};
+
+const file = "test/a.test.js";
+
+export const frameworkSamples = {
+  "node --test": {
+    cmd: "node --test test/",
+    reporting: ["node --test test/", "node"],
+    file,
+    selecting: "node --test 'test/a.test.js'",
+  },
+  Vitest: {
+    cmd: "vitest run --coverage test/",
+    reporting: [
+      "vitest run --coverage test/ --reporter=default --reporter=junit --outputFile.junit=out.xml",
+      "out.xml",
+    ],
+    file,
+    selecting: "vitest run --coverage 'test/a.test.js'",
+    settings: "vitest.config.ts",
+  },
+  Jest: {
+    cmd: "npx jest --verbose test/",
+    reporting: ["npx jest --verbose test/ --json", "jest"],
+    file,
+    selecting: "npx jest --verbose 'test/a.test.js'",
+    settings: "jest.config.js",
+  },
+  Mocha: {
+    cmd: "mocha -r setup.js --recursive test",
+    reporting: ["mocha -r setup.js --recursive test --reporter tap", "tap"],
+    file,
+    selecting: "mocha -r setup.js --recursive 'test/a.test.js'",
+    settings: ".mocharc.yml",
+  },
+  Tape: {
+    cmd: "tape 'test/*.js'",
+    reporting: ["tape 'test/*.js'", "tap"],
+    file,
+    selecting: "tape 'test/a.test.js'",
+  },
+  AVA: { cmd: "ava", reporting: ["ava --tap", "tap"], file },
+  Playwright: { settings: "playwright.config.ts" },
+  pytest: {
+    cmd: "uv run --with pytest pytest -xq tests",
+    reporting: [
+      "uv run --with pytest pytest -xq tests --continue-on-collection-errors --junitxml=out.xml",
+      "out.xml",
+    ],
+    file: "tests/test_a.py",
+    selecting: "uv run --with pytest pytest -xq 'tests/test_a.py'",
+    settings: "conftest.py",
+  },
+  unittest: {
+    cmd: "python3 -m unittest",
+    reporting: ["python3 -m unittest -v", "unittest"],
+    file: "test_a.py",
+    selecting: "python3 -m unittest 'test_a.py'",
+  },
+  "unittest discover": {
+    cmd: "python3 -m unittest discover -s tests",
+    reporting: ["python3 -m unittest discover -s tests -v", "unittest"],
+    file: "tests/test_a.py",
+  },
+  "go test": {
+    cmd: "go test -race ./...",
+    reporting: ["go test -json -race ./...", "go"],
+    file: "cart/a_test.go",
+    selecting: "go test -race './cart'",
+  },
+  "cargo test": {
+    cmd: "cargo test",
+    reporting: ["cargo test --no-fail-fast", "cargo"],
+    file: "tests/a.rs",
+    keeps: ["target/"],
+  },
+  Maven: {
+    cmd: "./mvnw clean test",
+    reporting: ["./mvnw clean test --fail-at-end", "**/target/*-reports/TEST-*.xml"],
+    file: "src/test/java/CartTest.java",
+    selecting: "./mvnw clean test '-Dtest=CartTest' '-Dsurefire.failIfNoSpecifiedTests=false'",
+  },
+  Gradle: {
+    cmd: "./gradlew test",
+    reporting: ["./gradlew test --continue", "**/build/test-results/**/TEST-*.xml"],
+    file: "src/test/java/CartTest.java",
+  },
+  RSpec: { settings: ".rspec" },
+  PHPUnit: { settings: "phpunit.xml.dist" },
+};
+
+const goEvent = (Action, Test?) => JSON.stringify({ Action, Package: "sum", Test });
+
+export const formatSamples = {
+  junit: {
+    keys: ["junit"],
+    lines: [
+      '<testsuite name="Sum">',
+      '<testcase classname="Sum" name="adds"/>',
+      '<testcase classname="Sum" name="carries"><failure/></testcase>',
+      "</testsuite>",
+    ],
+    tests: { "Sum > adds": "passed", "Sum > carries": "failed" },
+  },
+  tap: {
+    keys: ["tap", "node"],
+    lines: ["TAP version 14", "ok 1 - adds", "not ok 2 - carries", "1..2"],
+    tests: { adds: "passed", carries: "failed" },
+  },
+  go: {
+    keys: ["go"],
+    lines: [
+      goEvent("run", "TestAdds"),
+      goEvent("pass", "TestAdds"),
+      goEvent("run", "TestCarries"),
+      goEvent("fail", "TestCarries"),
+      goEvent("fail"),
+    ],
+    tests: { "sum > TestAdds": "passed", "sum > TestCarries": "failed" },
+  },
+  cargo: {
+    keys: ["cargo"],
+    lines: ["running 2 tests", "test adds ... ok", "test carries ... FAILED", "test result: FAILED."],
+    tests: { adds: "passed", carries: "failed" },
+  },
+  jest: {
+    keys: ["jest"],
+    lines: [
+      JSON.stringify({
+        numFailedTests: 1,
+        testResults: [
+          {
+            name: "/tree/sum.test.js",
+            status: "failed",
+            assertionResults: [
+              { ancestorTitles: [], title: "adds", status: "passed" },
+              { ancestorTitles: [], title: "carries", status: "failed" },
+            ],
+          },
+        ],
+      }),
+    ],
+    tests: { "sum.test.js > adds": "passed", "sum.test.js > carries": "failed" },
+  },
+  unittest: {
+    keys: ["unittest"],
+    lines: [
+      "test_adds (t.Sum) ... ok",
+      "test_carries (t.Sum) ... FAIL",
+      "FAIL: test_carries (t.Sum)",
+      "Ran 2 tests in 0.001s",
+    ],
+    tests: { "t.Sum.test_adds": "passed", "t.Sum.test_carries": "failed" },
+  },
+  "node-spec": {
+    keys: ["node"],
+    lines: ["▶ sum", "  ✔ adds (0.4ms)", "  ✖ carries (0.2ms)", "✖ sum (1ms)", "ℹ tests 2"],
+    tests: { "sum > adds": "passed", "sum > carries": "failed" },
+  },
+};
