@@ -7,8 +7,9 @@ import { configSchema } from "../config/schema.ts";
 import { checkIsolation } from "../doctor/isolation.ts";
 import type { Parts } from "../evidence/change-parts.ts";
 import { changesTests, partsOf } from "../evidence/change-parts.ts";
+import { sideStateOf } from "../project/leftovers.ts";
 import type { Project } from "../project/open.ts";
-import { readSettings, storageOf } from "../project/open.ts";
+import { readSettings } from "../project/open.ts";
 import type { RunOptions } from "../records/request.ts";
 import type { RunEvent } from "../run/log.ts";
 import { clip } from "../text/clip.ts";
@@ -18,13 +19,13 @@ import type { PastCommit } from "../workspace/history.ts";
 import { isShallow, pastCommits } from "../workspace/history.ts";
 import { withLock } from "../workspace/lock.ts";
 import type { Repository } from "../workspace/repository.ts";
-import { sideClone } from "../workspace/side-clone.ts";
+import { openSideClone } from "../workspace/side-clone.ts";
 import { readState, writeState } from "../workspace/state-files.ts";
 import type { WorkingCopy } from "../workspace/working-copy.ts";
 import type { Case } from "./cases.ts";
 import { caseSchema } from "./cases.ts";
 import { realTestsOf } from "./real-tests.ts";
-import type { Trial } from "./try-commit.ts";
+import type { FitCommit } from "./try-commit.ts";
 import { subjectOf, tryEngine, tryReference } from "./try-commit.ts";
 
 export interface Backtest {
@@ -46,14 +47,13 @@ const saved = z.object({ cases: z.array(caseSchema) });
 /** Tries the latest commits that can be graded. What it has finished is saved until all of it is, so it can be taken up again. */
 export async function backtest(wanted: Backtest): Promise<Case[]> {
   const { workingCopy, last, variants, signal, say } = wanted;
-  const { state } = storageOf(workingCopy, workingCopy.git.env).repository;
-  const repository = await sideClone(workingCopy, join(state, "backtest"));
+  const repository = await openSideClone(workingCopy, sideStateOf(workingCopy, "backtest"));
   const cases: Case[] = [];
   const files: string[] = [];
   const confines = variants.size > 0 && (await mayConfine(wanted));
   let [found, looked] = [0, 0];
-  const { testPaths } = (await readSettings(workingCopy, workingCopy.git.env)).config;
-  await withLock(join(state, "backtest.lock"), async () => {
+  const { testPaths } = (await readSettings(workingCopy)).config;
+  await withLock(`${repository.state}.lock`, async () => {
     for (const past of await pastCommits(workingCopy.git, SEARCHED_COMMITS)) {
       if (found === last || looked === 20 + 4 * last) break;
       const parts = await partsOf({ repository }, testPaths, past.parent, past.commit);
@@ -101,7 +101,11 @@ function stopIfAsked(signal: AbortSignal): void {
 
 async function casesOf(
   job: Backtest &
-    Pick<Trial, "project" | "past"> & { parts: Parts; file: string; about: Pick<Case, "commit" | "subject"> },
+    Pick<FitCommit, "project" | "past"> & {
+      parts: Parts;
+      file: string;
+      about: Pick<Case, "commit" | "subject">;
+    },
 ): Promise<Case[]> {
   const { project, variants, signal, file, about } = job;
   const earlier = readState(file, saved)?.cases;

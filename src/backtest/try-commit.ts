@@ -2,6 +2,7 @@ import { join } from "node:path";
 import { judgeChange, localRequest, runRequest } from "../agenda/index.ts";
 import { forget } from "../check/side-project.ts";
 import { clientForWorkingCopy } from "../github/locate.ts";
+import { sideStateOf } from "../project/leftovers.ts";
 import type { Project } from "../project/open.ts";
 import type { RunOptions } from "../records/request.ts";
 import type { RunRecord } from "../records/schema.ts";
@@ -12,9 +13,8 @@ import type { RunEvent } from "../run/log.ts";
 import { Problem } from "../text/problem.ts";
 import { readThread } from "../thread/read.ts";
 import type { PastCommit } from "../workspace/history.ts";
-import { takeBranch } from "../workspace/history.ts";
 import { removeTree } from "../workspace/remove.ts";
-import { sideClone } from "../workspace/side-clone.ts";
+import { openBlindClone } from "../workspace/side-clone.ts";
 import type { WorkingCopy } from "../workspace/working-copy.ts";
 import type { Case } from "./cases.ts";
 import { causeOf } from "./cases.ts";
@@ -23,7 +23,7 @@ import { grade } from "./real-tests.ts";
 import { spoiledCopies } from "./spoil.ts";
 
 /** One commit that is fit to be tried, in a side clone that holds all of the history. */
-export interface Trial {
+export interface FitCommit {
   workingCopy: WorkingCopy;
   project: Project;
   past: PastCommit;
@@ -37,7 +37,7 @@ type Outcome = Omit<Case, "commit" | "subject">;
 export const subjectOf = ({ message }: PastCommit) => message.split("\n")[0] ?? "";
 
 /** The commit's own change through the gates, and then two spoiled copies of it. No model runs. */
-export async function tryReference({ project, past, real, signal, onEvent }: Trial): Promise<Outcome> {
+export async function tryReference({ project, past, real, signal, onEvent }: FitCommit): Promise<Outcome> {
   async function judge(head: string): Promise<RunRecord> {
     const asked = {
       project,
@@ -77,7 +77,7 @@ export async function tryReference({ project, past, real, signal, onEvent }: Tri
 }
 
 /** The issue that a commit names, as it stood when the commit was written. */
-async function linkedIssue({ workingCopy, project, past }: Trial): Promise<Thread | undefined> {
+async function linkedIssue({ workingCopy, project, past }: FitCommit): Promise<Thread | undefined> {
   const numbers = [...past.message.matchAll(/(?:(?<![\w/])#|\/issues\/)(\d{1,9})\b/g)].map(([, number]) =>
     Number(number),
   );
@@ -97,17 +97,23 @@ async function linkedIssue({ workingCopy, project, past }: Trial): Promise<Threa
 }
 
 /** An engine's attempt on the commit's parent, in a repository that holds nothing later, graded by the real tests. */
-export async function tryEngine(trial: Trial, options: RunOptions): Promise<Outcome> {
-  const { workingCopy, project, past, signal, onEvent } = trial;
-  const state = join(project.repository.state, "..", "backtest-attempt");
-  await removeTree(state);
-  const repository = await sideClone(workingCopy, state, past.parent);
+export async function tryEngine(fit: FitCommit, options: RunOptions): Promise<Outcome> {
+  const { workingCopy, project, past, signal, onEvent } = fit;
+  const state = sideStateOf(workingCopy, "backtest-attempt");
+  const repository = await openBlindClone(workingCopy, {
+    from: project.repository,
+    commit: past.parent,
+    state,
+  });
   const config = {
     ...project.config,
     disallowedTools: [...project.config.disallowedTools, "WebSearch", "WebFetch"],
   };
-  const blind = { ...project, repository, config, store: new RecordStore(join(state, "runs")) };
-  const issue = await linkedIssue(trial);
+  const store = new RecordStore(join(state, "runs"));
+  // An earlier commit of the base branch may lie beyond the history that this clone holds.
+  const trustedCommit = project.trustedCommit && (await repository.git.commitOf(project.trustedCommit));
+  const blind = { ...project, repository, config, store, trustedCommit };
+  const issue = await linkedIssue(fit);
   const thread = issue ?? plainThread(subjectOf(past).replace(/ *\(#\d+\)$/, ""));
   const request = localRequest(thread.number, project.env, { mode: "IMPLEMENT", options });
   const records = (await runRequest({ project: blind, request, thread, signal, onEvent })).map(
@@ -120,8 +126,8 @@ export async function tryEngine(trial: Trial, options: RunOptions): Promise<Outc
   // It would be the same for every commit, and says nothing of the engine's skill.
   if (fault && ["environment", "rate_limited"].includes(fault.type)) throw new Problem(fault);
   const head = record.bot.head_commit;
-  if (head) await takeBranch(project.repository.git, repository.git, record.branch);
-  const isRight = head !== null && (await grade(project, trial, trial.real, head));
+  if (head) await project.repository.takeFrom(repository, `refs/heads/${record.branch}`);
+  const isRight = head !== null && (await grade(project, fit, fit.real, head));
   await removeTree(state);
   const passes = records.flatMap(({ bot }) => bot.usage);
   return {

@@ -4,7 +4,7 @@ import { CONFIG_PATH, findConfigFiles, loadConfig } from "../config/load.ts";
 import { modesOf } from "../config/modes.ts";
 import { discoverCommands } from "../init/discover.ts";
 import { firstConfig } from "../init/index.ts";
-import { withoutTokens } from "../processes/without-tokens.ts";
+import { commandEnvironment } from "../processes/without-tokens.ts";
 import type { Project, Settings, Storage } from "../project/open.ts";
 import { readSettings, withSettingsFrom } from "../project/open.ts";
 import type { RunRecord } from "../records/schema.ts";
@@ -12,6 +12,7 @@ import { RecordStore } from "../records/store.ts";
 import { redactor } from "../text/redact.ts";
 import { filesAt } from "../workspace/commit-files.ts";
 import { listFilesAt } from "../workspace/listing.ts";
+import { lastOnBaseBranch } from "../workspace/own-change.ts";
 import type { Repository } from "../workspace/repository.ts";
 import type { WorkingCopy } from "../workspace/working-copy.ts";
 
@@ -20,43 +21,42 @@ export async function settingsFor(
   workingCopy: WorkingCopy,
   repository: Repository,
   commit: string,
-): Promise<Settings & { registries: string[]; isFound: boolean }> {
-  const own = await readSettings(workingCopy, workingCopy.git.env);
+): Promise<Settings & { registries: string[]; isDiscovered: boolean }> {
+  const own = await readSettings(workingCopy);
   const committed = filesAt(repository.git, commit);
   const found = await discoverCommands(committed, await listFilesAt(repository.git, commit));
   const { registries } = found;
   if ((await findConfigFiles(own.files)).length > 0)
-    return { ...own, registries, isFound: false, files: withSettingsFrom(own.files, committed) };
+    return { ...own, registries, isDiscovered: false, files: withSettingsFrom(own.files, committed) };
   const text = JSON.stringify({ ...firstConfig(found, { hosted: false }), isolation: undefined });
   const { config } = await loadConfig(
     { read: async (path) => (path === CONFIG_PATH ? text : undefined) },
     workingCopy.git.env,
   );
-  return { config, registries, isFound: true, warnings: [], files: committed, modes: modesOf(config) };
+  return { config, registries, isDiscovered: true, warnings: [], files: committed, modes: modesOf(config) };
 }
 
 /** A project in a side clone, fixed at one base. Its records are its own, so no statistics and no memory see them. */
-export function sideProject(
+export async function sideProject(
   workingCopy: WorkingCopy,
   repository: Repository,
   parts: Settings & { base: string; packageRoot: string },
-): Project {
+): Promise<Project> {
   const { env } = workingCopy.git;
   const { config, warnings, files, modes, base } = parts;
   return {
-    ...{
-      repository,
-      config,
-      warnings,
-      files,
-      modes,
-      baseCommit: base,
-      baseBranch: base.slice(0, 7),
-      publishes: false,
-    },
+    repository,
     store: new RecordStore(join(repository.state, "runs")),
+    config,
+    warnings,
+    files,
+    modes,
+    baseBranch: base.slice(0, 7),
+    baseCommit: base,
+    trustedCommit: await lastOnBaseBranch(workingCopy, base, config.baseBranch),
     latestBase: async () => base,
-    env: withoutTokens(env),
+    publishes: false,
+    env: commandEnvironment(env),
     redact: redactor(env),
     guardHook: join(parts.packageRoot, "dist", "guard-hook.mjs"),
     sharedRoot: workingCopy.root,

@@ -1,6 +1,7 @@
 import { outputOf } from "../project/shell.ts";
 import { accountOf } from "../publish/account.ts";
 import type { Measurement } from "../publish/measured.ts";
+import { whyNoVerdict } from "../publish/no-verdict.ts";
 import { coverage } from "../publish/sections/coverage.ts";
 import { leaderboard } from "../publish/sections/leaderboard.ts";
 import { plan } from "../publish/sections/plan.ts";
@@ -32,40 +33,66 @@ const placeOf = ({ path, line }: { path?: string; line?: number }) =>
 const titled = (title: string, lines: string[]) =>
   lines.length > 0 && [title, ...lines.map((line) => `  ${line.replace(/\s*\n\s*/g, " ")}`)].join("\n");
 
-/** How a run ended, for the terminal, in the order of the comment. A `check` has no worker, branch or report. */
-export function describeRun(record: RunRecord): string {
-  const { bot, mode } = record;
-  const isCheck = mode === "CHECK";
-  const { change, finding, quotations, measured, looks, claims } = accountOf(record);
+function headlineOf(record: RunRecord, change: string | undefined): string {
+  const subject = record.mode === "CHECK" ? "your change" : `${record.mode} on issue ${record.issue_number}`;
+  const why = whyNoVerdict(record);
+  if (why) return `NO VERDICT on ${subject}. ${why}`;
+  return [`${HEADLINES[record.result]}: ${subject}.`, change].filter(Boolean).join(" ");
+}
+
+function causeOf(record: RunRecord): string | undefined {
+  const { error } = record.bot;
+  if (!error) return undefined;
+  if (record.mode !== "CHECK") return `${error.message}\n${error.suggestion}`;
+  // A check has no worker to guide and no work to retry from.
+  if (error.type === "cancelled") return "Run it again for a verdict.";
+  if (whyNoVerdict(record) && error.type === "verification_failed")
+    return `${error.message}\nMake it work on the base first. \`dangeresque doctor --run\` tries it there.`;
+  return /guidance/i.test(error.suggestion) ? error.message : `${error.message}\n${error.suggestion}`;
+}
+
+function usedBy({ duration_ms, bot }: RunRecord): string {
   const tokens = bot.usage.reduce((sum, pass) => sum + pass.input_tokens + pass.output_tokens, 0);
   const cost = bot.usage.reduce((sum, pass) => sum + (pass.cost_usd ?? Number.NaN), 0);
-  const failure = blockingFailure(record.verification);
-  const facts = {
-    Used: `${(record.duration_ms / 1000).toFixed(1)} s${tokens > 0 ? `, ${tokens} tokens${Number.isNaN(cost) ? "" : `, $${cost.toFixed(2)}`}` : ""}`,
-    ...(!isCheck && {
-      Branch: bot.head_commit && record.branch,
-      Report: record.artifact_paths.md,
-      Next: nextStep(record),
-    }),
-  };
-  const remedy = isCheck && /guidance/i.test(bot.error?.suggestion ?? "") ? undefined : bot.error?.suggestion;
+  const parts = [`${(duration_ms / 1000).toFixed(1)} s`];
+  if (tokens > 0) parts.push(`${tokens} tokens`);
+  if (tokens > 0 && !Number.isNaN(cost)) parts.push(`$${cost.toFixed(2)}`);
+  return parts.join(", ");
+}
+
+function factsOf(record: RunRecord): string {
+  const facts: Record<string, string | null | undefined> = { Used: usedBy(record) };
+  if (record.mode !== "CHECK") {
+    facts.Branch = record.bot.head_commit && record.branch;
+    facts.Report = record.artifact_paths.md;
+    facts.Next = nextStep(record);
+  }
+  return Object.entries(facts)
+    .filter(([, value]) => value)
+    .map(([label, value]) => `${label}:`.padEnd(9) + value)
+    .join("\n");
+}
+
+/** How a run ended, for the terminal, in the order of the comment. A `check` has no worker, branch or report. */
+export function describeRun(record: RunRecord): string {
+  const isCheck = record.mode === "CHECK";
+  const { change, finding, quotations, measured, looks, claims } = accountOf(record);
+  // A command that was stopped half way has not failed.
+  const wasStopped = record.failure_categories.includes("cancelled");
+  const failure = wasStopped ? undefined : blockingFailure(record.verification);
   return [
-    [
-      `${HEADLINES[record.result]}: ${isCheck ? "your change" : `${mode} on issue ${record.issue_number}`}.`,
-      change,
-    ]
-      .filter(Boolean)
-      .join(" "),
-    bot.error && [bot.error.message, remedy].filter(Boolean).join("\n"),
+    headlineOf(record, change),
+    causeOf(record),
     finding && `In the worker's words: ${finding}`,
     titled(
       "Quotations, checked",
       quotations.map(({ source, line, quote }) => `${placeOf({ path: source, line })}"${quote}"`),
     ),
-    titled(
-      "Measured",
-      measured.map(({ label, mark, text }) => `${MARKS[mark]} ${label.padEnd(15)}${text}`),
-    ),
+    !wasStopped &&
+      titled(
+        "Measured",
+        measured.map(({ label, mark, text }) => `${MARKS[mark]} ${label.padEnd(15)}${text}`),
+      ),
     ...[plan, leaderboard, coverage].map((section) => section(record)),
     titled(
       "Needs a look",
@@ -79,10 +106,8 @@ export function describeRun(record: RunRecord): string {
       "The worker's claims, not checked",
       claims.map(({ label, text }) => `${label}: ${text}`),
     ),
-    Object.entries(facts)
-      .flatMap(([label, value]) => (value ? `${`${label}:`.padEnd(9)}${value}` : []))
-      .join("\n"),
-    !isCheck && bot.summary_block,
+    factsOf(record),
+    !isCheck && record.bot.summary_block,
   ]
     .filter(Boolean)
     .join("\n\n");

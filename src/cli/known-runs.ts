@@ -3,13 +3,14 @@ import { stat } from "node:fs/promises";
 import { join, resolve } from "node:path";
 import { locateRemote } from "../github/locate.ts";
 import { isAlive } from "../processes/owner.ts";
+import { enterWorkingCopy } from "../project/leftovers.ts";
 import { runnerStorage, type Storage, storageOf } from "../project/open.ts";
 import { issueOfBranch } from "../records/branches.ts";
 import { RecordStore, type StoredRun } from "../records/store.ts";
 import { nearest } from "../text/nearest.ts";
 import { wrongCall } from "../text/problem.ts";
 import { type ActiveRun, activeRuns } from "../workspace/active-runs.ts";
-import { findWorkingCopy, type WorkingCopy } from "../workspace/working-copy.ts";
+import type { WorkingCopy } from "../workspace/working-copy.ts";
 import { RUNS_FOLDER } from "../workspace/worktree.ts";
 import type { Cli } from "./context.ts";
 
@@ -18,8 +19,8 @@ export interface Here extends Storage {
 }
 
 export async function here(cli: Cli): Promise<Here> {
-  const workingCopy = await findWorkingCopy(cli.cwd, cli.env);
-  return { workingCopy, ...storageOf(workingCopy, cli.env) };
+  const workingCopy = await enterWorkingCopy(cli.cwd, cli.env);
+  return { workingCopy, ...storageOf(workingCopy) };
 }
 
 /** The runner's storage, if this machine is also a runner of the repository. */
@@ -80,6 +81,6 @@ export async function storeFor(cli: Cli, dir: string | undefined): Promise<Recor
   const folder = resolve(cli.cwd, dir ?? RUNS_FOLDER);
   if ((await stat(folder).catch(() => undefined))?.isDirectory()) return new RecordStore(folder);
   if (dir === undefined)
-    return new RecordStore(join((await findWorkingCopy(cli.cwd, cli.env)).root, RUNS_FOLDER));
+    return new RecordStore(join((await enterWorkingCopy(cli.cwd, cli.env)).root, RUNS_FOLDER));
   throw wrongCall(`There is no folder ${folder}.`, "Give --dir the folder that holds the issue-N folders.");
 }

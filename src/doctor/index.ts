@@ -15,12 +15,14 @@ import {
 } from "../init/installation.ts";
 import { shippedFiles } from "../init/shipped-files.ts";
 import { withoutTokens } from "../processes/without-tokens.ts";
+import { enterWorkingCopy } from "../project/leftovers.ts";
 import { openInWorkingCopy } from "../project/open.ts";
 import { readProjectRules } from "../project/rules.ts";
 import { SCHEMA_VERSION } from "../records/schema.ts";
 import { RecordStore } from "../records/store.ts";
 import { Problem } from "../text/problem.ts";
-import { findWorkingCopy, gitVersion, type WorkingCopy } from "../workspace/working-copy.ts";
+import { gitVersion, type WorkingCopy } from "../workspace/working-copy.ts";
+import { workingFiles } from "../workspace/working-files.ts";
 import { RUNS_FOLDER } from "../workspace/worktree.ts";
 import { staleBuildWarning } from "./build-freshness.ts";
 import { type Check, type Finding, fail, pass, warn } from "./checks.ts";
@@ -29,16 +31,16 @@ import { tryCommands, type Watcher } from "./commands.ts";
 import { checkGitHub } from "./github.ts";
 import { checkIsolation } from "./isolation.ts";
 
-/** Looks at this machine, the checkout and the repository on GitHub. It calls no model. `trial` also runs the commands. */
+/** Looks at this machine, the checkout and the repository on GitHub. It calls no model. With a `watcher`, it also runs the commands. */
 export async function examine(
   here: { cwd: string; env: Environment; packageRoot: string },
-  trial?: Watcher,
+  watcher?: Watcher,
 ): Promise<Check[]> {
   const { cwd, env, packageRoot } = here;
-  const workingCopy = await orProblem(findWorkingCopy(cwd, env));
+  const workingCopy = await orProblem(enterWorkingCopy(cwd, env));
   const { root, remoteUrl } =
     workingCopy instanceof Problem ? { root: cwd, remoteUrl: undefined } : workingCopy;
-  const files = filesInFolder(root);
+  const files = workingCopy instanceof Problem ? filesInFolder(root) : await workingFiles(workingCopy);
   const installation = await readInstallation(files);
   const loaded = await orProblem(loadConfig(files, env));
   const settings = loaded instanceof Problem ? undefined : loaded.config;
@@ -63,11 +65,11 @@ export async function examine(
     named("ci", checkCi(files)),
     checkGitHub({ remoteUrl, env }, { installation, config: settings }),
   ]);
-  if (!trial || !settings || workingCopy instanceof Problem) return groups.flat();
+  if (!watcher || !settings || workingCopy instanceof Problem) return groups.flat();
   const guardHook = join(packageRoot, "dist", "guard-hook.mjs");
   const tried = await orProblem(
-    openInWorkingCopy({ workingCopy, env, guardHook, publishes: false }).then((project) =>
-      tryCommands(project, trial),
+    openInWorkingCopy({ workingCopy, guardHook, publishes: false }).then((project) =>
+      tryCommands(project, watcher),
     ),
   );
   return [

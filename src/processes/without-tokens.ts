@@ -1,4 +1,5 @@
 import type { Environment } from "../config/environment.ts";
+import { settingsIn, withoutGitState, withSettings } from "./git-state.ts";
 
 const NAMES = [
   /^(GH|GITHUB)_(\w+_)?(TOKEN|PAT)$/,
@@ -11,7 +12,7 @@ const NAMES = [
 const GITHUB_TOKEN = /\b(gh[pousr]_|github_pat_)\w{20}/;
 const GIT_LOGIN = /extraheader|credential|askpass|:\/\/[^/]*@/i;
 
-/** The environment for an engine pass or a repository's command: nothing in it opens GitHub or Actions. */
+/** The environment with nothing in it that opens GitHub or Actions. */
 export function withoutTokens(env: Environment): Environment {
   const entries = Object.entries(env);
   const isListed = (name: string) => NAMES.some((pattern) => pattern.test(name.toUpperCase()));
@@ -22,22 +23,12 @@ export function withoutTokens(env: Environment): Environment {
   const holdsToken = (value = "") =>
     GITHUB_TOKEN.test(value) || tokens.some((token) => value.includes(token));
   const kept = entries.filter(([name, value]) => !isListed(name) && !holdsToken(value));
-  return { ...Object.fromEntries(kept), ...gitSettings(env, holdsToken) };
+  // Settings such as `safe.directory` stay.
+  const settings = settingsIn(env).filter(
+    ({ key, value }) => !GIT_LOGIN.test(`${key} ${value}`) && !holdsToken(`${key} ${value}`),
+  );
+  return withSettings(Object.fromEntries(kept), settings);
 }
 
-/** Settings such as `safe.directory` stay; git wants them numbered without gaps. */
-function gitSettings(env: Environment, holdsToken: (value: string) => boolean): Environment {
-  const count = Math.min(Number(env.GIT_CONFIG_COUNT) || 0, Object.keys(env).length);
-  const kept = Array.from({ length: count }, (_, index) => ({
-    key: env[`GIT_CONFIG_KEY_${index}`] ?? "",
-    value: env[`GIT_CONFIG_VALUE_${index}`] ?? "",
-  })).filter(({ key, value }) => key && !GIT_LOGIN.test(`${key} ${value}`) && !holdsToken(`${key} ${value}`));
-  if (kept.length === 0) return {};
-  return Object.fromEntries([
-    ["GIT_CONFIG_COUNT", String(kept.length)],
-    ...kept.flatMap(({ key, value }, index) => [
-      [`GIT_CONFIG_KEY_${index}`, key],
-      [`GIT_CONFIG_VALUE_${index}`, value],
-    ]),
-  ]);
-}
+/** What an engine and a repository's commands get of the caller's variables. */
+export const commandEnvironment = (env: Environment) => withoutTokens(withoutGitState(env));

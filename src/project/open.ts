@@ -4,17 +4,20 @@ import { basename, join } from "node:path";
 import type { Environment } from "../config/environment.ts";
 import { loadConfig } from "../config/load.ts";
 import { type Mode, modesOf } from "../config/modes.ts";
-import { filesInFolder, type ProjectFiles } from "../config/project-files.ts";
+import type { ProjectFiles } from "../config/project-files.ts";
 import type { Config } from "../config/schema.ts";
-import { withoutTokens } from "../processes/without-tokens.ts";
+import { commandEnvironment, withoutTokens } from "../processes/without-tokens.ts";
 import { RecordStore } from "../records/store.ts";
 import { wrongCall } from "../text/problem.ts";
 import { redactor } from "../text/redact.ts";
+import { cloneIn, openCloneCache } from "../workspace/clone-cache.ts";
 import { filesAt } from "../workspace/commit-files.ts";
 import { Git, type Remote } from "../workspace/git.ts";
 import { trackRecords } from "../workspace/record-refs.ts";
 import { Repository, remoteRef, trackBranch } from "../workspace/repository.ts";
+import { objectsOf, openSideClone, sideCloneIn } from "../workspace/side-clone.ts";
 import { defaultBranchOf, type WorkingCopy } from "../workspace/working-copy.ts";
+import { workingFiles } from "../workspace/working-files.ts";
 import { RUNS_FOLDER } from "../workspace/worktree.ts";
 import { homeOf } from "./home.ts";
 
@@ -38,6 +41,11 @@ export type ConfiguredStorage = Storage & Settings;
 export interface Project extends Storage, Settings {
   baseBranch: string;
   baseCommit: string;
+  /**
+   * The one commit whose set-up gets registry logins and fills the caches that runs share. It is always on the
+   * repository's base branch, which `baseCommit` need not be: a request can name any branch as its base.
+   */
+  trustedCommit: string | undefined;
   /** Fetches the base again and returns its tip. */
   latestBase(): Promise<string>;
   /** Whether runs build on the issue's branches on the server. If not, each gets a local branch. */
@@ -59,7 +67,7 @@ const runnerState = (home: string, slug: string) => join(home, slug.toLowerCase(
 /** What a runner on this machine holds of a repository, for reading. */
 export function runnerStorage(slug: string, env: Environment): Storage {
   const state = runnerState(homeOf(env), slug);
-  const git = new Git(join(state, "clone.git"), env);
+  const git = Git.own(cloneIn(state), env);
   return {
     repository: new Repository({ git, state, isCache: true }),
     store: new RecordStore(join(state, "runs")),
@@ -79,10 +87,10 @@ export async function openOnRunner(options: {
 }): Promise<Project> {
   const { remote, defaultBranch, env } = options;
   const state = runnerState(options.home, options.slug);
-  const repository = await Repository.cache(state, remote, withoutTokens(env), {
-    shallow: options.onlyFor !== undefined,
-  });
-  const tip = await fetchTip(repository, defaultBranch, [OUR_BRANCHES, trackRecords(options.onlyFor)]);
+  const { repository, tip } = await openCloneCache(
+    { state, remote, env: withoutTokens(env), shallow: options.onlyFor !== undefined },
+    (clone) => fetchTip(clone, defaultBranch, [OUR_BRANCHES, trackRecords(options.onlyFor)]),
+  );
   const settings = filesAt(repository.git, tip);
   const { config, warnings } = await loadConfig(settings, env);
   const baseBranch = config.baseBranch ?? defaultBranch;
@@ -98,62 +106,73 @@ export async function openOnRunner(options: {
     modes: modesOf(config),
     baseBranch,
     baseCommit,
+    trustedCommit: baseCommit,
     latestBase: () => fetchTip(repository, baseBranch),
     publishes: true,
-    env: withoutTokens(env),
+    env: commandEnvironment(env),
     redact: redactor({ ...env, GITHUB_TOKEN: remote.token }),
     guardHook: options.guardHook,
     sharedRoot: join(state, "shared"),
   };
 }
 
-export function storageOf({ root, remoteUrl }: WorkingCopy, env: Environment): Storage {
+/** The folder that holds what we keep for a working copy. */
+export function stateOf({ root, git }: WorkingCopy): string {
   const id = createHash("sha256").update(root).digest("hex").slice(0, 12);
-  const state = join(homeOf(env), "checkouts", `${basename(root)}-${id}`);
+  return join(homeOf(git.env), "checkouts", `${basename(root)}-${id}`);
+}
+
+/** Runs keep their commits and branches in the working copy's repository, and their worktrees in a side clone. */
+export function storageOf(workingCopy: WorkingCopy): Storage {
+  const { root, git, remoteUrl } = workingCopy;
+  const state = stateOf(workingCopy);
   const remote = remoteUrl ? { url: "origin" } : undefined;
+  const host = { folder: sideCloneIn(state), objects: objectsOf(workingCopy) };
   return {
-    repository: new Repository({ git: new Git(root, env), state, remote, isCache: false }),
+    repository: new Repository({ git, state, remote, host, isCache: false }),
     store: new RecordStore(join(root, RUNS_FOLDER)),
   };
 }
 
-/** No worker writes in a person's checkout, and their settings should count before they are pushed. */
-export async function readSettings({ root }: WorkingCopy, env: Environment): Promise<Settings> {
-  const files = filesInFolder(root);
-  const { config, warnings } = await loadConfig(files, env);
+/** No worker writes in a working copy, and a person's settings should count before they are pushed. */
+export async function readSettings(workingCopy: WorkingCopy): Promise<Settings> {
+  const files = await workingFiles(workingCopy);
+  const { config, warnings } = await loadConfig(files, workingCopy.git.env);
   return { config, warnings, files, modes: modesOf(config) };
 }
 
 export async function openInWorkingCopy(options: {
   workingCopy: WorkingCopy;
   publishes: boolean;
-  env: Environment;
   guardHook: string;
 }): Promise<Project> {
-  const { workingCopy, publishes, env } = options;
-  const { repository, store } = storageOf(workingCopy, env);
-  const [settings, fallback] = await Promise.all([
-    readSettings(workingCopy, env),
-    defaultBranchOf(workingCopy),
-  ]);
+  const { workingCopy, publishes } = options;
+  const { env } = workingCopy.git;
+  const { repository, store } = storageOf(workingCopy);
+  const [settings, fallback] = await Promise.all([readSettings(workingCopy), defaultBranchOf(workingCopy)]);
   const baseBranch = settings.config.baseBranch ?? fallback.name;
-  const baseCommit = fallback.onRemote
-    ? await fetchTip(repository, baseBranch, publishes ? [OUR_BRANCHES] : [])
-    : await tipOf(repository, baseBranch);
+  await openSideClone(workingCopy, repository.state);
+
+  // A run that pushes nothing leaves even `origin/main` where the person last saw it.
+  const fetcher = publishes ? repository : repository.withRefsOfHost();
+  const baseTip = (also: string[] = []) =>
+    fallback.onRemote ? fetchTip(fetcher, baseBranch, also) : tipOf(repository, baseBranch);
+  const baseCommit = await baseTip(publishes ? [OUR_BRANCHES] : []);
   const committed = filesAt(repository.git, baseCommit);
-  const files = existsSync(join(workingCopy.root, ".dangeresque"))
-    ? withSettingsFrom(settings.files, committed)
-    : committed;
+  const hasOwnSettings =
+    existsSync(join(workingCopy.root, ".dangeresque")) ||
+    (await settings.files.list(".dangeresque")).length > 0;
   return {
     repository,
     store,
     ...settings,
-    files,
+    files: hasOwnSettings ? withSettingsFrom(settings.files, committed) : committed,
     baseBranch,
     baseCommit,
-    latestBase: () => (fallback.onRemote ? fetchTip(repository, baseBranch) : tipOf(repository, baseBranch)),
+    trustedCommit: baseCommit,
+    latestBase: () => baseTip(),
     publishes,
-    env: withoutTokens(env),
+    env: commandEnvironment(env),
     redact: redactor(env),
     guardHook: options.guardHook,
     sharedRoot: workingCopy.root,

@@ -35,7 +35,7 @@ export class Setup {
     { restore = true } = {},
   ): Promise<{ cached: number; failure?: CommandResult }> {
     const { project, worktree, shell, warn } = this.parts;
-    const isBase = commit === project.baseCommit && !project.isForeign;
+    const isBase = commit === project.trustedCommit;
     if (!isBase) await this.fillPackageCache(commit);
     await this.linkSharedFolders();
     let cached = 0;
@@ -101,14 +101,10 @@ export class Setup {
   /** Confined set-up has a registry's login only on the base, so other commits install from what that downloaded. */
   private async fillPackageCache(commit: string): Promise<void> {
     const { project, worktree } = this.parts;
-    if (
-      !project.config.isolation.enabled ||
-      project.isForeign ||
-      existsSync(packageCacheOf(project.repository))
-    )
-      return;
-    await worktree.checkout(project.baseCommit);
-    await this.install(project.baseCommit, { restore: false });
+    const { trustedCommit, config, repository } = project;
+    if (!config.isolation.enabled || !trustedCommit || existsSync(packageCacheOf(repository))) return;
+    await worktree.checkout(trustedCommit);
+    await this.install(trustedCommit, { restore: false });
     worktree.kept = [];
     await worktree.checkout(commit);
     await worktree.clean();

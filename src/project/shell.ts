@@ -3,6 +3,7 @@ import type { Command } from "../config/schema.ts";
 import type { Access, Isolation } from "../isolation/index.ts";
 import type { CommandResult } from "../records/gate-results.ts";
 import { hasFailed } from "../records/gate-results.ts";
+import { noteGroup } from "../workspace/pool.ts";
 import { PrivateGit } from "../workspace/private-git.ts";
 import { removeTree } from "../workspace/remove.ts";
 import type { Repository } from "../workspace/repository.ts";
@@ -22,7 +23,6 @@ export interface Watcher {
   signal: AbortSignal;
   warn(message: string): void;
   onRefused(host: string): void;
-  onSpawn?(pid: number): void;
 }
 
 /** The means to run code in a worktree. It throws if the config asks for isolation and that cannot start. */
@@ -31,7 +31,8 @@ export async function shellIn(
   worktree: Worktree,
   watcher: Watcher,
 ): Promise<{ shell: Shell; isolation?: Isolation }> {
-  const { signal, onSpawn } = watcher;
+  const { signal } = watcher;
+  const onSpawn = (pid: number) => noteGroup(worktree.path, pid);
   const around = { cwd: worktree.path, env: project.env, redact: project.redact, signal, onSpawn };
   if (project.isForeign) worktree.submodulesOf = project.baseCommit;
   if (!project.config.isolation.enabled)

@@ -6,6 +6,7 @@ import { plainLine, withoutControls } from "../text/controls.ts";
 import { plural } from "../text/plural.ts";
 import { bullets, fitting, MAX_BODY, paragraphs, type Section, words } from "./format.ts";
 import { scopeLooks } from "./looks.ts";
+import { whyNoVerdict } from "./no-verdict.ts";
 import { lookLine } from "./sections/account.ts";
 import { findings, verdict, verdictWords } from "./sections/review.ts";
 import { scopeTable } from "./sections/scope.ts";
@@ -88,6 +89,8 @@ function verifyOutcome(record: RunRecord): Outcome {
       annotations: [],
     };
   }
+  if (whyNoVerdict(record) && blockingFailure(commands))
+    return { conclusion: "action_required", title: "No verdict", annotations: [] };
   const failed = commands.filter(hasFailed);
   const doubt = Object.entries({
     base_failing: "tests that fail on the base still fail",

@@ -1,5 +1,6 @@
 import type { RunRecord } from "../records/schema.ts";
 import { code, words } from "./format.ts";
+import { whyNoVerdict } from "./no-verdict.ts";
 import type { Publication } from "./publication.ts";
 import { nextSteps } from "./sections/index.ts";
 
@@ -68,6 +69,9 @@ export function headline(
   { pull, obstacle, replayed }: Pick<Publication, "pull" | "obstacle" | "replayed">,
 ): string {
   const cause = explain(record)?.cause ?? (record.bot.error ? words(record.bot.error.message) : undefined);
+  // The author of a reviewed pull request must not take our trouble for a fault of theirs.
+  const noVerdict = record.mode === "REVIEW" && whyNoVerdict(record);
+  if (noVerdict) return `⚠️ **No verdict.** ${words(noVerdict)}`;
   if (record.result === "failure") return `❌ **FAIL.** ${cause ?? words(record.summary)}`;
   if (obstacle?.type === "handoff_rejected") return "❌ **FAIL.** The work was not pushed.";
   const kind = pull?.draft ? "draft pull request" : "pull request";
@@ -84,6 +88,7 @@ export function nextStep(record: RunRecord, { pull, obstacle }: Publication): st
   if (obstacle && record.result !== "failure") return words(obstacle.suggestion, 1000);
   if (record.bot.trigger.action === "review") {
     const again = "`/dangeresque review` checks it again";
+    if (whyNoVerdict(record)) return `Once the cause is gone, ${again}.`;
     return record.result === "success"
       ? "Merge it if you agree. This is not an approval."
       : `Push a fix, or have one made with \`/dangeresque fix\`. Then ${again}.`;

@@ -65,7 +65,6 @@ export class RunLog {
     return {
       signal,
       warn: (message) => this.warn(message),
-      onSpawn: (pid) => this.watch(pid),
       onRefused: (host) => this.refuse(host),
     };
   }

@@ -12,7 +12,7 @@ import { describeProblem, messageOf } from "../text/problem.ts";
 import { type ActiveRun, activeRuns, belongingsOf } from "../workspace/active-runs.ts";
 import { CHECKPOINT_SUBJECT, commitMessage } from "../workspace/commit-message.ts";
 import { withLock } from "../workspace/lock.ts";
-import { keepWorktree, leases, releaseWorktree } from "../workspace/pool.ts";
+import { abandonedLeases, keepWorktree, leases, releaseWorktree } from "../workspace/pool.ts";
 import { removeTree } from "../workspace/remove.ts";
 import { namesIn, readState, writeState } from "../workspace/state-files.ts";
 import { Worktree } from "../workspace/worktree.ts";
@@ -29,7 +29,8 @@ export async function reclaim(project: ConfiguredStorage): Promise<void> {
   const { repository } = project;
   await withLock(join(repository.state, "reclaim.lock"), async () => {
     // Listed before the runs, so that a run which dies in between keeps its worktree for the next call.
-    const abandoned = leases(repository).filter(({ live, keptFor }) => !live && !keptFor);
+    const abandoned = abandonedLeases(repository);
+    for (const leader of abandoned.flatMap(({ groups }) => groups)) endGroup(leader);
     for (const run of activeRuns(repository)) {
       if (isAlive(run.owner)) continue;
       for (const leader of run.groups) endGroup(leader);

@@ -34,7 +34,7 @@ export const keptRef = ({ issue, stem }: { issue: number; stem: string }) =>
   `refs/kept/issue-${issue}/${stem}`;
 
 /** The folders and refs that belong to one run. */
-export function belongingsOf({ state }: Repository, run: { issue: number; stem: string }) {
+export function belongingsOf({ state }: Pick<Repository, "state">, run: { issue: number; stem: string }) {
   return {
     marker: join(state, "active", `${idOf(run)}.json`),
     scratch: join(state, "scratch", idOf(run)),
@@ -44,7 +44,7 @@ export function belongingsOf({ state }: Repository, run: { issue: number; stem: 
 }
 
 /** Every run that has not ended in good order, whether or not its process still lives. */
-export function activeRuns({ state }: Repository): ActiveRun[] {
+export function activeRuns({ state }: Pick<Repository, "state">): ActiveRun[] {
   const folder = join(state, "active");
   return namesIn(folder).flatMap(
     (name) => (name.endsWith(".json") && readState(join(folder, name), activeSchema)) || [],

@@ -1,13 +1,24 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
+import { exec } from "@actions/exec";
 import type { Environment } from "../config/environment.ts";
+import { settingsIn, withoutGitState, withSettings } from "../processes/git-state.ts";
 import { Problem } from "../text/problem.ts";
+import { noteDamage } from "./damage.ts";
+import { asArguments, EVERYWHERE, IN_OWN_REPOSITORIES } from "./git-settings.ts";
 import { ObjectReader } from "./objects.ts";
 
 /** A repository on a server. The token reaches git through one process's environment, never a file. */
 export interface Remote {
   url: string;
   token?: string;
+}
+
+/** Which repository git works on. Without `GIT_DIR` among the variables, git looks for one from its folder up. */
+export interface Place {
+  variables?: Record<string, string>;
+  /** The repository's folder, if it is one of ours and no person's. */
+  own?: string;
 }
 
 export interface GitOptions {
@@ -26,78 +37,102 @@ export interface GitResult {
   stderr: string;
 }
 
-// A worker can write hooks and settings, and a runner can have any. None may steer the harness's own calls.
-const fixedSettings = [
-  "core.hooksPath=/dev/null",
-  "core.fsmonitor=false",
-  "core.quotePath=false",
-  "color.ui=false",
-  "commit.gpgSign=false",
-  "gc.auto=0",
-  "maintenance.auto=false",
-].flatMap((setting) => ["-c", setting]);
+interface Call {
+  cwd: string;
+  env: Record<string, string>;
+  listeners: Record<"stdout" | "stderr", (chunk: Buffer) => void>;
+}
 
-type Listeners = Record<"stdout" | "stderr", (chunk: Buffer) => void>;
+async function execute(args: string[], call: Call): Promise<number> {
+  // A git that a signal ended has no code.
+  return (await exec("git", args, { ...call, silent: true, ignoreReturnCode: true })) ?? 1;
+}
 
-/** Git may exit before it has read all of its input. Its exit code tells the story. */
-async function start(
+/**
+ * For what `exec` does not serve. It crashes with EPIPE when git leaves its input unread, and it gathers all output
+ * that has no line end, which for a file's content can be any size.
+ */
+async function stream(
   args: string[],
-  call: { cwd: string; env: Environment; input?: string | Buffer; listeners: Listeners },
+  { cwd, env, listeners }: Call,
+  input?: string | Buffer,
 ): Promise<number> {
-  const stdin = call.input === undefined ? "ignore" : "pipe";
-  const child = spawn("git", args, { cwd: call.cwd, env: call.env, stdio: [stdin, "pipe", "pipe"] });
-  child.stdout?.on("data", call.listeners.stdout);
-  child.stderr?.on("data", call.listeners.stderr);
-  child.stdin?.on("error", () => undefined).end(call.input);
+  const child = spawn("git", args, { cwd, env });
+  child.stdout.on("data", listeners.stdout);
+  child.stderr.on("data", listeners.stderr);
+  // The exit code says whether git needed the rest.
+  child.stdin.on("error", () => undefined).end(input);
   const [code] = await once(child, "close");
   return code ?? 1;
 }
 
-/** The one gateway to git: arguments only, no shell. */
+/** The one gateway to git: arguments only, no shell, and nothing of the repository that the caller's git was in. */
 export class Git {
   readonly cwd: string;
   readonly env: Environment;
   /** Symbolic links are followed inside a commit, and never out of it. */
   readonly objects = new ObjectReader(() =>
-    spawn("git", [...fixedSettings, "cat-file", "--batch", "--follow-symlinks"], {
+    spawn("git", [...this.settings, "cat-file", "--batch", "--follow-symlinks"], {
       cwd: this.cwd,
       env: this.environmentFor({}),
     }),
   );
+  private readonly place: Place;
+  private readonly settings: string[];
 
-  constructor(cwd: string, env: Environment) {
+  constructor(cwd: string, env: Environment, place: Place = {}) {
     this.cwd = cwd;
-    this.env = env;
+    this.env = withoutGitState(env);
+    this.place = place;
+    this.settings = asArguments(place.own ? [...EVERYWHERE, ...IN_OWN_REPOSITORIES] : EVERYWHERE);
+  }
+
+  /** For a bare repository of ours. It is named, so that git never takes a repository above it in its place. */
+  static own(folder: string, env: Environment, variables: Record<string, string> = {}): Git {
+    return new Git(folder, env, { own: folder, variables: { GIT_DIR: folder, ...variables } });
   }
 
   /** Runs git and reports its exit code. */
   async attempt(args: string[], options: GitOptions = {}): Promise<GitResult> {
+    const { input, maxBytes, onOutput } = options;
     const chunks: Buffer[] = [];
     const errors: Buffer[] = [];
-    let room = options.maxBytes ?? Number.POSITIVE_INFINITY;
-    const keep = (chunk: Buffer) => {
+    let room = maxBytes ?? Number.POSITIVE_INFINITY;
+    function keep(chunk: Buffer) {
       if (room > 0) chunks.push(chunk.length > room ? chunk.subarray(0, room) : chunk);
       room -= chunk.length;
-    };
+    }
     const call = {
       cwd: this.cwd,
       env: this.environmentFor(options),
-      listeners: { stdout: options.onOutput ?? keep, stderr: (chunk: Buffer) => errors.push(chunk) },
+      listeners: { stdout: onOutput ?? keep, stderr: (chunk: Buffer) => void errors.push(chunk) },
     };
-    const all = [...fixedSettings, ...args];
-    const code = await start(all, { ...call, input: options.input });
-    return { code, stdout: Buffer.concat(chunks), stderr: Buffer.concat(errors).toString().trim() };
+    const all = [...this.settings, ...args];
+    const streams = input !== undefined || maxBytes !== undefined || onOutput !== undefined;
+    const code = await (streams ? stream(all, call, input) : execute(all, call));
+    const stderr = Buffer.concat(errors).toString().trim();
+    if (code !== 0 && this.place.own) noteDamage(this.place.own, stderr);
+    return { code, stdout: Buffer.concat(chunks), stderr };
   }
 
   /** Runs git, throws if it fails, and returns its output without the last line end. */
   async run(args: string[], options: GitOptions = {}): Promise<string> {
     const { code, stdout, stderr } = await this.attempt(args, options);
     if (code === 0) return stdout.toString().replace(/\n$/, "");
+    const command = args.find((arg) => !arg.startsWith("-") && !arg.includes("="));
+    const mayBeOurs = this.place.own !== undefined && noteDamage(this.place.own, stderr);
     throw new Problem({
       type: "git",
-      message: `git ${args.find((arg) => !arg.startsWith("-") && !arg.includes("="))} failed: ${stderr.slice(-2000)}`,
-      suggestion: "Fix what git names, then try again.",
+      message: `git ${command} failed: ${stderr.slice(-2000)}`,
+      suggestion: mayBeOurs
+        ? "Try again: if dangeresque's own copy of the repository is damaged, it is then made anew."
+        : "Fix what git names, then try again.",
     });
+  }
+
+  /** Runs a command that was given `-z`, and returns the entries that it prints. */
+  async list(args: string[], options: GitOptions = {}): Promise<string[]> {
+    return (await this.run(args, options)).split("\0").filter(Boolean);
   }
 
   async succeeds(args: string[], options: GitOptions = {}): Promise<boolean> {
@@ -114,21 +149,26 @@ export class Git {
   }
 
   private environmentFor({ remote, env }: GitOptions): Record<string, string> {
-    const all: Environment = {
+    let all: Environment = {
       ...this.env,
+      ...this.place.variables,
       GIT_TERMINAL_PROMPT: "0",
       GIT_NO_REPLACE_OBJECTS: "1",
       LC_ALL: "C",
       ...env,
     };
     if (remote?.token) {
-      const index = Number(all.GIT_CONFIG_COUNT ?? 0);
-      all.GIT_CONFIG_COUNT = String(index + 1);
-      all[`GIT_CONFIG_KEY_${index}`] = `http.${new URL(remote.url).origin}/.extraheader`;
-      all[`GIT_CONFIG_VALUE_${index}`] = `Authorization: basic ${btoa(`x-access-token:${remote.token}`)}`;
+      const login = {
+        key: `http.${new URL(remote.url).origin}/.extraheader`,
+        value: `Authorization: basic ${btoa(`x-access-token:${remote.token}`)}`,
+      };
+      all = withSettings(all, [...settingsIn(all), login]);
     }
     return Object.fromEntries(
       Object.entries(all).filter((entry): entry is [string, string] => entry[1] !== undefined),
     );
   }
 }
+
+/** The path in an entry of `ls-tree` or `ls-files --stage`, which follows a tab. */
+export const pathIn = (entry: string) => entry.slice(entry.indexOf("\t") + 1);

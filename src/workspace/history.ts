@@ -35,19 +35,6 @@ export async function pastCommits(git: Git, most: number, tip = "HEAD"): Promise
 export const isShallow = async (git: Git) =>
   (await git.run(["rev-parse", "--is-shallow-repository"])) === "true";
 
-/** Brings a branch's objects over from another repository on this machine. */
-export async function takeBranch(git: Git, from: Git, branch: string): Promise<void> {
-  await git.run([
-    "fetch",
-    "--quiet",
-    "--no-tags",
-    "--no-write-fetch-head",
-    "--",
-    from.cwd,
-    `refs/heads/${branch}`,
-  ]);
-}
-
 /** The recent commits of the default branch, as far as the checkout knows them. */
 export async function mainlineCommits({ git, remoteHead }: WorkingCopy): Promise<Set<string>> {
   const names = (remoteHead ? [remoteHead] : ["main", "master"]).flatMap((name) => [

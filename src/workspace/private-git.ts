@@ -61,7 +61,16 @@ export class PrivateGit {
     await copyFile(join(gitFolder, "index"), join(folder, "index"));
     const { atime, mtime } = await stat(join(gitFolder, "index"));
     await utimes(join(folder, "index"), atime, mtime);
-    const alternates = (await read(objects, "info/alternates")).split("\n").filter(Boolean);
-    return [objects, ...alternates.map((path) => resolve(objects, path))];
+    return withAlternates(objects);
   }
+}
+
+/** A folder of objects, and all those that it borrows from. */
+async function withAlternates(objects: string): Promise<string[]> {
+  const folders = new Set([objects]);
+  for (const folder of folders) {
+    const listed = await readFile(join(folder, "info/alternates"), "utf8").catch(() => "");
+    for (const path of listed.split("\n").filter(Boolean)) folders.add(resolve(folder, path));
+  }
+  return [...folders];
 }

@@ -1,8 +1,7 @@
 import { existsSync } from "node:fs";
-import { readdir, rename, rm, writeFile } from "node:fs/promises";
 import { join } from "node:path";
-import type { Environment } from "../config/environment.ts";
 import { unfitMachine } from "../text/problem.ts";
+import { removeLocks } from "./bare.ts";
 import { fetchRefs } from "./fetch.ts";
 import { Git, type Remote } from "./git.ts";
 import { withLock } from "./lock.ts";
@@ -36,47 +35,52 @@ const WHOLE_DEPTH = 2 ** 31 - 1;
 export const remoteRef = (branch: string) => `refs/remotes/origin/${branch}`;
 export const trackBranch = (branch: string) => `+refs/heads/${branch}:${remoteRef(branch)}`;
 
-/** A runner's clone cache or a person's checkout, with the folder that holds its worktrees and locks. */
+/** The bare repository that worktrees are linked to. With `objects`, what the harness commits in them is stored there. */
+export interface WorktreeHost {
+  folder: string;
+  objects?: string;
+}
+
+interface Parts {
+  git: Git;
+  state: string;
+  remote?: Remote;
+  isCache: boolean;
+  shallow?: boolean;
+  /** Unset: the repository itself. */
+  host?: WorktreeHost;
+}
+
+/** A runner's clone cache, a working copy or a side clone, with the folder that holds its worktrees and locks. */
 export class Repository {
   readonly git: Git;
   readonly state: string;
   readonly remote: Remote | undefined;
   /** True for the clone cache, where every ref and lock file is ours. */
   readonly isCache: boolean;
+  readonly host: WorktreeHost;
   /** Set for a clone that holds only the last few commits of what it has fetched. */
-  private shallow: { depth: number; refspecs: Set<string> } | undefined;
+  private readonly shallow: { depth: number; refspecs: Set<string> } | undefined;
   private ownAuthor: Promise<Author> | undefined;
 
-  constructor(parts: { git: Git; state: string; remote?: Remote; isCache: boolean }) {
+  constructor(parts: Parts) {
     this.git = parts.git;
     this.state = parts.state;
     this.remote = parts.remote;
     this.isCache = parts.isCache;
+    this.host = parts.host ?? { folder: parts.git.cwd };
+    this.shallow = parts.shallow ? { depth: FIRST_DEPTH, refspecs: new Set() } : undefined;
   }
 
-  /** Opens the bare clone under `state`, creating it when missing. */
-  static async cache(
-    state: string,
-    remote: Remote,
-    env: Environment,
-    { shallow = false } = {},
-  ): Promise<Repository> {
-    const path = join(state, "clone.git");
-    const repository = new Repository({ git: new Git(path, env), state, remote, isCache: true });
-    if (shallow) repository.shallow = { depth: FIRST_DEPTH, refspecs: new Set() };
-    await repository.exclusively(async () => {
-      if (!existsSync(path)) {
-        await rm(`${path}.new`, { recursive: true, force: true });
-        await new Git(state, env).run(["init", "--quiet", "--bare", "--template=", `${path}.new`]);
-        await rename(`${path}.new`, path);
-      }
-      // Whatever an earlier run's commands configured here must not reach this run.
-      const config = `[core]\nrepositoryformatversion = 0\nbare = true\n[remote "origin"]\nurl = ${JSON.stringify(remote.url)}\n`;
-      await writeFile(join(path, "config.new"), config);
-      await rename(join(path, "config.new"), join(path, "config"));
-      for (const folder of ["hooks", "info"]) await rm(join(path, folder), { recursive: true, force: true });
-    });
-    return repository;
+  /** The same objects under the host's refs, so that a fetch moves none of this repository's own. */
+  withRefsOfHost(): Repository {
+    const { state, remote, isCache, host } = this;
+    const git = Git.own(
+      host.folder,
+      this.git.env,
+      host.objects ? { GIT_OBJECT_DIRECTORY: host.objects } : {},
+    );
+    return new Repository({ git, state, remote, isCache, host });
   }
 
   exclusively<T>(action: () => Promise<T>): Promise<T> {
@@ -88,7 +92,7 @@ export class Repository {
     if (!remote) return;
     for (const refspec of refspecs) this.shallow?.refspecs.add(refspec);
     const beforeRetry = async (said: string) => {
-      if (this.isCache && said.includes(".lock'")) await this.removeStaleRefLocks();
+      if (this.isCache && said.includes(".lock'")) await removeLocks(this.git.cwd);
     };
     const failure = await this.exclusively(() =>
       fetchRefs(this.git, { remote, refspecs, prune: true, depth: this.shallow?.depth, beforeRetry }),
@@ -98,6 +102,15 @@ export class Repository {
       `Could not fetch from the repository: ${failure.why}`,
       "Check that the branch exists (`baseBranch`) and that this machine can reach the server.",
     );
+  }
+
+  /** Fetches from another repository of ours on this machine. If that is a partial clone, it gets what it lacks first. */
+  async takeFrom(other: Repository, refspec: string, { depth }: { depth?: number } = {}): Promise<void> {
+    const allowed = ["-c", "protocol.version=2", "-c", "protocol.file.allow=always"];
+    const options = ["--quiet", "--no-tags", "--no-write-fetch-head", ...(depth ? [`--depth=${depth}`] : [])];
+    await this.git.run([...allowed, "fetch", ...options, "--", other.git.cwd, refspec], {
+      env: { GIT_NO_LAZY_FETCH: "0" },
+    });
   }
 
   /** The commits of those refs that exist, by full name. A name ending in `/` lists all under it. */
@@ -204,14 +217,5 @@ export class Repository {
     await this.exclusively(() =>
       this.git.attempt(["-c", "gc.auto=6700", "-c", "gc.autoDetach=false", "gc", "--auto", "--quiet"]),
     );
-  }
-
-  private async removeStaleRefLocks(): Promise<void> {
-    const refs = await readdir(join(this.git.cwd, "refs"), { recursive: true });
-    const locks = [
-      "packed-refs.lock",
-      ...refs.filter((name) => name.endsWith(".lock")).map((name) => join("refs", name)),
-    ];
-    for (const lock of locks) await rm(join(this.git.cwd, lock), { force: true });
   }
 }

@@ -2,14 +2,16 @@ import { execFile } from "node:child_process";
 import { createHash, randomUUID } from "node:crypto";
 import { existsSync, lstatSync, readdirSync } from "node:fs";
 import { mkdir, rename, rm, stat, utimes, writeFile } from "node:fs/promises";
-import { dirname, join } from "node:path";
+import { dirname, join, relative } from "node:path";
 import { setImmediate as yieldToOthers } from "node:timers/promises";
 import { promisify } from "node:util";
+import * as z from "zod";
 import { globMatcher } from "../text/globs.ts";
 import { wrongConfig } from "../text/problem.ts";
 import { leavesByLink } from "./plain-file.ts";
 import { removeTree } from "./remove.ts";
 import type { Repository } from "./repository.ts";
+import { readState, writeState } from "./state-files.ts";
 import type { Worktree } from "./worktree.ts";
 
 /** Copies, never links: a worker's edits to a restored folder must not reach the stored one. */
@@ -71,6 +73,10 @@ export class SetupCache {
 
   async restore(): Promise<boolean> {
     if (!existsSync(this.entry)) return false;
+    if (readState(this.inventoryPath(this.entry), z.string()) !== (await this.inventoryOf(this.entry))) {
+      await removeTree(this.entry);
+      return false;
+    }
     await utimes(this.entry, new Date(), new Date());
     for (const [index, path] of this.paths.entries()) {
       if (!existsSync(join(this.entry, String(index)))) continue;
@@ -88,10 +94,25 @@ export class SetupCache {
         if (existsSync(join(this.root, path)))
           await copyTree(join(this.root, path), join(draft, String(index)));
       }
+      writeState(this.inventoryPath(draft), await this.inventoryOf(draft));
       await rename(draft, this.entry);
     } finally {
       await removeTree(draft);
     }
+  }
+
+  private inventoryPath(entry: string): string {
+    return join(entry, "inventory.json");
+  }
+
+  /** A digest of the name and size of every stored file. It shows an entry that has lost some, or part of one. */
+  private async inventoryOf(entry: string): Promise<string> {
+    const hash = createHash("sha256");
+    for await (const { path, stats } of everythingUnder(
+      this.paths.map((_, index) => join(entry, String(index))),
+    ))
+      hash.update(`${relative(entry, path)}\0${stats?.isFile() ? stats.size : Boolean(stats)}\0`);
+    return hash.digest("hex");
   }
 }
 
@@ -102,15 +123,22 @@ export async function fileSystemTime(folder: string): Promise<number> {
   return (await stat(stamp).finally(() => rm(stamp))).ctimeMs;
 }
 
-/** Whether anything under `paths` was written or removed after `time`. Links are not followed. */
+/** Whether anything under `paths` was written or removed after `time`. */
 export async function anyChangedSince(paths: string[], time: number): Promise<boolean> {
+  // The change time, unlike the modification time, cannot be set back.
+  for await (const { stats } of everythingUnder(paths)) if (!stats || stats.ctimeMs > time) return true;
+  return false;
+}
+
+/** The paths and all that is under them, always in the same order. Links are not followed. */
+async function* everythingUnder(paths: string[]) {
   const pending = [...paths];
-  for (let seen = 1, path = pending.pop(); path !== undefined; path = pending.pop(), seen++) {
+  let seen = 0;
+  for (let path = pending.pop(); path !== undefined; path = pending.pop()) {
     const stats = lstatSync(path, { throwIfNoEntry: false });
-    // The change time, unlike the modification time, cannot be set back.
-    if (!stats || stats.ctimeMs > time) return true;
-    if (stats.isDirectory()) for (const name of readdirSync(path)) pending.push(join(path, name));
+    yield { path, stats };
+    if (stats?.isDirectory()) for (const name of readdirSync(path).sort()) pending.push(join(path, name));
+    seen++;
     if (seen % 2000 === 0) await yieldToOthers();
   }
-  return false;
 }

@@ -1,109 +1,119 @@
-import { randomUUID } from "node:crypto";
 import { existsSync } from "node:fs";
-import { copyFile, cp, mkdir, rm, writeFile } from "node:fs/promises";
+import { mkdir, readFile, rm, writeFile } from "node:fs/promises";
 import { join, resolve } from "node:path";
-import { wrongCall } from "../text/problem.ts";
+import type { GitSetting } from "../processes/git-state.ts";
+import { enterAlone, layOutBare, removeLocks, replaceFile } from "./bare.ts";
+import { clearSuspicion, isSuspect } from "./damage.ts";
 import { Git } from "./git.ts";
-import { Repository } from "./repository.ts";
+import { readSettingList, settingIn } from "./git-settings.ts";
+import { leases } from "./pool.ts";
+import { removeTree } from "./remove.ts";
+import { Repository, remoteRef } from "./repository.ts";
 import type { WorkingCopy } from "./working-copy.ts";
-import { RUNS_FOLDER } from "./worktree.ts";
+
+/** The settings that say how to reach a server, who commits, and how stored files become real ones. */
+const CARRIED = [
+  /^(?:credential|http|url|ssh|protocol|lfs|filter|user|author|committer)\./,
+  /^core\.(?:sshcommand|askpass|gitproxy)$/,
+  /^remote\..+\.(?:url|uploadpack|proxy|proxyauthmethod|vcs|lfsurl)$/,
+  /^submodule\..+\.url$/,
+  /^merge\..+\.(?:driver|name)$/,
+  /^extensions\.objectformat$/,
+];
+/** What lets a partial clone fetch the files that it lacks. */
+const OF_PARTIAL_CLONES = /^(?:remote\..+\.(?:promisor|partialclonefilter)|extensions\.partialclone)$/;
+/** Such as `https://host/repo` or `git@host:repo`. Anything else is a path. */
+const HAS_HOST = /^[^/]+:/;
+
+export const sideCloneIn = (state: string) => join(state, "side.git");
 
 /**
- * A bare repository beside a person's checkout, so that nothing is written to theirs. It borrows all their objects,
- * or, given `only`, holds a copy of that commit and its recent history and nothing else.
+ * A bare repository beside a working copy, which holds our worktrees so that nothing done in them reaches the person's
+ * refs or config. It borrows their objects, and shows a copy of their branches and tags.
  */
-export async function sideClone(workingCopy: WorkingCopy, state: string, only?: string): Promise<Repository> {
-  const path = join(state, "side.git");
-  const theirs = resolve(workingCopy.root, await workingCopy.git.run(["rev-parse", "--git-common-dir"]));
-  const repository = new Repository({ git: new Git(path, workingCopy.git.env), state, isCache: false });
+export async function openSideClone(workingCopy: WorkingCopy, state: string): Promise<Repository> {
+  const folder = sideCloneIn(state);
+  const repository = new Repository({ git: Git.own(folder, workingCopy.git.env), state, isCache: false });
+  const isPartial = workingCopy.settings.some(({ key }) => OF_PARTIAL_CLONES.test(key));
   await repository.exclusively(async () => {
-    const format = await workingCopy.git.run(["rev-parse", "--show-object-format"]);
-    await new Git(state, workingCopy.git.env).run([
-      "init",
-      "--quiet",
-      "--bare",
-      "--template=",
-      `--object-format=${format}`,
-      path,
-    ]);
-    const { git } = repository;
-    // For LFS files, and for submodules with a relative address.
-    await git.run(["config", "lfs.storage", join(theirs, "lfs")]);
-    if (workingCopy.remoteUrl) await git.run(["config", "remote.origin.url", workingCopy.remoteUrl]);
-    if (only)
-      return git.run([
-        "fetch",
-        "--quiet",
-        "--no-tags",
-        "--no-write-fetch-head",
-        "--depth=200",
-        "--",
-        theirs,
-        `${only}:refs/heads/base`,
-      ]);
-    await mkdir(join(path, "objects/info"), { recursive: true });
-    await writeFile(join(path, "objects/info/alternates"), `${join(theirs, "objects")}\n`);
-    await rm(join(path, "shallow"), { force: true });
-    return existsSync(join(theirs, "shallow")) && copyFile(join(theirs, "shallow"), join(path, "shallow"));
+    if (await enterAlone(state)) await startAfresh(repository, { keepsFetched: isPartial });
+    await layOutBare(folder, await carriedSettings(workingCopy, state, [...CARRIED, OF_PARTIAL_CLONES]));
+    await replaceFile(join(folder, "objects/info/alternates"), `${objectsOf(workingCopy)}\n`);
+    await copyShallowness(workingCopy, folder);
+    await copyRefs(workingCopy, folder);
   });
   return repository;
 }
 
-/** The tree of a checkout's files as they are on disk, written into the side clone. */
-export async function treeOnDisk({ git, root }: WorkingCopy, side: Repository): Promise<string> {
-  const env = {
-    GIT_INDEX_FILE: join(side.state, `${randomUUID()}.index`),
-    GIT_OBJECT_DIRECTORY: join(side.git.cwd, "objects"),
-  };
-  const index = resolve(root, await git.run(["rev-parse", "--git-path", "index"]));
-  try {
-    if (existsSync(index)) await cp(index, env.GIT_INDEX_FILE, { preserveTimestamps: true });
-    await git.run(["-c", "core.splitIndex=false", "add", "--all"], { env });
-    await git.run(
-      [
-        "-c",
-        "core.splitIndex=false",
-        "rm",
-        "-rq",
-        "--cached",
-        "--force",
-        "--ignore-unmatch",
-        "--",
-        RUNS_FOLDER,
-      ],
-      { env },
-    );
-    return await git.run(["-c", "core.splitIndex=false", "write-tree"], { env });
-  } finally {
-    await rm(env.GIT_INDEX_FILE, { force: true });
-  }
+/** A bare repository that holds one commit of a side clone, with its recent history, and nothing later. */
+export async function openBlindClone(
+  workingCopy: WorkingCopy,
+  { from, commit, state }: { from: Repository; commit: string; state: string },
+): Promise<Repository> {
+  const folder = sideCloneIn(state);
+  await removeTree(state);
+  await mkdir(state, { recursive: true, mode: 0o700 });
+  await layOutBare(folder, await carriedSettings(workingCopy, state, CARRIED));
+  const repository = new Repository({ git: Git.own(folder, workingCopy.git.env), state, isCache: false });
+  await repository.takeFrom(from, `${commit}:refs/heads/base`, { depth: 200 });
+  return repository;
 }
 
-/** Where the checkout's work left `ref`, or the default branch as it was last fetched. */
-export async function branchPoint(
-  { git, remoteHead }: WorkingCopy,
-  ref: string | undefined,
-  configured?: string,
-): Promise<{ name: string; commit: string }> {
-  const usual = configured ? [configured] : [...(remoteHead ? [remoteHead] : []), "main", "master"];
-  const names =
-    ref === undefined
-      ? [...usual.flatMap((name) => [`origin/${name}`, name]), "HEAD"]
-      : [ref, `origin/${ref}`];
-  for (const name of names) {
-    const tip = await git.commitOf(name);
-    if (!tip) continue;
-    const commit = (await git.attempt(["merge-base", tip, "HEAD"])).stdout.toString().trim();
-    if (commit) return { name, commit };
-    throw wrongCall(
-      `HEAD and ${name} have no commit in common here.`,
-      "In a shallow clone, run `git fetch --unshallow`. Or name another base with --base.",
-    );
+export const objectsOf = ({ commonFolder }: WorkingCopy) => join(commonFolder, "objects");
+
+/** All that a side clone holds can be made again, so whatever damage it has taken ends here. */
+async function startAfresh(repository: Repository, { keepsFetched }: { keepsFetched: boolean }) {
+  const folder = repository.git.cwd;
+  await removeLocks(folder);
+  for (const name of ["refs/remotes", "scratch"]) await removeTree(join(folder, name));
+  // A worktree that is held for a run may have a worker's own commits and stashes.
+  if (leases(repository).length > 0) return;
+  await removeTree(join(folder, "refs"));
+  if (keepsFetched && !isSuspect(folder)) {
+    const looseFolders = Array.from({ length: 256 }, (_, byte) => byte.toString(16).padStart(2, "0"));
+    await Promise.all(looseFolders.map((name) => removeTree(join(folder, "objects", name))));
+  } else {
+    await removeTree(join(folder, "objects"));
   }
-  throw ref === undefined
-    ? wrongCall("This repository has no commit to compare with.", "Make a first commit.")
-    : wrongCall(
-        `There is no branch or commit named ${JSON.stringify(ref)}.`,
-        "Fetch it, or name another with --base.",
-      );
+  clearSuspicion(folder);
+}
+
+/** Those of the working copy's settings that match, and that git would not find outside it anyway. */
+async function carriedSettings(
+  workingCopy: WorkingCopy,
+  state: string,
+  wanted: RegExp[],
+): Promise<GitSetting[]> {
+  const { root, git, settings, commonFolder } = workingCopy;
+  const nowhere = new Git(state, git.env, { variables: { GIT_DIR: join(state, "none.git") } });
+  const general = readSettingList(await nowhere.run(["config", "--list", "-z"]));
+  const isGeneral = ({ key, value }: GitSetting) =>
+    general.some((other) => other.key === key && other.value === value);
+  const carried = settings
+    .filter((setting) => wanted.some((pattern) => pattern.test(setting.key)) && !isGeneral(setting))
+    .map(({ key, value }) => {
+      const isRelativePath =
+        /^remote\..+\.url$/.test(key) && !HAS_HOST.test(value) && existsSync(resolve(root, value));
+      return { key, value: isRelativePath ? resolve(root, value) : value };
+    });
+  const largeFiles = resolve(commonFolder, settingIn(settings, "lfs.storage") ?? "lfs");
+  return [...carried, { key: "lfs.storage", value: largeFiles }];
+}
+
+async function copyShallowness({ commonFolder }: WorkingCopy, folder: string): Promise<void> {
+  const cutOff = await readFile(join(commonFolder, "shallow"), "utf8").catch(() => undefined);
+  if (cutOff) await replaceFile(join(folder, "shallow"), cutOff);
+  else await rm(join(folder, "shallow"), { force: true });
+}
+
+/** Builds take their version from the tags, and some tools compare with `origin/main`. */
+async function copyRefs({ git, remoteHead }: WorkingCopy, folder: string): Promise<void> {
+  const format = "--format=%(if)%(symref)%(then)%(else)%(objectname) %(refname)%(end)";
+  const listed = await git.run(["for-each-ref", format, "refs/heads/", "refs/tags/", "refs/remotes/"]);
+  // The side clone names branches of its own there.
+  const lines = listed.split("\n").filter((line) => line && !/ refs\/heads\/dangeresque(?:\/|$)/.test(line));
+  await replaceFile(join(folder, "packed-refs"), lines.map((line) => `${line}\n`).join(""));
+  if (!remoteHead) return;
+  await mkdir(join(folder, remoteRef("")), { recursive: true });
+  await writeFile(join(folder, remoteRef("HEAD")), `ref: ${remoteRef(remoteHead)}\n`);
 }

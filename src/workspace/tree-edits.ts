@@ -10,7 +10,9 @@ export interface TreeEdit {
   isText?: boolean;
 }
 
-export const blobOf = async (git: Git, id: string) => (await git.attempt(["cat-file", "blob", id])).stdout;
+export async function blobOf(git: Git, id: string): Promise<Buffer> {
+  return (await git.attempt(["cat-file", "blob", id], { maxBytes: Number.POSITIVE_INFINITY })).stdout;
+}
 
 /** What a server that has `parents` needs in order to make `tree` from the first of them. Deletions come first. */
 export async function treeEdits(git: Git, tree: string, parents: string[]): Promise<TreeEdit[]> {

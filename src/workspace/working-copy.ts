@@ -1,12 +1,26 @@
 import type { Environment } from "../config/environment.ts";
+import { type GitSetting, MERGED_HEAD } from "../processes/git-state.ts";
 import { Problem, unfitMachine, wrongCall } from "../text/problem.ts";
 import { Git } from "./git.ts";
+import { isOn, readSettingList, settingIn } from "./git-settings.ts";
 import { identity, remoteRef } from "./repository.ts";
 
-/** A person's own clone. */
-export interface WorkingCopy {
+interface Folders {
   root: string;
+  /** Holds its HEAD and its index. */
+  gitFolder: string;
+  /** Holds the objects and refs. It differs from `gitFolder` in a linked worktree. */
+  commonFolder: string;
+}
+
+/** A person's own clone, or a linked worktree of it. */
+export interface WorkingCopy extends Folders {
   git: Git;
+  /** All of git's settings as they hold here. */
+  settings: GitSetting[];
+  isSparse: boolean;
+  /** The commits that `git merge` names to its hooks, before it has noted them on disk. */
+  announcedMerges: string[];
   /** The URL of `origin`. */
   remoteUrl?: string;
   /** The default branch of `origin`, if the clone has noted it. */
@@ -14,38 +28,75 @@ export interface WorkingCopy {
 }
 
 export async function findWorkingCopy(cwd: string, env: Environment): Promise<WorkingCopy> {
-  const here = new Git(cwd, env);
-  const [top, origin] = await Promise.all([
-    here.attempt(["rev-parse", "--show-toplevel", "--revs-only", "--symbolic-full-name", remoteRef("HEAD")]),
-    here.attempt(["config", "--get", "remote.origin.url"]),
-  ]).catch(() => {
-    throw unfitMachine("git was not found.", "Install git and put it on PATH.");
+  const folders = await foldersFor(cwd, env);
+  const git = new Git(folders.root, env, {
+    variables: { GIT_DIR: folders.gitFolder, GIT_WORK_TREE: folders.root },
   });
-  if (top.code !== 0) {
-    const cause = top.stderr.includes("not a git repository")
-      ? `${cwd} is not in a git repository.`
-      : top.stderr;
-    throw wrongCall(cause, "Run dangeresque in a checkout of your project.");
+  const [listed, head] = await Promise.all([
+    git.run(["config", "--list", "-z"]),
+    git.attempt(["symbolic-ref", "--quiet", remoteRef("HEAD")]),
+  ]);
+  const settings = readSettingList(listed);
+  return {
+    ...folders,
+    git,
+    settings,
+    isSparse: isOn(settings, "core.sparsecheckout"),
+    announcedMerges: Object.keys(env).flatMap((name) => MERGED_HEAD.exec(name)?.[1] ?? []),
+    remoteUrl: settingIn(settings, "remote.origin.url"),
+    remoteHead: head.stdout.toString().trim().slice(remoteRef("").length) || undefined,
+  };
+}
+
+/**
+ * A hook gets `GIT_DIR` alone, and with it git takes any folder that the hook has entered for the root. So the variables
+ * count only where the current folder is in no repository, or where they name both parts of another.
+ */
+async function foldersFor(cwd: string, env: Environment): Promise<Folders> {
+  const found = await locate(new Git(cwd, env));
+  const { GIT_DIR, GIT_WORK_TREE } = env;
+  if (GIT_DIR && (GIT_WORK_TREE || "why" in found)) {
+    const variables = { GIT_DIR, ...(GIT_WORK_TREE && { GIT_WORK_TREE }) };
+    const named = await locate(new Git(cwd, env, { variables }));
+    if ("root" in named && ("why" in found || named.gitFolder !== found.gitFolder)) return named;
   }
-  const [, root = "", head] =
-    /^(.*?)(?:\nrefs\/remotes\/origin\/(\S+))?\n$/s.exec(top.stdout.toString()) ?? [];
-  const remoteUrl = origin.stdout.toString().trim() || undefined;
-  return { root, git: new Git(root, env), remoteUrl, remoteHead: head === "HEAD" ? undefined : head };
+  if ("root" in found) return found;
+  const cause = found.why.includes("not a git repository") ? `${cwd} is not in a git repository.` : found.why;
+  throw wrongCall(cause, "Run dangeresque in a checkout of your project.");
+}
+
+async function locate(git: Git): Promise<Folders | { why: string }> {
+  const { code, stdout, stderr } = await git
+    .attempt([
+      "rev-parse",
+      "--show-toplevel",
+      "--absolute-git-dir",
+      "--path-format=absolute",
+      "--git-common-dir",
+    ])
+    .catch(() => {
+      throw unfitMachine("git was not found.", "Install git and put it on PATH.");
+    });
+  if (code !== 0) return { why: stderr };
+  const [root = "", gitFolder = "", commonFolder = ""] = stdout.toString().split("\n");
+  return { root, gitFolder, commonFolder };
+}
+
+/** Undefined while HEAD is detached. */
+export async function currentBranch({ git }: WorkingCopy): Promise<string | undefined> {
+  const { stdout } = await git.attempt(["symbolic-ref", "--quiet", "--short", "HEAD"]);
+  return stdout.toString().trim() || undefined;
 }
 
 /** The remote's default branch, or the current branch where there is no remote or it is empty. */
-export async function defaultBranchOf({
-  git,
-  remoteUrl,
-  remoteHead,
-}: WorkingCopy): Promise<{ name: string; onRemote: boolean }> {
-  const current = async () =>
-    (await git.attempt(["symbolic-ref", "--quiet", "--short", "HEAD"])).stdout.toString().trim() || "HEAD";
-  if (!remoteUrl) return { name: await current(), onRemote: false };
-  if (remoteHead) return { name: remoteHead, onRemote: true };
-  const listed = await git.run(["ls-remote", "--symref", "origin", "HEAD", "refs/heads/*"]);
+export async function defaultBranchOf(
+  workingCopy: WorkingCopy,
+): Promise<{ name: string; onRemote: boolean }> {
+  const { git, remoteUrl, remoteHead } = workingCopy;
+  if (remoteUrl && remoteHead) return { name: remoteHead, onRemote: true };
+  const listed = remoteUrl ? await git.run(["ls-remote", "--symref", "origin", "HEAD", "refs/heads/*"]) : "";
   const name = /^ref: refs\/heads\/(\S+)\tHEAD$/m.exec(listed)?.[1];
-  return { name: name ?? (await current()), onRemote: listed !== "" };
+  return { name: name ?? (await currentBranch(workingCopy)) ?? "HEAD", onRemote: listed !== "" };
 }
 
 /** Merges a run's branch into the current one. A merge that fails leaves the checkout as it was. */

@@ -1,12 +1,12 @@
 import { existsSync, statSync } from "node:fs";
 import { copyFile, lstat, mkdir, readFile, realpath, rm, stat, utimes, writeFile } from "node:fs/promises";
-import { dirname, isAbsolute, join, relative } from "node:path";
+import { basename, dirname, isAbsolute, join, relative } from "node:path";
 import { globMatcher } from "../text/globs.ts";
+import { unfitMachine } from "../text/problem.ts";
 import { installedFolders } from "../toolchains/ecosystems/index.ts";
 import { Git } from "./git.ts";
 import { removeTree, unprotectFolders } from "./remove.ts";
 import { identity, type Repository } from "./repository.ts";
-import { namesIn } from "./state-files.ts";
 
 export const RUNS_FOLDER = ".dangeresque/runs";
 
@@ -30,8 +30,15 @@ export class Worktree {
     this.repository = repository;
     this.path = path;
     this.gitFolder = gitFolder;
-    const place = { GIT_DIR: gitFolder, GIT_WORK_TREE: path, GIT_INDEX_FILE: `${path}.index` };
-    this.git = new Git(path, { ...repository.git.env, ...identity, ...place });
+    const { folder, objects } = repository.host;
+    const variables = {
+      ...identity,
+      GIT_DIR: gitFolder,
+      GIT_WORK_TREE: path,
+      GIT_INDEX_FILE: `${path}.index`,
+      GIT_OBJECT_DIRECTORY: objects ?? join(folder, "objects"),
+    };
+    this.git = new Git(path, repository.git.env, { own: folder, variables });
   }
 
   /** The worktree at `path` as it was left, if it is whole. */
@@ -44,27 +51,26 @@ export class Worktree {
 
   /** A worktree at `path` that holds `commit` and nothing of any earlier run. */
   static async fresh(repository: Repository, path: string, commit: string): Promise<Worktree> {
+    const gitFolder = join(repository.host.folder, "worktrees", basename(path));
     const used = await Worktree.existing(repository, path);
-    if (used && (await used.recycle(commit).catch(() => false))) return used;
+    if (used?.gitFolder === gitFolder && (await used.recycle(commit).catch(() => false))) return used;
 
     await Worktree.remove(path);
-    const add = [
-      "worktree",
-      "add",
-      "--quiet",
-      "--force",
-      "--force",
-      "--detach",
-      "--no-checkout",
-      path,
-      commit,
-    ];
-    await repository.exclusively(() => repository.git.run(add));
-    const gitFolder = await new Git(path, repository.git.env).run(["rev-parse", "--absolute-git-dir"]);
+    await removeTree(gitFolder);
     const worktree = new Worktree(repository, path, gitFolder);
+    await worktree.link();
     await worktree.checkout(commit);
     await writeFile(`${path}.gitdir`, gitFolder);
     return worktree;
+  }
+
+  /** Does what `git worktree add` does, which would fail over any other worktree that a killed run left half made. */
+  private async link(): Promise<void> {
+    const { path, gitFolder } = this;
+    await Promise.all([path, gitFolder].map((folder) => mkdir(folder, { recursive: true })));
+    await writeFile(join(gitFolder, "commondir"), "../..\n");
+    await writeFile(join(gitFolder, "gitdir"), `${join(path, ".git")}\n`);
+    await writeFile(join(path, ".git"), `gitdir: ${gitFolder}\n`);
   }
 
   static async remove(path: string): Promise<void> {
@@ -87,12 +93,9 @@ export class Worktree {
   private async recycle(commit: string): Promise<boolean> {
     // Cleaning does not reach into submodules.
     if (existsSync(join(this.gitFolder, "modules"))) return false;
-    for (const name of namesIn(this.gitFolder)) {
-      if (!["HEAD", "commondir", "gitdir"].includes(name))
-        await rm(join(this.gitFolder, name), { recursive: true });
-    }
-    await rm(join(this.path, ".git"), { recursive: true, force: true });
-    await writeFile(join(this.path, ".git"), `gitdir: ${this.gitFolder}\n`);
+    await removeTree(this.gitFolder);
+    await removeTree(join(this.path, ".git"));
+    await this.link();
     await this.checkout(commit);
     await this.git.run(["clean", "-ffdxq"]);
     return true;
@@ -104,11 +107,20 @@ export class Worktree {
     // Unlike `read-tree`, this looks at the files on several threads. It needs a sound HEAD.
     await this.setHead(commit);
     const options = ["--quiet", "--force", "--detach", "--no-recurse-submodules"];
-    await this.git.run(["-c", "core.sparseCheckout=false", "checkout", ...options, commit, "--"], { remote });
+    await this.git.run(["checkout", ...options, commit, "--"], { remote });
     await this.pointAt(commit);
-    if (existsSync(join(this.path, ".gitmodules")) && (await this.mayFetchSubmodules(commit))) {
-      await this.git.run(["submodule", "--quiet", "update", "--init", "--recursive", "--force"], { remote });
-    }
+    if (existsSync(join(this.path, ".gitmodules")) && (await this.mayFetchSubmodules(commit)))
+      await this.updateSubmodules();
+  }
+
+  private async updateSubmodules(): Promise<void> {
+    const update = ["submodule", "--quiet", "update", "--init", "--recursive", "--force"];
+    const { code, stderr } = await this.git.attempt(update, { remote: this.repository.remote });
+    if (code === 0) return;
+    throw unfitMachine(
+      `A submodule could not be fetched, so the code could not be put together:\n${stderr.slice(-1500)}`,
+      "Check that this machine can reach the submodule's address, and that the commit it is pinned to has been pushed there.",
+    );
   }
 
   /** Shows `commit` as HEAD, with nothing staged, to the next pass's own git commands. */
@@ -258,7 +270,8 @@ export class Worktree {
     if (head.trim() === commit) return [];
     const { stdout } = await this.git.attempt(
       ["log", "-z", "--reverse", "--format=%B", `${commit}..HEAD`, "--"],
-      { maxBytes: 20_000 },
+      // The worker's git stores its commits in the repository that the worktree is linked to.
+      { maxBytes: 20_000, env: { GIT_OBJECT_DIRECTORY: join(this.repository.host.folder, "objects") } },
     );
     return stdout
       .toString()

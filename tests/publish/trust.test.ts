@@ -19,6 +19,7 @@ import { advanceBranch, keepAsWip } from "../../src/publish/branch.ts";
 import { readHandoff, writeHandoff } from "../../src/publish/handoff.ts";
 import { objectionTo } from "../../src/publish/recheck.ts";
 import { RecordStore } from "../../src/records/store.ts";
+import { layOutBare } from "../../src/workspace/bare.ts";
 import { Git } from "../../src/workspace/git.ts";
 import { fetchTips } from "../../src/workspace/push.ts";
 import { pullRecords, pushRecords } from "../../src/workspace/record-refs.ts";
@@ -148,7 +149,11 @@ test("what a person pushed to the wip branch during a run is neither overwritten
 
 test("records pushed at once all arrive, none replaces another, and one call fetches every issue's", async () => {
   const { remote, repository, env } = project();
-  const clone = async () => (await Repository.cache(folder(), remote, env)).git;
+  const clone = async () => {
+    const path = folder();
+    await layOutBare(path, []);
+    return Git.own(path, env);
+  };
   const push = async (issue, stem, report) =>
     pushRecords({
       git: await clone(),

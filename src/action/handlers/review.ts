@@ -83,9 +83,10 @@ function forFork(project: JobProject): JobProject {
   return {
     ...project,
     isForeign: true,
+    trustedCommit: undefined,
     // A fork's `.lfsconfig` could name any server.
     repository: new Repository({
-      git: new Git(git.cwd, { ...git.env, GIT_LFS_SKIP_SMUDGE: "1" }),
+      git: Git.own(git.cwd, { ...git.env, GIT_LFS_SKIP_SMUDGE: "1" }),
       state,
       remote,
       isCache: true,

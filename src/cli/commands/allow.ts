@@ -1,13 +1,16 @@
 import { filesInFolder } from "../../config/project-files.ts";
 import { allowTools, bashRule, mcpRules } from "../../init/allow.ts";
-import { findWorkingCopy } from "../../workspace/working-copy.ts";
+import { enterWorkingCopy } from "../../project/leftovers.ts";
+import { refuseOutsideCone } from "../../workspace/working-files.ts";
 import type { Cli } from "../context.ts";
 export async function allow(
   cli: Cli,
   { server, pattern }: { server?: string; pattern?: string },
   options: { dryRun?: boolean },
 ): Promise<void> {
-  const { root } = await findWorkingCopy(cli.cwd, cli.env);
+  const workingCopy = await enterWorkingCopy(cli.cwd, cli.env);
+  const { root } = workingCopy;
+  await refuseOutsideCone(workingCopy, [".dangeresque"]);
   const rules = pattern === undefined ? await mcpRules(filesInFolder(root), server) : [bashRule(pattern)];
   const { path, added, overruled } = await allowTools(root, rules, options);
 

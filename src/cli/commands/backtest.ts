@@ -2,6 +2,7 @@ import type { Case } from "../../backtest/cases.ts";
 import { totalsOf } from "../../backtest/cases.ts";
 import { backtest } from "../../backtest/index.ts";
 import type { Effort, EngineName } from "../../config/schema.ts";
+import { enterWorkingCopy } from "../../project/leftovers.ts";
 import { readSettings } from "../../project/open.ts";
 import { dollars, duration } from "../../publish/format.ts";
 import type { Measurement } from "../../publish/measured.ts";
@@ -10,7 +11,6 @@ import { clip } from "../../text/clip.ts";
 import { plural } from "../../text/plural.ts";
 import { wrongCall } from "../../text/problem.ts";
 import { isShallow } from "../../workspace/history.ts";
-import { findWorkingCopy } from "../../workspace/working-copy.ts";
 import type { Cli } from "../context.ts";
 import type { Page } from "../page/index.ts";
 import { writePage } from "../page/index.ts";
@@ -47,8 +47,8 @@ function variantsOf({ reference, engine, model, effort }: Flags): Map<string, Ru
 export async function runBacktest(cli: Cli, flags: Flags): Promise<void> {
   const variants = variantsOf(flags);
   const reference = variants.size === 0;
-  const workingCopy = await findWorkingCopy(cli.cwd, cli.env);
-  const capUsd = (await readSettings(workingCopy, cli.env)).config.maxCostUsd ?? CAP_USD;
+  const workingCopy = await enterWorkingCopy(cli.cwd, cli.env);
+  const capUsd = (await readSettings(workingCopy)).config.maxCostUsd ?? CAP_USD;
   const runs = flags.last * variants.size;
   cli.warn(
     reference

@@ -11,14 +11,17 @@ import { createLabels } from "../../github/settings.ts";
 import { type Initialised, type InitOptions, initialise } from "../../init/index.ts";
 import { RUN_WORKFLOW } from "../../init/installation.ts";
 import { hostedEngines, queues } from "../../init/workflows.ts";
+import { enterWorkingCopy } from "../../project/leftovers.ts";
 import { messageOf, Problem } from "../../text/problem.ts";
 import { ignoredPaths, listFiles } from "../../workspace/listing.ts";
-import { findWorkingCopy } from "../../workspace/working-copy.ts";
+import { refuseOutsideCone } from "../../workspace/working-files.ts";
 import type { Cli } from "../context.ts";
 
 /** Carries out `init`, and says what it did and what is left to do. */
 export async function init(cli: Cli, options: InitOptions): Promise<void> {
-  const { root, git, remoteUrl } = await findWorkingCopy(cli.cwd, cli.env);
+  const workingCopy = await enterWorkingCopy(cli.cwd, cli.env);
+  const { root, git, remoteUrl } = workingCopy;
+  await refuseOutsideCone(workingCopy, [".dangeresque", ".github", ".claude"]);
   // A wrong config stops init before anything is written.
   const { warnings } = await loadConfig(filesInFolder(root), cli.env);
   for (const warning of [await staleBuildWarning(cli.packageRoot), ...warnings])

@@ -21,7 +21,7 @@ const keptWorktrees = ({ repository }: Here, name: string) =>
 async function settled(cli: Cli): Promise<Here> {
   const storage = await here(cli);
   if (activeRuns(storage.repository).some(({ owner }) => !isAlive(owner))) {
-    await reclaim({ ...storage, ...(await readSettings(storage.workingCopy, cli.env)) });
+    await reclaim({ ...storage, ...(await readSettings(storage.workingCopy)) });
   }
   return storage;
 }

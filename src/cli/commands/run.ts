@@ -1,11 +1,11 @@
 import { join, resolve } from "node:path";
 import { localRequest, runRequest } from "../../agenda/index.ts";
 import { staleBuildWarning } from "../../doctor/build-freshness.ts";
+import { enterWorkingCopy } from "../../project/leftovers.ts";
 import { openInWorkingCopy } from "../../project/open.ts";
 import type { RunOptions } from "../../records/request.ts";
 import { wrongCall } from "../../text/problem.ts";
 import { readFixture } from "../../thread/fixture.ts";
-import { findWorkingCopy } from "../../workspace/working-copy.ts";
 import type { Cli } from "../context.ts";
 import { describeRun } from "../describe-run.ts";
 import { openGitHubIssue } from "../github-issue.ts";
@@ -41,12 +41,12 @@ export async function runLocally(cli: Cli, flags: RunFlags, options: RunOptions)
   checkCall(flags);
   const { env } = cli;
   const [workingCopy, stale] = await Promise.all([
-    findWorkingCopy(cli.cwd, env),
+    enterWorkingCopy(cli.cwd, env),
     staleBuildWarning(cli.packageRoot),
   ]);
   if (stale) cli.warn(stale);
   const guardHook = join(cli.packageRoot, "dist", "guard-hook.mjs");
-  const project = await openInWorkingCopy({ workingCopy, env, guardHook, publishes: flags.pr ?? false });
+  const project = await openInWorkingCopy({ workingCopy, guardHook, publishes: flags.pr ?? false });
   const { config, modes } = project;
 
   const requestFor = (issue: number) =>

@@ -20,7 +20,7 @@ export async function searchResults(
     );
   }
   const { store, repository, workingCopy } = await here(cli);
-  const { config, files } = await readSettings(workingCopy, cli.env);
+  const { config, files } = await readSettings(workingCopy);
   await pullRecords({ git: repository.git, remote: repository.remote, store }).catch((error) =>
     cli.warn(`Runs made on a runner may be missing. ${messageOf(error)}`),
   );

@@ -1,11 +1,11 @@
 import { readFile } from "node:fs/promises";
 import { join, relative } from "node:path";
+import { enterWorkingCopy } from "../../project/leftovers.ts";
 import type { StatsFilter } from "../../records/stats.ts";
 import { statsOf } from "../../records/stats.ts";
 import { renderStats } from "../../records/stats-text.ts";
 import type { RecordStore } from "../../records/store.ts";
 import { pullRecords } from "../../workspace/record-refs.ts";
-import { findWorkingCopy } from "../../workspace/working-copy.ts";
 import type { Cli } from "../context.ts";
 import { storeFor } from "../known-runs.ts";
 import { writePage } from "../page/index.ts";
@@ -42,7 +42,7 @@ export async function stats(cli: Cli, options: Options): Promise<void> {
 }
 
 async function fetchInto(store: RecordStore, cli: Cli, issue: number | undefined): Promise<void> {
-  const { git, remoteUrl } = await findWorkingCopy(cli.cwd, cli.env);
+  const { git, remoteUrl } = await enterWorkingCopy(cli.cwd, cli.env);
   if (!remoteUrl) return cli.warn("There is no remote named origin to fetch records from.");
   await pullRecords({ git, remote: { url: "origin" }, store, issue });
 }

@@ -1,5 +1,6 @@
 import { clientForWorkingCopy } from "../../github/locate.ts";
 import { listOwnPulls } from "../../github/pulls.ts";
+import { enterWorkingCopy } from "../../project/leftovers.ts";
 import { dollars } from "../../publish/format.ts";
 import type { StatsFilter } from "../../records/stats.ts";
 import { isProvisional, matches } from "../../records/stats.ts";
@@ -7,7 +8,6 @@ import type { RecordStore } from "../../records/store.ts";
 import { clip } from "../../text/clip.ts";
 import { messageOf } from "../../text/problem.ts";
 import { mainlineCommits } from "../../workspace/history.ts";
-import { findWorkingCopy } from "../../workspace/working-copy.ts";
 import type { Cli } from "../context.ts";
 import type { Page } from "./index.ts";
 import type { PageRun } from "./runs.ts";
@@ -62,7 +62,7 @@ export async function statsPage(
 }
 
 async function merges(cli: Cli, asksGitHub: boolean) {
-  const workingCopy = await findWorkingCopy(cli.cwd, cli.env).catch(() => undefined);
+  const workingCopy = await enterWorkingCopy(cli.cwd, cli.env).catch(() => undefined);
   const pulls =
     workingCopy && asksGitHub
       ? await clientForWorkingCopy({ remoteUrl: workingCopy.remoteUrl, env: cli.env })

@@ -1,0 +1,73 @@
+import { judgeChange, localRequest } from "../agenda/index.ts";
+import { sideStateOf } from "../project/leftovers.ts";
+import { readSettings, withSettingsFrom } from "../project/open.ts";
+import type { RunRecord } from "../records/schema.ts";
+import { plainThread } from "../records/thread.ts";
+import type { RunEvent } from "../run/log.ts";
+import { listed } from "../text/fence.ts";
+import { wrongCall } from "../text/problem.ts";
+import { filesAt } from "../workspace/commit-files.ts";
+import { pastCommits } from "../workspace/history.ts";
+import { branchPoint, commitOwnChange } from "../workspace/own-change.ts";
+import { openSideClone } from "../workspace/side-clone.ts";
+import type { WorkingCopy } from "../workspace/working-copy.ts";
+import { forget, settingsFor, sideProject } from "./side-project.ts";
+
+interface Wanted {
+  workingCopy: WorkingCopy;
+  packageRoot: string;
+  /** The branch or commit to compare with. Unset: the default branch. */
+  base?: string;
+  review: boolean;
+  signal: AbortSignal;
+  say(text: string): void;
+  onEvent(event: RunEvent): void;
+}
+
+const LONGEST_DESCRIPTION = 20_000;
+
+/** Puts a working copy's own change through the gates, in a side clone. */
+export async function checkOwnChange(wanted: Wanted): Promise<RunRecord> {
+  const { workingCopy, packageRoot, review, signal, say, onEvent } = wanted;
+  const { config } = await readSettings(workingCopy);
+  const { name, commit: base } = await branchPoint(workingCopy, wanted.base, config.baseBranch);
+  const repository = await openSideClone(workingCopy, sideStateOf(workingCopy, "check"));
+  const { head, nestedRepositories } = await commitOwnChange(workingCopy, repository, base);
+
+  const settings = await settingsFor(workingCopy, repository, head);
+  const { setup, verify } = settings.config;
+  if (settings.isDiscovered && verify.commands.length === 0) {
+    throw wrongCall(
+      "No build or test command was found here, so nothing could check the change.",
+      'Run `dangeresque init`, and add yours to "verify" in .dangeresque/config.json.',
+    );
+  }
+  const warnings = [...settings.warnings];
+  if (nestedRepositories.length > 0)
+    warnings.push(`Left out, as each is a git repository of its own: ${listed(nestedRepositories)}.`);
+  const files = withSettingsFrom(settings.files, filesAt(repository.git, base));
+  const project = await sideProject(workingCopy, repository, {
+    ...settings,
+    warnings,
+    files,
+    base,
+    packageRoot,
+  });
+
+  say(`Checking your change against ${name} at ${base.slice(0, 7)}.`);
+  const commands = [...setup, ...verify.commands].map(({ cmd }) => cmd);
+  if (settings.isDiscovered) say(`There is no config, so these commands are used: ${commands.join("; ")}`);
+
+  const commits = await pastCommits(workingCopy.git, 30, `${base}..HEAD`);
+  const description = commits.map(({ message }) => message).join("\n\n");
+  const thread = plainThread(
+    "A change by a person, to be judged on its own merits",
+    description.slice(0, LONGEST_DESCRIPTION),
+  );
+  const { record } = await judgeChange(
+    { project, request: localRequest(0, project.env), thread, signal, onEvent },
+    { base, head, mode: "CHECK", review },
+  );
+  await forget(project, record);
+  return record;
+}
