@@ -23,13 +23,17 @@ const keptBytes = 4 * excerptBytes;
 /** The codes that shells and `timeout` give, for a command that has no failing code of its own. */
 const exitCodes = { timeout: 124, stall: 124, missing: 127, abort: 130 };
 
+/** Waits for a line, which is sent once its process group is on record. If we are killed before that, nothing starts. */
+const AFTER_THE_SIGNAL = 'read signal && exec /bin/sh -c "$0"';
+
 export async function runCommand(command: Command, around: Surroundings): Promise<CommandResult> {
   const { name, cmd, on_failure, timeout_ms } = command;
   const [stdout, stderr] = [new Tail(), new Tail()];
   const started = performance.now();
   const { exitCode, ended } = await supervise({
     command: around.launcher ?? "/bin/sh",
-    args: around.launcher ? [`exec /bin/sh -c ${shellWord(cmd)}`] : ["-c", cmd],
+    args: around.launcher ? [`exec /bin/sh -c ${shellWord(cmd)}`] : ["-c", AFTER_THE_SIGNAL, cmd],
+    input: around.launcher ? undefined : "\n",
     cwd: around.cwd,
     env: withoutTokens(around.env),
     timeoutMs: timeout_ms,
