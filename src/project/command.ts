@@ -67,21 +67,26 @@ export async function runCommand(command: Command, around: Surroundings): Promis
 
 /** The end of a stream, in constant memory. */
 class Tail {
-  private bytes: Buffer = Buffer.alloc(0);
-  private total = 0;
+  private text = "";
+  private hasDropped = false;
 
-  add(chunk: string | Uint8Array): void {
-    const added = Buffer.from(chunk);
-    this.total += added.length;
-    this.bytes = Buffer.concat([this.bytes, added.subarray(-keptBytes)]).subarray(-keptBytes);
+  /** Nothing is encoded here, since nearly all of a long output is dropped. A character is at least one byte. */
+  add(chunk: string): void {
+    this.text += chunk;
+    if (this.text.length <= 2 * keptBytes) return;
+    this.text = this.text.slice(-keptBytes);
+    this.hasDropped = true;
   }
 
   excerpt(redact: (text: string) => string): { text: string; truncated: boolean } {
+    const bytes = Buffer.from(this.text);
+    const kept = bytes.subarray(-keptBytes).toString();
     // Colour codes go first, since one in the middle of a secret would hide it.
-    const clean = Buffer.from(redact(stripVTControlCharacters(this.bytes.toString())));
+    const clean = Buffer.from(redact(stripVTControlCharacters(kept)));
     let start = Math.max(0, clean.length - excerptBytes);
     while (isContinuationByte(clean[start] ?? 0)) start++;
-    return { text: clean.toString("utf8", start), truncated: start > 0 || this.total > keptBytes };
+    const truncated = start > 0 || this.hasDropped || bytes.length > keptBytes;
+    return { text: clean.toString("utf8", start), truncated };
   }
 }
 

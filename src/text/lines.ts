@@ -1,10 +1,23 @@
 /** Room for an event that carries an image or a long answer. */
 const LONGEST_LINE = 8 * 1024 * 1024;
 
+interface Splitting {
+  longest?: number;
+  /** Is asked about many whole lines at once. If it holds, they are dropped without being cut apart. */
+  canSkip?(lines: string): boolean;
+}
+
 /** Cuts a stream into lines in bounded memory. A line past the limit is passed on as a note of its size. */
-export function lineSplitter(onLine: (line: string) => void, longest = LONGEST_LINE) {
+export function lineSplitter(
+  onLine: (line: string) => void,
+  { longest = LONGEST_LINE, canSkip }: Splitting = {},
+) {
   let pending = "";
   let length = 0;
+  const append = (piece: string) => {
+    length += piece.length;
+    pending = length > longest ? "" : pending + piece;
+  };
   const flush = () => {
     const line = length > longest ? `[a line of ${length} characters was left out]` : pending.trimEnd();
     pending = "";
@@ -12,11 +25,20 @@ export function lineSplitter(onLine: (line: string) => void, longest = LONGEST_L
     if (line) onLine(line);
   };
   const push = (chunk: string) => {
-    for (const [index, piece] of chunk.split("\n").entries()) {
-      if (index > 0) flush();
-      length += piece.length;
-      pending = length > longest ? "" : pending + piece;
+    const firstBreak = chunk.indexOf("\n");
+    const lastBreak = chunk.lastIndexOf("\n");
+    if (firstBreak >= 0) {
+      append(chunk.slice(0, firstBreak));
+      flush();
     }
+    const wholeLines = chunk.slice(firstBreak + 1, lastBreak + 1);
+    if (wholeLines && !canSkip?.(wholeLines)) {
+      for (const line of wholeLines.split("\n")) {
+        append(line);
+        flush();
+      }
+    }
+    append(chunk.slice(lastBreak + 1));
   };
   return { push, flush };
 }

@@ -81,3 +81,25 @@ export async function manyTests(say) {
     bench.close();
   }
 }
+
+const ordinaryLines = {
+  "log lines": "2026-01-05 12:00:01 INFO  [worker-3] handled GET /api/carts/4711 in 12 ms (cache miss)",
+  "coloured log lines":
+    "\x1b[90m12:00:01\x1b[0m \x1b[32mINFO\x1b[0m [worker-3] handled GET /api/carts/4711 in 12 ms (cache miss)",
+  "lines of one letter": "y",
+};
+
+/** A verify command prints 1 GB that is in no format. The baseline is the same output, thrown away. */
+export async function longOutput(say) {
+  for (const [kind, line] of Object.entries(ordinaryLines)) {
+    const cmd = `yes '${line}' | head -c 1000000000`;
+    const bench = workbench({ config: { verify: { commands: [{ name: "test", cmd }] } } });
+    const alone = await timed(() => execSync(`${cmd} | cat`, { stdio: "ignore" }));
+    const { megabytes, ms, record } = bench.implement();
+    assert.equal(record.bot.suite, undefined);
+    say(
+      `${kind}: ${seconds(ms)} for the run, against ${seconds(alone)} (target under 10 s: ${ms < 10_000 ? "met" : "MISSED"}), ${megabytes.toFixed(0)} MB at the peak`,
+    );
+    bench.close();
+  }
+}

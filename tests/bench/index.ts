@@ -1,4 +1,4 @@
-import { evidence, manyTests } from "./evidence.ts";
+import { evidence, longOutput, manyTests } from "./evidence.ts";
 import { calls, fleet } from "./in-rig.ts";
 import { longHistory } from "./long-history.ts";
 import { isolation, overhead, panel, setupCache } from "./overhead.ts";
@@ -10,6 +10,7 @@ export const benchmarks = {
   isolation,
   evidence,
   "many-tests": manyTests,
+  "long-output": longOutput,
   webhooks,
   commands,
   panel,

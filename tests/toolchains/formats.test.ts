@@ -53,3 +53,14 @@ test.each([
 ])("%j gives %j", (text, expected) => {
   expect(read(text)).toEqual(expected);
 });
+
+const log = "an ordinary line\n".repeat(500);
+
+test.each([
+  [`1..2\nok 1 a\n${log}not ok 2 b\nCannot find module\n`, { a: "passed", b: "cannot_load" }],
+  [`TAP version 13\n${log}# a\n${log}ok 1 equal\n${log}1..1\n`, { "a: equal": "passed" }],
+  [`✖ a\n${log}ℹ tests 1\n✖ a\n${log}Cannot find module\n`, { a: "cannot_load" }],
+  [`a (t.T)\n${log}Doc. ... skipped\n${log}Ran 1 test in 0s\n`, { "t.T.a": "skipped" }],
+])("a line that matters is not skipped with the output around it (%#)", (text, expected) => {
+  expect(read(text, 1000)).toEqual(expected);
+});

@@ -125,6 +125,14 @@ describe.each(formats)("the format $name", (format) => {
     expect(read(["> building", ...lines, "Done."])).toEqual(tests);
   });
 
+  test("is recognised through colours, other terminal codes and CRLF, after output that is skipped", () => {
+    const log = Array(500).fill("an ordinary line");
+    for (const code of ["", "\x1b[1;32m", "\x1b[?25l"]) {
+      const dressed = lines.map((line) => `${line.slice(0, 2)}${code}${line.slice(2)} \r`);
+      expect(read([...log, ...dressed, ...log])).toEqual(tests);
+    }
+  });
+
   test("is read for its own values of `results`, and for no other", () => {
     for (const key of resultFormats)
       expect(read(lines, key), key).toEqual(keys.includes(key) ? tests : undefined);

@@ -16,7 +16,11 @@ const ALL_TARGETS_RAN = /^error: \d+ targets? failed/;
 const STATUSES: Record<string, Status> = { ok: "passed", FAILED: "failed" };
 
 /** What `cargo test` prints. */
-export const cargo: Format = { name: "cargo", reader: (tally) => new CargoReader(tally) };
+export const cargo: Format = {
+  name: "cargo",
+  signs: [/^running \d/, /^test /, TARGET_FAILED, ALL_TARGETS_RAN],
+  reader: (tally) => new CargoReader(tally),
+};
 
 class CargoReader implements Reader {
   private readonly tally: Tally;

@@ -5,12 +5,19 @@ export interface Format {
   name: string;
   /** A glob for its reports, if it is mostly written to files. */
   reports?: string;
+  /**
+   * Every line that matters to its reader matches one of these, so that most output can be skipped unread. They are
+   * also tried on many lines at once: `^` is the start of a line, and they must not use `$`, since space may follow.
+   */
+  signs: RegExp[];
   reader(tally: Tally): Reader;
 }
 
-/** Is shown every line, and adds the tests on those of its format to the tally. */
+/** Adds the tests on the lines of its format to the tally, and passes over all other lines. */
 export interface Reader {
   line(text: string): void;
+  /** True while lines without a sign matter too, as inside a document or an error message. */
+  needsEveryLine?(): boolean;
   end(): Ending;
 }
 

@@ -28,7 +28,11 @@ interface Package {
 }
 
 /** `go test -json`. */
-export const go: Format = { name: "go", reader: (tally) => new GoReader(tally) };
+export const go: Format = {
+  name: "go",
+  signs: [/^FAIL\t/, /"Action"/],
+  reader: (tally) => new GoReader(tally),
+};
 
 class GoReader implements Reader {
   private readonly tally: Tally;

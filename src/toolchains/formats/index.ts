@@ -7,6 +7,7 @@ import { go } from "./go.ts";
 import { jest } from "./jest.ts";
 import { junit } from "./junit.ts";
 import { nodeSpec } from "./node-spec.ts";
+import { signTest } from "./signs.ts";
 import { Tally } from "./tally.ts";
 import { tap } from "./tap.ts";
 import type { Tests } from "./tests.ts";
@@ -47,13 +48,17 @@ export interface Results {
 /** Reads tests from any number of streams of text, in the given format or in any that it recognises. */
 export function resultsReader(root: string, format?: ResultFormat) {
   const tally = new Tally(root);
-  const readers = (format ? formatsByKey[format] : formats).map(({ reader }) => reader(tally));
+  const expected = format ? formatsByKey[format] : formats;
+  const readers = expected.map(({ reader }) => reader(tally));
+  const hasSign = signTest(expected);
+  const canSkip = (lines: string) => !readers.some((reader) => reader.needsEveryLine?.()) && !hasSign(lines);
   const take = (line: string) => {
+    if (canSkip(line)) return;
     const text = line.includes("\x1b") ? stripVTControlCharacters(line) : line.replace(/^\uFEFF/, "");
     for (const reader of readers) reader.line(text);
   };
   return {
-    stream: () => lineSplitter(take, LONGEST_LINE),
+    stream: () => lineSplitter(take, { longest: LONGEST_LINE, canSkip }),
     end(): Results {
       const endings = readers.map((reader) => reader.end());
       const flaw = endings.includes("cut off") ? "were cut off" : tally.flaw;

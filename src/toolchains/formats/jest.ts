@@ -22,7 +22,7 @@ const report = z.object({ wasInterrupted: z.boolean().optional(), testResults: z
 const OPENING = /^\{"num\w+":/;
 
 /** `jest --json`, since Jest has no other format without a plug-in. */
-export const jest: Format = { name: "jest", reader: (tally) => new JestReader(tally) };
+export const jest: Format = { name: "jest", signs: [OPENING], reader: (tally) => new JestReader(tally) };
 
 class JestReader implements Reader {
   private readonly tally: Tally;

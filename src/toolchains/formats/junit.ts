@@ -19,6 +19,7 @@ interface TestCase {
 export const junit: Format = {
   name: "junit",
   reports: "**/*.xml",
+  signs: [/<testsuite/],
   reader: (tally) => new JunitReader(tally),
 };
 
@@ -45,6 +46,10 @@ class JunitReader implements Reader {
       this.sawWholeDocument = true;
     });
     this.parser.write(`${text.slice(start)}\n`);
+  }
+
+  needsEveryLine(): boolean {
+    return this.parser !== undefined;
   }
 
   end(): Ending {

@@ -1,7 +1,7 @@
 import { isTestFile } from "../frameworks/node-test.ts";
 import { saysDoesNotLoad } from "../languages/load-errors.ts";
 import type { Ending, Format, Reader } from "./format.ts";
-import type { Tally } from "./tally.ts";
+import { MOST_TESTS, type Tally } from "./tally.ts";
 import type { Status } from "./tests.ts";
 
 /** `  ✔ adds (0.4ms) # TODO`: the indentation, the mark, the name and the directive. */
@@ -17,13 +17,17 @@ interface Point {
 }
 
 /** What `node --test` prints by default since Node 23. */
-export const nodeSpec: Format = { name: "node-spec", reader: (tally) => new SpecReader(tally) };
+export const nodeSpec: Format = {
+  name: "node-spec",
+  signs: [/^ *[✔✖﹣⚠▶] /, /^ℹ tests /],
+  reader: (tally) => new SpecReader(tally),
+};
 
 class SpecReader implements Reader {
   private readonly tally: Tally;
   private suites: { name: string; hasFailedTest: boolean }[] = [];
   /** Other programs print these marks too, so tests wait here until the totals tell that it was Node. */
-  private waiting: { parts: string[]; status: Status }[] = [];
+  private waiting: { name: string; status: Status; ownName?: string }[] = [];
   /** After the totals the failures are listed again, with their errors. This gives their full names by their own. */
   private listed: Map<string, string> | undefined;
   /** The full name of the failure whose error is being printed. */
@@ -37,15 +41,21 @@ class SpecReader implements Reader {
   line(text: string): void {
     if (TOTALS.test(text)) this.addWaiting();
     if (this.explaining && saysDoesNotLoad(text)) this.tally.fail(this.explaining, text);
+    // One test more than the tally takes is enough for it to say that there are too many.
+    if (this.waiting.length > MOST_TESTS) return;
     const point = pointOn(text);
     if (!point) return;
     if (this.isListedAgain(point)) {
-      this.explaining = this.listed?.get(point.name);
+      this.explaining = this.listed?.get(this.tally.nameOf([point.name]));
       return;
     }
     this.listed = undefined;
     this.explaining = undefined;
     this.take(point);
+  }
+
+  needsEveryLine(): boolean {
+    return this.explaining !== undefined;
   }
 
   end(): Ending {
@@ -54,9 +64,9 @@ class SpecReader implements Reader {
 
   private addWaiting(): void {
     this.listed = new Map();
-    for (const { parts, status } of this.waiting) {
-      const name = this.tally.add(parts, status);
-      if (status === "failed") this.listed.set(parts.at(-1) ?? "", name);
+    for (const { name, status, ownName } of this.waiting) {
+      const fullName = this.tally.add([name], status);
+      if (ownName !== undefined) this.listed.set(ownName, fullName);
     }
     this.waiting = [];
     this.suites = [];
@@ -66,7 +76,7 @@ class SpecReader implements Reader {
 
   private isListedAgain({ depth, mark, name }: Point): boolean {
     if (!this.listed || mark !== "✖" || depth > 0) return false;
-    return name === "failing tests:" || this.listed.has(name) || isTestFile(name);
+    return name === "failing tests:" || this.listed.has(this.tally.nameOf([name])) || isTestFile(name);
   }
 
   private take({ depth, mark, name, hasDirective }: Point): void {
@@ -78,17 +88,22 @@ class SpecReader implements Reader {
     if (failed) for (const suite of this.suites) suite.hasFailedTest = true;
 
     if (closed) {
-      if (!closed.hasFailedTest) this.waiting.push({ parts, status: failed ? "failed" : "group" });
+      if (!closed.hasFailedTest) this.hold(parts, failed ? "failed" : "group");
     } else if (mark === "▶") {
       this.suites.push({ name, hasFailedTest: false });
     } else if (depth === 0 && isTestFile(this.tally.nameOf(parts))) {
-      if (failed) this.waiting.push({ parts, status: "cannot_load" });
+      if (failed) this.hold(parts, "cannot_load");
     } else if (failed) {
-      this.waiting.push({ parts, status: "failed" });
+      this.hold(parts, "failed");
     } else {
       const passed = mark === "✔" && !hasDirective;
-      this.waiting.push({ parts, status: passed ? "passed" : "skipped" });
+      this.hold(parts, passed ? "passed" : "skipped");
     }
+  }
+
+  private hold(parts: string[], status: Status): void {
+    const ownName = status === "failed" ? this.tally.nameToKeep(parts.slice(-1)) : undefined;
+    this.waiting.push({ name: this.tally.nameToKeep(parts), status, ownName });
   }
 }
 

@@ -3,9 +3,11 @@ import { clip } from "../../text/clip.ts";
 import { saysDoesNotLoad } from "../languages/load-errors.ts";
 import type { Status, Tests } from "./tests.ts";
 
-const MOST_TESTS = 500_000;
+export const MOST_TESTS = 500_000;
 const LONGEST_NAME = 300;
 const HASH_LENGTH = 8;
+/** Any run of white space and control characters but a single space, which would be slow to replace by itself. */
+const ODD_SPACE = /[\s\p{Cc}]{2,}|[^\S ]|\p{Cc}/gu;
 const MOST_SAID = 8000;
 const MOST_SAID_AT_ONCE = 2000;
 
@@ -28,21 +30,22 @@ export class Tally {
 
   nameOf(parts: string[]): string {
     const whole = parts.filter(Boolean).join(" > ").replaceAll(this.root, "");
-    const line = whole.replace(/[\s\p{Cc}]+/gu, " ").trim();
+    const line = whole.replace(ODD_SPACE, " ").trim();
     if (line.length <= LONGEST_NAME) return line || "(no name)";
     const hash = createHash("sha256").update(line).digest("hex").slice(0, HASH_LENGTH);
     return clip(line, LONGEST_NAME - HASH_LENGTH) + hash;
   }
 
+  /** A name that a reader can keep until it knows whether that was a test: it is short, and shares no memory. */
+  nameToKeep(parts: string[]): string {
+    return copyOf(this.nameOf(parts));
+  }
+
   /** Returns the name that the test was given. */
   add(parts: string[], status: Status, message = ""): string {
     const name = this.numbered(this.nameOf(parts));
-    if (this.tests.size >= MOST_TESTS) {
-      this.flaw = `hold more than ${MOST_TESTS} tests`;
-    } else {
-      // A copy, since a slice would keep the whole chunk of output that it was cut from.
-      this.tests.set(Buffer.from(name).toString(), status);
-    }
+    if (this.tests.size >= MOST_TESTS) this.flaw = `hold more than ${MOST_TESTS} tests`;
+    else this.tests.set(copyOf(name), status);
     if (status === "failed") this.fail(name, message);
     return name;
   }
@@ -63,3 +66,6 @@ export class Tally {
     return `${name} (${count})`;
   }
 }
+
+/** A slice would keep alive the whole chunk of output that it was cut from. */
+const copyOf = (text: string) => Buffer.from(text).toString();

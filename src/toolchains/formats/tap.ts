@@ -19,6 +19,8 @@ const STARTS_AGAIN = /^(?:1\.\.\d|(?:not )?ok 1\b)/;
 const POINT = /^ *(?:not )?ok\b/;
 /** The other lines that the parser needs. */
 const STRUCTURE = /^ *(?:1\.\.\d|# Subtest|Bail out!|[{}]$)/;
+/** Those, and the comments in which Tape gives its titles. */
+const COMMENT_OR_STRUCTURE = /^ *(?:1\.\.\d|# |Bail out!|[{}](?!\S))/;
 const OPENS_YAML = /^( +)---$/;
 /** In Node's YAML, for a file whose process died. */
 const EXIT_CODE = /^ +exitCode: /m;
@@ -27,7 +29,11 @@ const SUITE = /^ +type: 'suite'/m;
 const LONGEST_MESSAGE = 4000;
 
 /** The Test Anything Protocol. One command may print several documents. */
-export const tap: Format = { name: "tap", reader: (tally) => new TapReader(tally) };
+export const tap: Format = {
+  name: "tap",
+  signs: [/^TAP version /, POINT, COMMENT_OR_STRUCTURE],
+  reader: (tally) => new TapReader(tally),
+};
 
 class TapReader implements Reader {
   private readonly tally: Tally;
@@ -55,6 +61,11 @@ class TapReader implements Reader {
     else this.remember(text);
     if (isPoint) this.message = "";
     this.followsPoint = isPoint;
+  }
+
+  needsEveryLine(): boolean {
+    if (!this.parser) return false;
+    return this.followsPoint || this.yamlIndent !== undefined || this.message.length < LONGEST_MESSAGE;
   }
 
   end(): Ending {

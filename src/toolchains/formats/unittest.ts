@@ -1,5 +1,5 @@
 import type { Ending, Format, Reader } from "./format.ts";
-import type { Tally } from "./tally.ts";
+import { MOST_TESTS, type Tally } from "./tally.ts";
 import type { Status } from "./tests.ts";
 
 /** `test_adds (test_sum.Sum) ... ok` as it runs, and `FAIL: test_adds (test_sum.Sum)` in the list at the end. */
@@ -13,7 +13,17 @@ const TOTAL = /^Ran (\d+) tests? in /;
  * `python -m unittest -v`. A test's own output can part its name from its status, so failures are read from the list
  * at the end.
  */
-export const unittest: Format = { name: "unittest", reader: (tally) => new UnittestReader(tally) };
+export const unittest: Format = {
+  name: "unittest",
+  signs: [
+    /^(?:FAIL|ERROR|UNEXPECTED SUCCESS): [\w.]+ \(/,
+    /^[\w.]+ \([\w.]+\)/,
+    SKIPPED,
+    IMPORT_ERROR,
+    TOTAL,
+  ],
+  reader: (tally) => new UnittestReader(tally),
+};
 
 class UnittestReader implements Reader {
   private readonly tally: Tally;
@@ -29,9 +39,11 @@ class UnittestReader implements Reader {
 
   line(text: string): void {
     const [, verdict, method, owner] = NAMES_TEST.exec(text) ?? [];
-    if (method && owner) {
+    // One test more than the tally takes is enough for it to say that there are too many.
+    if (method && owner && this.waiting.size <= MOST_TESTS) {
       // Since Python 3.11 the brackets hold the method's name too.
-      this.current = owner.endsWith(`.${method}`) ? owner : `${owner}.${method}`;
+      const name = owner.endsWith(`.${method}`) ? owner : `${owner}.${method}`;
+      this.current = this.tally.nameToKeep([name]);
       this.waiting.set(this.current, verdict ? failureOf(owner) : "passed");
     }
     if (this.current) this.correctStatus(text);
