@@ -31,6 +31,8 @@ export async function load(source, onlyFor = []) {
       bundle: true,
       platform: "node",
       format: "esm",
+      // As in build.js. The CommonJS build of jsonc-parser loads its parts in a way that no bundler can follow.
+      mainFields: ["module", "main"],
       loader: { ".md": "text" },
       plugins: [keepLocations],
       logLevel: "error",
