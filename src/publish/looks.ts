@@ -79,6 +79,9 @@ export function looksIn(record: RunRecord): Look[] {
         line,
         text: `No test noticed a fault planted here${fault ? `: ${fault}` : ""}`,
       })),
+    ...(bot.unshown?.length && bot.reviews.length > 0
+      ? [{ text: `Not shown to the reviewers in full, so they may not have read it: ${listed(bot.unshown)}` }]
+      : []),
     ...(bot.left_out?.length ? [{ text: `Left out as stray files: ${listed(bot.left_out)}` }] : []),
     ...(bot.dropped_edits.length > 0
       ? [{ text: `Edits dropped, as this mode is read-only: ${listed(bot.dropped_edits)}` }]

@@ -78,6 +78,8 @@ const bot = z.looseObject({
   /** For a failed verify command, by name: whether it fails on the base too. */
   fails_on_base: z.record(z.string(), z.boolean()).default({}),
   reviews: z.array(gate.reviewerAnswer).default([]),
+  /** Written files that the reviewers' prompt held only in part, or not at all. */
+  unshown: z.array(z.string()).optional(),
   findings: z.array(gate.finding).default([]),
   rounds: z.array(z.object({ round: z.int(), outcome: z.string() })).default([]),
   usage: z.array(passUsage).default([]),

@@ -12,11 +12,11 @@ import type { RunRecord } from "../records/schema.ts";
 import { describeProof } from "../report/measured.ts";
 import { clip } from "../text/clip.ts";
 import { fence } from "../text/fence.ts";
+import type { ShownDiff } from "./shown-diff.ts";
 
 export interface Briefing {
   assignment: string;
-  /** `path` holds the whole diff. */
-  diff: { text: string; truncated: boolean; path: string };
+  diff: ShownDiff;
   files: ChangedFile[];
   scope: ScopeReport;
   declaration: ScopeEntry[];
@@ -44,9 +44,6 @@ export function presentBriefing(briefing: Briefing): string {
     names.slice(0, 50).map((test) => ({ list, test })),
   );
   const unnoticed = mutants.filter(({ noticed }) => !noticed);
-  const cut = diff.truncated
-    ? `This is only its start. Read all of it in ${diff.path} before you decide.\n\n`
-    : "";
   const sections = [
     ["The assignment that the worker was given", fence(assignment, "markdown")],
     ["Measured: changed files", rows(files)],
@@ -68,7 +65,7 @@ export function presentBriefing(briefing: Briefing): string {
     reproduction && ["Measured: the investigation's reproduction script", rows([reproduction])],
     weakened.length > 0 && ["Measured: possibly weakened tests", rows(weakened)],
     guardHits.length > 0 && ["Measured: guard warnings", rows(guardHits)],
-    ["The diff", cut + fence(diff.text, "diff")],
+    ["The diff", presentDiff(diff)],
     ["Claimed: the worker's scope declaration", rows(declaration)],
     ["Claimed: the worker's report", fence(clip(briefing.report, longestReport), "markdown")],
   ];
@@ -78,6 +75,24 @@ export function presentBriefing(briefing: Briefing): string {
     "# Your turn",
     "The material ends here. Check the change against the code, then give your structured answer.",
   ].join("\n\n");
+}
+
+function presentDiff({ text, path, generated, unshown }: ShownDiff): string {
+  const named = (paths: string[]) => rows(paths.map((each) => ({ path: each })));
+  const parts: string[] = [];
+  if (unshown.length > 0) {
+    parts.push(
+      `Written code is missing below. These files are shown only in part or not at all. Read them, and their changes in ${path}, before you decide. If you cannot, say so in your summary.`,
+      named(unshown),
+    );
+  }
+  if (generated.length > 0) {
+    parts.push(
+      `These changed files are lockfiles, or the base marks them as generated or vendored, so they are not shown. If the rest of the change does not explain why one changed, read its changes in ${path}.`,
+      named(generated),
+    );
+  }
+  return [...parts, fence(text, "diff")].join("\n\n");
 }
 
 /** One JSON object a line, so that a line break in a path or a reason cannot forge a row. */

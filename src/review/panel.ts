@@ -8,7 +8,8 @@ import { changedPaths } from "../scope/classify.ts";
 import { globMatcher, plainPath } from "../text/globs.ts";
 import { nearest } from "../text/nearest.ts";
 import { wrongConfig } from "../text/problem.ts";
-import { loadRoles, type Role } from "./roles.ts";
+import { isBuiltIn, loadRoles, type Role } from "./roles.ts";
+import type { ShownDiff } from "./shown-diff.ts";
 
 export interface Reviewers {
   roles: Map<string, Role>;
@@ -46,15 +47,21 @@ export function seatPanel(input: {
   reviewers: Reviewers;
   config: Pick<Config, "review">;
   files: ChangedFile[];
+  diff: Pick<ShownDiff, "generated">;
   extraRoles: string[];
 }): Role[] {
   const { reviewers, config, files, extraRoles } = input;
   const { roles, replacement, addition } = reviewers;
-  const paths = changedPaths(files);
-  const lines = files.reduce((sum, { added, deleted }) => sum + added + deleted, 0);
-  const isCalledFor = ({ when }: Role) =>
-    when &&
-    (lines >= (when.minLines ?? Infinity) || paths.some(globMatcher(when.paths, { ignoreCase: true })));
+  const generated = new Set(input.diff.generated);
+  const written = files.filter(({ path }) => !generated.has(path));
+  const lines = written.reduce((sum, { added, deleted }) => sum + added + deleted, 0);
+  function isCalledFor(role: Role): boolean {
+    if (!role.when) return false;
+    if (lines >= (role.when.minLines ?? Infinity)) return true;
+    // A repository may have a role for just these files, such as one that reads lockfiles.
+    const paths = changedPaths(isBuiltIn(role) ? written : files);
+    return paths.some(globMatcher(role.when.paths, { ignoreCase: true }));
+  }
 
   const called = config.review.panel ? [...roles.values()].filter(isCalledFor).map(({ name }) => name) : [];
   const lead = called.includes("correctness") ? "correctness" : "reviewer";

@@ -54,6 +54,8 @@ const frontMatter = z.object({
 
 const builtIn = Object.entries(builtInRoles).map(([name, text]) => readRole(`${name}.md`, text));
 
+export const isBuiltIn = (role: Role) => builtIn.includes(role);
+
 /** The built-in roles and the repository's own, by name. One of the repository's replaces its namesake. */
 export async function loadRoles(files: ProjectFiles): Promise<Map<string, Role>> {
   const roles = new Map(builtIn.map((role) => [role.name, role]));

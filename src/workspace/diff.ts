@@ -15,7 +15,6 @@ const LISTING = ["-z", "--raw", "--numstat"];
 // Git would first read the whole index, which two commits' diff has no use for. A missing file reads as empty.
 const env = { GIT_INDEX_FILE: "/nonexistent/index" };
 const STATUS: Record<string, ChangedFile["status"]> = { A: "added", D: "deleted", R: "renamed" };
-const PROMPT_DIFF_BYTES = 200_000;
 
 export async function changedFiles(git: Git, from: string, to: string): Promise<ChangedFile[]> {
   return from === to ? [] : readListing(await git.run([...DIFF, ...LISTING, from, to], { env }));
@@ -92,26 +91,49 @@ function unquote(name: string): string {
     );
 }
 
-/** Writes the whole patch to `path` and returns as much of it as fits a prompt. */
-export async function writePatch(git: Git, range: { from: string; to: string }, path: string) {
-  const file = openSync(path, "w");
-  const start: Buffer[] = [];
-  let bytes = 0;
+export interface FilePatch {
+  file: ChangedFile;
+  text: string;
+  isCut: boolean;
+}
+
+/** Writes the whole patch to `path`, and returns each file's part of it, cut at `keep` characters. */
+export async function writePatch(
+  git: Git,
+  { from, to }: { from: string; to: string },
+  { path, keep }: { path: string; keep: number },
+): Promise<FilePatch[]> {
+  const patches = (await changedFiles(git, from, to)).map((file) => ({ file, text: "", isCut: false }));
+  let at = -1;
+  let header = "";
+  function take(line: string) {
+    // A file that becomes a link is printed twice under one header: as deleted, and as added.
+    if (line.startsWith("diff --git ") && line !== header) {
+      header = line;
+      at++;
+    }
+    const patch = patches[at];
+    if (!patch || patch.isCut) return;
+    if (patch.text.length + line.length < keep) patch.text += `${line}\n`;
+    else patch.isCut = true;
+  }
+
+  const whole = openSync(path, "w");
+  const decoder = new StringDecoder();
+  let rest = "";
   try {
-    await git.run([...DIFF, "--patch", range.from, range.to], {
+    await git.run([...DIFF, "--patch", from, to], {
       env,
       onOutput(chunk) {
-        writeSync(file, chunk);
-        if (bytes < PROMPT_DIFF_BYTES) start.push(chunk);
-        bytes += chunk.length;
+        writeSync(whole, chunk);
+        const lines = decoder.write(chunk).split("\n");
+        lines[0] = rest + lines[0];
+        rest = lines.pop() ?? "";
+        lines.forEach(take);
       },
     });
   } finally {
-    closeSync(file);
+    closeSync(whole);
   }
-  return {
-    text: Buffer.concat(start).subarray(0, PROMPT_DIFF_BYTES).toString(),
-    truncated: bytes > PROMPT_DIFF_BYTES,
-    path,
-  };
+  return patches;
 }

@@ -34,7 +34,7 @@ async function reviewed({ project = {}, settings = {}, answers = {}, ...evidence
     config,
     cwd: "/tree",
     assignment: "Round half up.",
-    diff: { text: "+round", truncated: false, path: "/scratch/whole.diff" },
+    diff: { text: "+round", generated: [], unshown: [], path: "/scratch/whole.diff" },
     files: [changed("src/a.ts")],
     scope: { in_scope: ["src/a.ts"], extended: [], outside: [] },
     declaration: [],
@@ -64,6 +64,16 @@ describe("who reviews", () => {
     ["shop.proto", 1, ["reviewer", "api-contract"]],
   ])("%s with %i lines", async (path, added, roles) => {
     expect((await reviewed({ files: [changed(path, { added })] })).roles).toEqual(roles);
+  });
+
+  test("generated files call no built-in role, but do call a repository's own", async () => {
+    const generated = ["vendor/auth/a.ts", "yarn.lock"];
+    const { roles } = await reviewed({
+      project: { ".dangeresque/roles/supply.md": "---\nwhen: yarn.lock\n---\nRead the lockfile." },
+      files: [changed("src/a.ts"), ...generated.map((path) => changed(path, { added: 900 }))],
+      diff: { text: "+round", path: "/scratch/whole.diff", generated, unshown: [] },
+    });
+    expect(roles).toEqual(["reviewer", "supply"]);
   });
 
   test("review.panel: false keeps one, and roles that are asked for join it", async () => {
@@ -196,7 +206,7 @@ describe("the reviewer's prompt", () => {
     const { passes } = await reviewed({
       assignment: text,
       report: text,
-      diff: { text, truncated: true, path: "/scratch/whole.diff" },
+      diff: { text, generated: [text], unshown: [text], path: "/scratch/whole.diff" },
       files: [changed(text)],
       scope: { in_scope: [], extended: [], outside: [text] },
       declaration: [{ path: text, category: "declared", rationale: text }],
@@ -207,7 +217,7 @@ describe("the reviewer's prompt", () => {
     });
     const [{ prompt, instructions }] = passes;
     const holders = fromMarkdown(prompt).children.filter((node) => JSON.stringify(node).includes("SMUGGLED"));
-    expect(holders.map((node) => node.type)).toEqual(Array(9).fill("code"));
+    expect(holders.map((node) => node.type)).toEqual(Array(11).fill("code"));
     expect(instructions).not.toContain("SMUGGLED");
     expect(prompt).toContain("/scratch/whole.diff");
     expect(prompt).toContain("test passes on the base too");

@@ -2,10 +2,10 @@ import { randomUUID } from "node:crypto";
 import { join } from "node:path";
 import { notesFor } from "../../project/instructions.ts";
 import { review } from "../../review/index.ts";
+import { showDiff } from "../../review/shown-diff.ts";
 import { changedPaths } from "../../scope/classify.ts";
 import { mapStrings } from "../../text/json.ts";
 import { readAt } from "../../workspace/commit-files.ts";
-import { writePatch } from "../../workspace/diff.ts";
 import { startPass } from "../passes.ts";
 import type { Gate } from "./gate.ts";
 
@@ -21,11 +21,13 @@ export const reviewGate: Gate<"review"> = {
     const { project, change, rules } = work;
     const { git } = project.repository;
     const [diff] = await Promise.all([
-      writePatch(
-        git,
-        { from: change.reference, to: change.head },
-        join(work.patches, `${randomUUID()}.patch`),
-      ),
+      showDiff(git, {
+        base: change.footing.base,
+        from: change.reference,
+        to: change.head,
+        testPaths: work.config.testPaths,
+        path: join(work.patches, `${randomUUID()}.patch`),
+      }),
       change.worktree.clean(),
     ]);
     const answer = await review({
@@ -57,6 +59,7 @@ export const reviewGate: Gate<"review"> = {
       ),
     ].join("\n\n");
     const complaints = verdict === "reject" ? [{ title: "rejected in review", explanation }] : [];
-    return { ...result, complaints, ok: verdict === "accept", detail: verdict };
+    const details = { unshown: diff.unshown.length > 0 ? diff.unshown : undefined };
+    return { ...result, complaints, details, ok: verdict === "accept", detail: verdict };
   },
 };

@@ -3,10 +3,10 @@ import { join } from "node:path";
 import * as z from "zod";
 import type { Contest, Measurement } from "../../records/teamwork.ts";
 import { roleNamed } from "../../review/index.ts";
+import { showDiff } from "../../review/shown-diff.ts";
 import { ask } from "../../run/passes.ts";
 import type { Work } from "../../run/run.ts";
 import { fence } from "../../text/fence.ts";
-import { writePatch } from "../../workspace/diff.ts";
 import { gainOver, type Metric, measureMetric } from "./metric.ts";
 
 export interface Candidate {
@@ -48,19 +48,18 @@ export async function rankByReview(run: Work, candidates: Candidate[]): Promise<
   if (candidates.length < 2) return candidates;
   const sections = [run.assignment];
   for (const { work, entry } of candidates) {
-    const range = { from: work.change.reference, to: work.change.head };
-    const { text, path } = await writePatch(
-      run.project.repository.git,
-      range,
-      join(run.patches, `${randomUUID()}.patch`),
-    );
+    const { text, path } = await showDiff(run.project.repository.git, {
+      base: work.change.footing.base,
+      from: work.change.reference,
+      to: work.change.head,
+      testPaths: run.config.testPaths,
+      path: join(run.patches, `${randomUUID()}.patch`),
+      room: PATCH_CHARACTERS,
+    });
     const reviews = work.latest.attempt
       .of("review")
       ?.reviews.map(({ role, verdict, summary }) => `${role} (${verdict}): ${summary}`);
-    sections.push(
-      `# Candidate ${entry.number}\n\nIts whole diff: ${path}`,
-      fence(text.slice(0, PATCH_CHARACTERS), "diff"),
-    );
+    sections.push(`# Candidate ${entry.number}\n\nIts whole diff: ${path}`, fence(text, "diff"));
     if (reviews) sections.push(`Its review:\n\n${fence(reviews.join("\n"), "text")}`);
   }
   const role = roleNamed(run.rules.reviewers.roles, "judge");

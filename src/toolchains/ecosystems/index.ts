@@ -38,6 +38,13 @@ export const dependencyFiles = [
   "*.lock",
 ].map((name) => `**/${name}`);
 
+const lockfiles = fromEcosystems((ecosystem) => ecosystem.lockfiles);
+
+/** Any `*.lock` counts here too. */
+export function isLockfile(path: string): boolean {
+  return path.endsWith(".lock") || lockfiles.includes(path.slice(path.lastIndexOf("/") + 1));
+}
+
 /** The names of the folders that hold other people's packages. */
 export const packageFolders = fromEcosystems(({ packageFolder }) => packageFolder);
 
