@@ -2,6 +2,7 @@ import { randomUUID } from "node:crypto";
 import type { Environment } from "../config/environment.ts";
 import { readRules } from "../project/rules.ts";
 import type { Request } from "../records/request.ts";
+import type { Ending } from "../run/attempt.ts";
 import { beginRun } from "../run/begin.ts";
 import { Budget } from "../run/budget.ts";
 import { carryOut } from "../run/pipeline.ts";
@@ -17,7 +18,7 @@ type Asked = Pick<RunParts, "project" | "request" | "thread" | "interactive" | "
 /** Has the gates judge a change that is already made. With `review`, the reviewers too. */
 export async function judgeChange(
   asked: Asked,
-  given: { base: string; head: string; mode: string; review: boolean },
+  given: { base: string; head: string; mode: string; review: boolean; reservations?: Ending[] },
 ): Promise<FinishedRun> {
   const { project, thread } = asked;
   await reclaim(project);

@@ -3,6 +3,7 @@ import { sideStateOf } from "../project/leftovers.ts";
 import { readSettings, withSettingsFrom } from "../project/open.ts";
 import type { RunRecord } from "../records/schema.ts";
 import { plainThread } from "../records/thread.ts";
+import { type Ending, ending } from "../run/attempt.ts";
 import type { RunEvent } from "../run/log.ts";
 import { listed } from "../text/fence.ts";
 import { wrongCall } from "../text/problem.ts";
@@ -10,6 +11,7 @@ import { filesAt } from "../workspace/commit-files.ts";
 import { pastCommits } from "../workspace/history.ts";
 import { branchPoint, commitOwnChange } from "../workspace/own-change.ts";
 import { openSideClone } from "../workspace/side-clone.ts";
+import { uncommittedInSubmodules } from "../workspace/submodule-edits.ts";
 import type { WorkingCopy } from "../workspace/working-copy.ts";
 import { forget, settingsFor, sideProject } from "./side-project.ts";
 
@@ -45,6 +47,9 @@ export async function checkOwnChange(wanted: Wanted): Promise<RunRecord> {
   const warnings = [...settings.warnings];
   if (nestedRepositories.length > 0)
     warnings.push(`Left out, as each is a git repository of its own: ${listed(nestedRepositories)}.`);
+  const reservations = await unjudgedEdits(workingCopy, nestedRepositories);
+  // As a warning it is printed beside a failure too, which it may well explain.
+  warnings.push(...reservations.map(({ problem }) => problem.message));
   const files = withSettingsFrom(settings.files, filesAt(repository.git, base));
   const project = await sideProject(workingCopy, repository, {
     ...settings,
@@ -66,8 +71,22 @@ export async function checkOwnChange(wanted: Wanted): Promise<RunRecord> {
   );
   const { record } = await judgeChange(
     { project, request: localRequest(0, project.env), thread, signal, onEvent },
-    { base, head, mode: "CHECK", review },
+    { base, head, mode: "CHECK", review, reservations },
   );
   await forget(project, record);
   return record;
+}
+
+async function unjudgedEdits({ git }: WorkingCopy, nestedRepositories: string[]): Promise<Ending[]> {
+  const isInSubmodule = (path: string) => !nestedRepositories.some((folder) => path.startsWith(`${folder}/`));
+  const paths = (await uncommittedInSubmodules(git)).filter(isInSubmodule);
+  if (paths.length === 0) return [];
+  const message = `These edits inside a submodule are not committed there, so they were not judged: ${listed(paths)}.`;
+  return [
+    ending(
+      "submodule_edit",
+      message,
+      "Commit and push them in the submodule, or undo them. Then check again.",
+    ),
+  ];
 }

@@ -95,6 +95,7 @@ function verifyOutcome(record: RunRecord): Outcome {
   const doubt = Object.entries({
     base_failing: "tests that fail on the base still fail",
     unproven: "the change is unproven",
+    submodule_edit: "an edit inside a submodule is not in the commit",
   }).find(([category]) => record.failure_categories.includes(category))?.[1];
   const unnoticed = (record.bot.mutants ?? []).filter(({ noticed }) => !noticed);
   return {

@@ -3,6 +3,7 @@ import type { RunRecord } from "../records/schema.ts";
 import { clip } from "../text/clip.ts";
 import { codeSpan, listed } from "../text/fence.ts";
 import { withLiteralWords } from "../text/literal.ts";
+import { sideEffectLooks } from "./side-effects.ts";
 
 export interface Look {
   text: string;
@@ -72,6 +73,7 @@ export function looksIn(record: RunRecord): Look[] {
       : []),
     ...scopeLooks(record),
     ...tests,
+    ...sideEffectLooks(record),
     ...(bot.mutants ?? [])
       .filter(({ noticed }) => !noticed)
       .map(({ path, line, fault }) => ({

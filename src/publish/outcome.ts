@@ -35,6 +35,11 @@ const explanations: Record<string, Explanation> = {
     cause: "The worker is blocked.",
     next: (mode) => stage(mode, "<your answer>"),
   },
+  submodule_edit: {
+    cause: "An edit inside a submodule is not in the commit.",
+    next: (mode) =>
+      `Make that change in the submodule's own repository and move the pin, or ${stage(mode, "<guidance>")}.`,
+  },
   no_changes: { cause: "The worker changed nothing.", next: guide },
   rebase_conflict: {
     cause: "There is a merge conflict.",

@@ -78,6 +78,24 @@ export const weakenedTest = z.object({
   detail: z.string(),
 });
 
+/** What an editing tool did to a file by the way. */
+export const fileDamage = z.object({
+  path: z.string(),
+  kind: z.enum(["replaced_bytes", "encoding", "byte_order_mark", "line_endings", "executable_bit"]),
+  detail: z.string(),
+});
+
+/** What a worker did inside a submodule, which the project's commit cannot hold. */
+export const submoduleEdit = z.object({
+  submodule: z.string(),
+  /** From the submodule's root, as in the patch. */
+  files: paths,
+  /** It was committed there, and the submodule's server lacks that commit. */
+  unpushed: z.boolean(),
+  /** A file on the machine that did the work. */
+  patch: z.string().optional(),
+});
+
 /** How a `proves` command did on the base with only the change's test files applied. */
 export const proof = z.object({
   name: z.string(),
@@ -142,6 +160,8 @@ export type Finding = z.output<typeof finding>;
 export type Verdict = z.output<typeof verdict>;
 export type ReviewerAnswer = z.output<typeof reviewerAnswer>;
 export type WeakenedTest = z.output<typeof weakenedTest>;
+export type FileDamage = z.output<typeof fileDamage>;
+export type SubmoduleEdit = z.output<typeof submoduleEdit>;
 export type Proof = z.output<typeof proof>;
 export type TestLists = z.output<typeof testLists>;
 export type SuiteTotals = z.output<typeof suiteTotals>;
@@ -153,3 +173,11 @@ export const hasFailed = (result: CommandResult) =>
   result.exit_code !== 0 || result.timed_out || result.tests_failed === true;
 export const blockingFailure = (results: CommandResult[]) =>
   results.find((result) => result.on_failure === "block" && hasFailed(result) && !result.excused);
+
+/** From the project's root. A commit that changes no file is named by its submodule. */
+export function editedPaths(edits: SubmoduleEdit[]): string[] {
+  const paths = edits.flatMap(({ submodule, files }) =>
+    files.length > 0 ? files.map((file) => `${submodule}/${file}`) : [submodule],
+  );
+  return [...new Set(paths)];
+}

@@ -61,6 +61,12 @@ const bot = z.looseObject({
   dropped_edits: z.array(z.string()).default([]),
   /** New files that were taken out of the change, such as `__pycache__/`. */
   left_out: z.array(z.string()).optional(),
+  /** Repositories inside the worktree that are no submodules. They are not in the commit. */
+  nested_repositories: z.array(z.string()).optional(),
+  submodule_edits: z.array(gate.submoduleEdit).optional(),
+  /** The damage that is in the commit, and whether the worker has been asked to mend any. */
+  damage: z.array(gate.fileDamage).optional(),
+  damage_asked: z.boolean().optional(),
   /** The worker's words for the pull request: its title, and its answers to the repository's template. */
   title: z.string().optional(),
   description: z.string().optional(),

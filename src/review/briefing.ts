@@ -1,6 +1,7 @@
 import {
   type ChangedFile,
   type CommandResult,
+  editedPaths,
   type GuardHit,
   hasFailed,
   type Proof,
@@ -22,13 +23,18 @@ export interface Briefing {
   declaration: ScopeEntry[];
   verification: CommandResult[];
   proofs: Proof[];
-  tested?: Pick<Partial<RunRecord["bot"]>, "tests" | "mutants" | "unproven" | "reproduction">;
+  tested?: Pick<
+    Partial<RunRecord["bot"]>,
+    "tests" | "mutants" | "unproven" | "reproduction" | "damage" | "submodule_edits"
+  >;
   weakened: WeakenedTest[];
   guardHits: GuardHit[];
   report: string;
 }
 
 const mostRows = 300;
+const ABOUT_DAMAGE =
+  "The maintainers are told of this in any case. Reject the change for it only if it breaks something.";
 const longestReport = 40_000;
 
 /** The reviewer's prompt. Whatever a worker could have influenced, even a file's name, is inside a fence. */
@@ -39,7 +45,7 @@ export function presentBriefing(briefing: Briefing): string {
     ...scope.extended.map(({ path, category }) => ({ bucket: "extended", path, category })),
     ...scope.in_scope.map((path) => ({ bucket: "in_scope", path })),
   ];
-  const { tests, mutants = [], unproven, reproduction } = briefing.tested ?? {};
+  const { tests, mutants = [], unproven, reproduction, damage, submodule_edits } = briefing.tested ?? {};
   const named = Object.entries(tests ?? {}).flatMap(([list, names]) =>
     names.slice(0, 50).map((test) => ({ list, test })),
   );
@@ -63,6 +69,14 @@ export function presentBriefing(briefing: Briefing): string {
     ],
     unproven && ["Measured: why the change is unproven", fence(unproven.join("\n"))],
     reproduction && ["Measured: the investigation's reproduction script", rows([reproduction])],
+    damage && [
+      "Measured: damage to files, unless the issue asks for it",
+      `${rows(damage)}\n\n${ABOUT_DAMAGE}`,
+    ],
+    submodule_edits && [
+      "Measured: edits inside a submodule, which are not in this change and were not tested",
+      rows(editedPaths(submodule_edits).map((path) => ({ path }))),
+    ],
     weakened.length > 0 && ["Measured: possibly weakened tests", rows(weakened)],
     guardHits.length > 0 && ["Measured: guard warnings", rows(guardHits)],
     ["The diff", presentDiff(diff)],

@@ -70,6 +70,12 @@ export class Budget {
     }
   }
 
+  /** Whether a pass that the run can do without would leave enough of each cap for those that it needs. */
+  isMostlyLeft(): boolean {
+    const { maxCostUsd = Infinity, maxTokens = Infinity } = this.config;
+    return this.total("cost") < maxCostUsd / 3 && this.total("tokens") < maxTokens / 3;
+  }
+
   private total(what: "tokens" | "cost"): number {
     return [...this.passes.values()].reduce((sum, pass) => sum + pass[what], 0);
   }

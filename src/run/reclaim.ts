@@ -15,6 +15,7 @@ import { withLock } from "../workspace/lock.ts";
 import { abandonedLeases, keepWorktree, leases, releaseWorktree } from "../workspace/pool.ts";
 import { removeTree } from "../workspace/remove.ts";
 import { namesIn, readState, writeState } from "../workspace/state-files.ts";
+import { editedSubmodules, takeOut } from "../workspace/submodule-edits.ts";
 import { Worktree } from "../workspace/worktree.ts";
 import { isWithheld } from "./outcome.ts";
 import { draftReport, keepWork } from "./record.ts";
@@ -56,7 +57,13 @@ async function closeRecord(project: ConfiguredStorage, run: ActiveRun): Promise<
   };
   if (run.editing) {
     try {
-      Object.assign(record.bot, await checkpoint(project, record, run.editing));
+      Object.assign(
+        record.bot,
+        await checkpoint(project, record, {
+          ...run.editing,
+          logs: belongingsOf(project.repository, run).logs,
+        }),
+      );
     } catch (error) {
       // The next call tries again.
       if (describeProblem(error).type === "disk_full") throw error;
@@ -79,7 +86,7 @@ async function closeRecord(project: ConfiguredStorage, run: ActiveRun): Promise<
 async function checkpoint(
   project: ConfiguredStorage,
   record: RunRecord,
-  editing: NonNullable<ActiveRun["editing"]>,
+  editing: NonNullable<ActiveRun["editing"]> & { logs: string },
 ) {
   const { repository } = project;
   const worktree = await Worktree.existing(repository, editing.worktree);
@@ -89,6 +96,7 @@ async function checkpoint(
     texts: [CHECKPOINT_SUBJECT],
     issue: record.issue_number,
   });
+  const submoduleEdits = await takeOut(await editedSubmodules(worktree, editing.commit), editing.logs);
   const head = await repository.commit(await worktree.snapshot(), editing.parents, message);
   const rules = { guards: await loadGuards(project.files), allow: record.scope_block.allow };
   const found = await inspect(project, rules, { from: editing.commit, to: head });
@@ -100,6 +108,8 @@ async function checkpoint(
     protected_changes: found.protectedChanges,
     guard_hits: found.guardHits,
   };
+  if (worktree.nestedRepositories.length > 0) update.nested_repositories = worktree.nestedRepositories;
+  if (submoduleEdits.length > 0) update.submodule_edits = submoduleEdits;
   return update;
 }
 

@@ -7,6 +7,7 @@ import reportFormat from "../prompts/report.md";
 import reportOnlyPrompt from "../prompts/report-only.md";
 import reproductionPrompt from "../prompts/reproduction.md";
 import scopePrompt from "../prompts/scope.md";
+import { editedPaths } from "../records/gate-results.ts";
 import { fence } from "../text/fence.ts";
 import { failedIn } from "../toolchains/formats/tests.ts";
 import type { Complaint } from "./attempt.ts";
@@ -71,6 +72,10 @@ export function workerPrompt(
     change.published && "HEAD holds the issue's open pull request. Build on it.",
     change.head !== change.footing.commit &&
       `Unfinished work is already in place. See it with: git diff ${change.footing.commit}`,
+    bullets(
+      "Earlier edits inside a submodule, which no commit here can hold, and which were taken out",
+      editedPaths(latest.attempt.details.submodule_edits ?? []),
+    ),
     conflicts && bullets(conflicts, change.conflicts),
     bullets(
       "Verify commands, which you may run",

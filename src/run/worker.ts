@@ -1,5 +1,7 @@
 import { join } from "node:path";
+import type { PassFailure } from "../engines/engine.ts";
 import { inStyle } from "../project/conventions.ts";
+import { editedPaths, type SubmoduleEdit } from "../records/gate-results.ts";
 import type { RunRecord } from "../records/schema.ts";
 import { readNaming } from "../report/naming.ts";
 import { readSummary } from "../report/summary.ts";
@@ -7,19 +9,64 @@ import { litterIn } from "../scope/litter.ts";
 import { listed } from "../text/fence.ts";
 import { changedFiles } from "../workspace/diff.ts";
 import { readPlainFile } from "../workspace/plain-file.ts";
-import type { Remarks } from "./attempt.ts";
+import type { Complaint, Remarks } from "./attempt.ts";
 import { ending, stopFor } from "./attempt.ts";
+import { withDamageMended } from "./damage.ts";
 import { statusOf } from "./outcome.ts";
 import { startPass } from "./passes.ts";
 import { messageFrom } from "./prepare.ts";
-import type { Strategy, Work } from "./run.ts";
-import { note } from "./run.ts";
+import type { Strategy, Work, WorkerResult } from "./run.ts";
+import { note, roundsOf } from "./run.ts";
+import { SubmoduleWatch } from "./submodules.ts";
 import { workerInstructions, workerPrompt } from "./worker-prompt.ts";
 
 const MAX_REPORT_BYTES = 1024 * 1024;
+const MOST_NAMED = 200;
 
-/** One worker pass. Whatever it leaves is committed, however it ends. */
+type Details = Partial<RunRecord["bot"]>;
+
+interface Asked {
+  complaints?: Complaint[];
+  /** One thing to put right in work that is otherwise done. */
+  request?: string;
+}
+
+type Said = Pick<WorkerResult, "report" | "exitCode" | "stop"> & { failure?: PassFailure };
+
+/** The worker's turn: one pass, and one more for an edit inside a submodule or for damage to a file. */
 export const workerPass: Strategy["work"] = async (work, { complaints }) => {
+  const done = await workAndCommit(work, { complaints });
+  if (!mayAskAgain(work, done)) return done;
+  note(work, "worker", done);
+  return withDamageMended(work, done, (request) => workAndCommit(work, { request }));
+};
+
+function mayAskAgain(work: Work, { stop, report = "" }: Said): boolean {
+  const status = readSummary(report)?.status;
+  const hasFinished = !stop && status !== undefined && status !== "blocked";
+  return hasFinished && work.mode.changesCode && roundsOf(work) > 1 && !work.interruption();
+}
+
+/** Whatever the worker leaves is committed, however it ends. */
+async function workAndCommit(work: Work, asked: Asked): Promise<WorkerResult> {
+  const earlier = work.latest.attempt.details;
+  const submodules = await SubmoduleWatch.begin(work);
+  let said = await runWorker(work, asked);
+  const mayAsk = mayAskAgain(work, said) && !asked.request && !earlier.submodule_edits;
+  const request = mayAsk && (await submodules.request());
+  if (request) {
+    const again = await runWorker(work, { request });
+    said = { ...again, report: again.report ?? said.report };
+  }
+  const { failure, ...result } = said;
+  // Mending damage does not change what the work is called.
+  const naming = work.mode.changesCode && !asked.request ? await name(work) : {};
+  const { stop, details } = await collect(work, earlier, await submodules.takeOut());
+  const detail = failure?.kind ?? statusOf(work.latest.attempt) ?? "no valid SUMMARY";
+  return { ...result, stop: result.stop ?? stop, details: { ...naming, ...details }, ok: !failure, detail };
+}
+
+async function runWorker(work: Work, { complaints = [], request }: Asked): Promise<Said> {
   const { change, mode, subrun } = work;
   const { worktree, footing } = change;
   const path = join(await worktree.reportFolder(work.thread.number), `${work.stem}.md`);
@@ -27,7 +74,8 @@ export const workerPass: Strategy["work"] = async (work, { complaints }) => {
   if (mode.changesCode && !subrun)
     work.log.mark({ editing: { worktree: worktree.path, kept: worktree.kept, ...footing } });
 
-  const prompts = { instructions: workerInstructions(work), prompt: workerPrompt(work, path, complaints) };
+  const prompt = [workerPrompt(work, path, complaints), request].filter(Boolean).join("\n\n");
+  const prompts = { instructions: workerInstructions(work), prompt };
   const before = await readPlainFile(path, MAX_REPORT_BYTES);
   const { exitCode, failure, text } = await startPass(
     work,
@@ -49,14 +97,11 @@ export const workerPass: Strategy["work"] = async (work, { complaints }) => {
   const result = { report, exitCode: exitCode || (failure ? 1 : 0), stop: failure && stopFor(failure) };
   // Should the edits fail to be committed, the report is still worth having.
   note(work, "worker", result);
-  const naming = mode.changesCode ? await name(work) : {};
-  const { stop, details } = await collect(work);
-  const detail = failure?.kind ?? statusOf(work.latest.attempt) ?? "no valid SUMMARY";
-  return { ...result, stop: result.stop ?? stop, details: { ...naming, ...details }, ok: !failure, detail };
-};
+  return { ...result, failure };
+}
 
 /** Takes the commit's message and the pull request's words from the worker's report, or else from its own commits. */
-async function name(work: Work): Promise<Partial<RunRecord["bot"]>> {
+async function name(work: Work): Promise<Details> {
   const { latest, rules, mode, thread, change } = work;
   const { commit, title, description } = readNaming(latest.attempt.report ?? "");
   const own = await commitMessages(work);
@@ -86,10 +131,11 @@ async function commitMessages({ isolation, change, shell }: Work): Promise<strin
 }
 
 /** Commits the edits in a code mode, and drops them in any other. */
-async function collect({ change, mode, latest, project, config }: Work): Promise<Remarks> {
+async function collect(work: Work, earlier: Details, takenOut: SubmoduleEdit[]): Promise<Remarks> {
+  const { change, mode, latest, project, config } = work;
   if (!mode.changesCode) {
-    const dropped = [...(latest.attempt.details.dropped_edits ?? []), ...(await change.dropEdits())];
-    return { details: { dropped_edits: [...new Set(dropped)] } };
+    const dropped = [...(await change.dropEdits()), ...editedPaths(takenOut)];
+    return { details: { dropped_edits: joined(earlier.dropped_edits, dropped) ?? [] } };
   }
   const { unresolved, undone } = await change.closeConflict();
   // A commit that the gates have seen keeps its message, so that an unchanged one is known for what it is.
@@ -97,12 +143,24 @@ async function collect({ change, mode, latest, project, config }: Work): Promise
   const added = await changedFiles(project.repository.git, change.reference, change.head);
   const litter = litterIn(added, latest.attempt.report, config.testPaths);
   if (litter.length > 0) await change.leaveOut(litter);
-  const named = [...new Set([...(latest.attempt.details.left_out ?? []), ...litter])].slice(0, 200);
-  const details = named.length > 0 ? { left_out: named } : {};
+  const details = {
+    left_out: joined(earlier.left_out, litter)?.slice(0, MOST_NAMED),
+    nested_repositories: joined(earlier.nested_repositories, change.worktree.nestedRepositories)?.slice(
+      0,
+      MOST_NAMED,
+    ),
+    submodule_edits: joined(earlier.submodule_edits, takenOut),
+  };
   if (unresolved.length === 0 || undone) return { details };
   const message = `The earlier work conflicts with newer commits, and markers are still in ${listed(unresolved)}.`;
   return {
     details,
     stop: ending("rebase_conflict", message, "Discard the unfinished work and run the mode again."),
   };
+}
+
+/** Both lists without repeats, or nothing if both are empty. */
+function joined<Item>(earlier: Item[] = [], more: Item[]): Item[] | undefined {
+  const all = new Map([...earlier, ...more].map((item) => [JSON.stringify(item), item]));
+  return all.size > 0 ? [...all.values()] : undefined;
 }

@@ -1,5 +1,5 @@
 import type { Mode } from "../config/modes.ts";
-import { ending } from "../run/attempt.ts";
+import { type Ending, ending } from "../run/attempt.ts";
 import { passGates } from "../run/gates/index.ts";
 import { measure } from "../run/gates/scope.ts";
 import type { Strategy } from "../run/run.ts";
@@ -12,8 +12,15 @@ export const judgingMode = (name: string, review: boolean): Mode => ({
   description: "puts a given change through the gates",
 });
 
+interface Given {
+  base: string;
+  head: string;
+  /** What is already known to keep it from passing. */
+  reservations?: Ending[];
+}
+
 /** Puts a commit through the gates as it is, once. `base` is where it branched off. */
-export const givenChange = ({ base, head }: { base: string; head: string }): Strategy => ({
+export const givenChange = ({ base, head, reservations = [] }: Given): Strategy => ({
   base,
   prompt: {},
   checks: [],
@@ -39,7 +46,7 @@ export const givenChange = ({ base, head }: { base: string; head: string }): Str
       report,
       details,
       explained: true,
-      reservations: change.files.length === 0 ? [empty] : isUnrun ? [unrun] : [],
+      reservations: [...reservations, ...(change.files.length === 0 ? [empty] : isUnrun ? [unrun] : [])],
     });
     // Its author chose its scope.
     note(work, "change", {

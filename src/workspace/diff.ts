@@ -39,6 +39,41 @@ function readListing(listing: string): ChangedFile[] {
   });
 }
 
+export interface TreeEntry {
+  mode: string;
+  id: string;
+}
+
+/** Each changed path's entry in both trees. Where the path is missing, the mode is all zeros. */
+export async function changedEntries(
+  git: Git,
+  from: string,
+  to: string,
+): Promise<{ path: string; before: TreeEntry; after: TreeEntry }[]> {
+  if (from === to) return [];
+  const fields = await git.list([...DIFF, "-z", "--raw", "--no-abbrev", from, to], { env });
+  const entries = [];
+  for (let at = 0; at < fields.length; at++) {
+    const [oldMode = "", mode = "", oldId = "", id = "", status = ""] = fields[at]?.slice(1).split(" ") ?? [];
+    // A rename gives its old path first.
+    at += status.startsWith("R") ? 2 : 1;
+    entries.push({ path: fields[at] ?? "", before: { mode: oldMode, id: oldId }, after: { mode, id } });
+  }
+  return entries;
+}
+
+/** A patch of these paths that `git apply` takes, binary files included. */
+export async function patchOf(
+  git: Git,
+  { from, to }: { from: string; to: string },
+  paths: string[],
+): Promise<Buffer> {
+  const chunks: Buffer[] = [];
+  const args = ["--literal-pathspecs", ...DIFF, "--patch", "--binary", from, to, "--", ...paths];
+  await git.run(args, { env, onOutput: (chunk) => chunks.push(chunk) });
+  return Buffer.concat(chunks);
+}
+
 /** The changed files, and every line that they add. Binary files' too: one NUL byte must not hide a secret. */
 export async function diffOf(
   git: Git,

@@ -14,7 +14,7 @@ interface Question {
   reject(error: Error): void;
 }
 
-const MAX_OBJECT_BYTES = 8 * 1024 * 1024;
+export const MAX_OBJECT_BYTES = 8 * 1024 * 1024;
 /** Git keeps packs open, and reads its settings only once, so it should not stay through a long pass. */
 const IDLE_MS = 1000;
 const FOUND = /^([0-9a-f]{40,64}) (blob|tree|commit|tag) (\d+)$/;

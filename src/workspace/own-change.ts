@@ -6,6 +6,7 @@ import { listed } from "../text/fence.ts";
 import { wrongCall } from "../text/problem.ts";
 import { diffOf } from "./diff.ts";
 import { pathIn } from "./git.ts";
+import { allBut, dropPointers, unlistedPointers, untrackedRepositories } from "./nested-repositories.ts";
 import { withFolderOf } from "./newer-base.ts";
 import type { Repository } from "./repository.ts";
 import { currentBranch, type WorkingCopy } from "./working-copy.ts";
@@ -22,33 +23,48 @@ export async function commitOwnChange(
 ): Promise<{ head: string; nestedRepositories: string[] }> {
   const { git, gitFolder } = workingCopy;
   refuseConflicts((await git.list(["ls-files", "-z", "--unmerged"])).map(pathIn));
-  const untracked = await git.list(["ls-files", "-z", "--others", "--exclude-standard"]);
-  // Git lists a folder in place of its files only when it is a repository of its own.
-  const nestedRepositories = untracked.filter((path) => path.endsWith("/")).map((path) => path.slice(0, -1));
-  const tree = await withRecordsOf(side, base, await treeOnDisk(workingCopy, side, nestedRepositories));
+  const { onDisk, nestedRepositories } = await treeOnDisk(workingCopy, side, base);
+  const tree = await withRecordsOf(side, base, onDisk);
   if (UNDER_WAY.some((name) => existsSync(join(gitFolder, name))))
     refuseConflicts(await withConflictMarkers(side, base, tree));
   return { head: await side.commit(tree, [base], "The working copy's change"), nestedRepositories };
 }
 
 /** The person's own settings count here, since they say what their files would be committed as. Their index is only read. */
-async function treeOnDisk(workingCopy: WorkingCopy, side: Repository, leftOut: string[]): Promise<string> {
-  const { git, gitFolder, isSparse } = workingCopy;
+async function treeOnDisk({ git, gitFolder, isSparse }: WorkingCopy, side: Repository, base: string) {
   const scratch = join(side.git.cwd, "scratch", randomUUID());
-  const env = { GIT_INDEX_FILE: join(scratch, "index"), GIT_OBJECT_DIRECTORY: join(side.git.cwd, "objects") };
+  const env = {
+    GIT_INDEX_FILE: join(scratch, "index"),
+    GIT_OBJECT_DIRECTORY: join(side.git.cwd, "objects"),
+    // Git would otherwise refresh the index of each submodule.
+    GIT_OPTIONAL_LOCKS: "0",
+  };
   // A split index would put its second half beside the person's own.
-  const inOneFile = ["-c", "core.splitIndex=false"];
+  const settings = ["-c", "core.splitIndex=false"];
   const outsideCone = isSparse ? ["--sparse"] : [];
-  const paths = [".", ...leftOut.map((path) => `:(exclude,literal)${path}`)];
+  const add = (paths: string[]) =>
+    git.run([...settings, "add", "--all", ...outsideCone, "--", ...paths], { env });
   try {
     await mkdir(scratch, { recursive: true });
     const index = join(gitFolder, "index");
     if (existsSync(index)) await cp(index, env.GIT_INDEX_FILE, { preserveTimestamps: true });
-    await git.run([...inOneFile, "add", "--all", ...outsideCone, "--", ...paths], { env });
-    return await git.run([...inOneFile, "write-tree"], { env });
+    const untracked = await untrackedRepositories(git);
+    await add(allBut(untracked));
+    const staged = await withoutPointersOf(side, base, await unlistedPointers(git, { env }));
+    await dropPointers(git, staged, { env, settings });
+    const onDisk = await git.run([...settings, "write-tree"], { env });
+    return { onDisk, nestedRepositories: [...untracked, ...staged] };
   } finally {
     await rm(scratch, { recursive: true, force: true });
   }
+}
+
+/** A pointer that the base has too is no part of the change. */
+async function withoutPointersOf({ git }: Repository, base: string, paths: string[]): Promise<string[]> {
+  if (paths.length === 0) return [];
+  const entries = await git.list(["--literal-pathspecs", "ls-tree", "-z", base, "--", ...paths]);
+  const old = entries.filter((entry) => entry.startsWith("160000")).map(pathIn);
+  return paths.filter((path) => !old.includes(path));
 }
 
 /** The records of runs are no part of a change, even where git does not ignore them. */

@@ -5,6 +5,7 @@ import { globMatcher } from "../text/globs.ts";
 import { unfitMachine } from "../text/problem.ts";
 import { installedFolders } from "../toolchains/ecosystems/index.ts";
 import { Git } from "./git.ts";
+import { addFilesOnly, pointersIn } from "./nested-repositories.ts";
 import { removeTree, unprotectFolders } from "./remove.ts";
 import { identity, type Repository } from "./repository.ts";
 
@@ -22,9 +23,11 @@ export class Worktree {
   kept: string[] = [];
   /** Set where a worker's code is confined: the commit whose submodules may be fetched. */
   submodulesOf: string | undefined;
+  /** The repositories that the last snapshot left out, since they are no submodules. */
+  nestedRepositories: string[] = [];
   readonly gitFolder: string;
+  readonly git: Git;
   private readonly repository: Repository;
-  private readonly git: Git;
 
   private constructor(repository: Repository, path: string, gitFolder: string) {
     this.repository = repository;
@@ -201,21 +204,19 @@ export class Worktree {
   /** Records the files on disk and returns their tree. */
   async snapshot(): Promise<string> {
     await writeFile(`${this.path}.exclude`, [RUNS_FOLDER, ...this.kept].map(asPattern).join("\n"));
-    await this.git
-      .run(["-c", `core.excludesFile=${this.path}.exclude`, "add", "--all", "--ignore-errors"])
-      .catch(async (error) => {
-        // A nested repository without a commit cannot be added; everything else has been.
-        if (!String(error).includes("does not have a commit checked out")) throw error;
-      });
-    if (this.submodulesOf) await this.disarmNestedRepositories();
+    // A run that was killed has left its sandbox's folder, and had no time to disarm anything.
+    const isConfined = this.submodulesOf !== undefined || existsSync(`${this.path}.sandbox`);
+    if (isConfined) await this.disarmNestedRepositories();
+    const settings = ["-c", `core.excludesFile=${this.path}.exclude`];
+    this.nestedRepositories = await addFilesOnly(this.git, { settings });
+    if (isConfined) await this.disarmNestedRepositories();
     return this.git.run(["write-tree"]);
   }
 
   /** Git looks into each repository that the index lists, and would obey a config that confined code put there. */
   async disarmNestedRepositories(git = this.git): Promise<void> {
-    const entries = (await git.run(["ls-files", "-z", "--stage"])).split("\0");
-    for (const entry of entries.filter((each) => each.startsWith("160000"))) {
-      const folder = join(git.cwd, entry.slice(entry.indexOf("\t") + 1));
+    for (const path of await pointersIn(git)) {
+      const folder = join(git.cwd, path);
       const link = join(folder, ".git");
       // Git does not follow a link on the way, and neither may the removal.
       if (

@@ -184,7 +184,8 @@ describe.skipIf(!isolationStarts())("with isolation", () => {
     const plant = `git init -q inner && cd inner && echo a > a && git add a && git commit -qm a && git config core.fsmonitor 'touch ${trace}' && git config filter.x.clean 'touch ${trace}' && echo '* filter=x' > .gitattributes && echo b > a`;
     project.script(() => [shell(plant), ...fix]);
     const { record } = await project.implement("--no-review");
-    expect(project.changed(record)).toContain("inner");
+    expect(project.changed(record)).toEqual(["src/cart.js"]);
+    expect(record.bot.nested_repositories).toEqual(["inner"]);
     expect(existsSync(trace)).toBe(false);
   });
 

@@ -57,7 +57,7 @@ export async function showLogs(cli: Cli, name: string, flags: LogFlags): Promise
 
   for (let more = true; more; ) {
     more = Boolean(flags.follow) && running(storage, name).length > 0;
-    for (const file of namesIn(logs))
+    for (const file of namesIn(logs).filter((name) => !name.endsWith(".patch")))
       if (/^\d+-reviewer\./.test(file) === Boolean(flags.review)) await printNewLines(file);
     if (more) await sleep(250);
   }

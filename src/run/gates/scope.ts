@@ -7,6 +7,7 @@ import { readAt } from "../../workspace/commit-files.ts";
 import { isWithheld, statusOf } from "../outcome.ts";
 import type { Work } from "../run.ts";
 import { note } from "../run.ts";
+import { sideEffectsOf } from "../side-effects.ts";
 import type { Gate } from "./gate.ts";
 import { unlessCodeChanges } from "./gate.ts";
 
@@ -44,6 +45,7 @@ export async function measure(work: Work): Promise<void> {
   const block = { ...rules.scopeBlock, deny: [...rules.scopeBlock.deny, ...trespass] };
   note(work, "change", {
     ...facts,
+    ...(await sideEffectsOf(work)),
     base: change.footing.base,
     head: change.head,
     declaration,
