@@ -20,6 +20,7 @@ const layers = [
   ["strategies"],
   ["run"],
   ["knowledge", "evidence"],
+  ["checkout"],
   ["project"],
   ["review", "weakened"],
   ["scope", "guards", "isolation"],
@@ -68,6 +69,7 @@ test("imports point one way", () => {
 
 test.each([
   ["@actions/core", ["action"]],
+  ["@actions/exec", ["workspace"]],
   ["@octokit/rest", ["github"]],
 ])("%s is used by %s alone", (name, folders) => {
   const users = files.filter(({ imports }) =>
@@ -80,7 +82,8 @@ test.each([
   ["reads the environment", /process\.env\b/, ["action", "cli"]],
   ["knows Probot", /"probot"/, ["app", "cli"]],
   ["calls git", /\bgit\.(?:run|attempt|succeeds)\(/, ["workspace"]],
-  ["starts a repository's command", /\brunCommand\(/, ["project"]],
+  ["starts a repository's command", /\brunCommand\(/, ["checkout"]],
+  ["leases a worktree", /\bleaseWorktree\(/, ["checkout", "workspace"]],
   ["calls the API", /\bapi\.(?:\w+\.\w+|paginate|request|graphql)\(/, ["github"]],
 ])("only the proper folders: %s", (_, pattern, folders) => {
   expect(
@@ -96,6 +99,7 @@ test("the folders that ask the table of ecosystems name no tool themselves", () 
     "isolation",
     "scope",
     "project",
+    "checkout",
     "workspace",
     "review",
     "run",
@@ -122,7 +126,7 @@ test("the folders that ask the table of ecosystems name no tool themselves", () 
     "init/workflows.ts": ["npm"],
     // Examples in messages.
     "init/allow.ts": ["npm"],
-    "workspace/setup-cache.ts": ["node_modules", "package-lock.json"],
+    "checkout/setup-cache.ts": ["node_modules", "package-lock.json"],
   };
   const asWord = (name) => new RegExp(`(?<![a-z])${name.replace(/\W/g, "\\$&")}(?![a-z])`, "i");
   const named = files

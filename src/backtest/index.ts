@@ -135,7 +135,8 @@ async function projectAt(
   { parent }: PastCommit,
   confines: boolean,
 ): Promise<Project> {
-  const { config, registries, ...settings } = await settingsFor(workingCopy, repository, parent);
+  const settings = await settingsFor(workingCopy, repository, parent);
+  const { config, registries } = settings;
   const isolation =
     confines && !config.isolation.enabled
       ? { ...config.isolation, enabled: true, network: [...config.isolation.network, ...registries] }

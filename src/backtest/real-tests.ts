@@ -1,19 +1,15 @@
-import type { Parts } from "../evidence/change-parts.ts";
-import { cross, partsOf } from "../evidence/change-parts.ts";
-import type { Bench, SuiteRun } from "../evidence/suite-run.ts";
-import { runSuite } from "../evidence/suite-run.ts";
+import { howItFailed, outputOf } from "../checkout/command.ts";
+import { type Checkout, type Watcher, withCheckout } from "../checkout/index.ts";
+import { type Parts, partsOf } from "../evidence/change-parts.ts";
+import { testsOfOtherSide } from "../evidence/crossed-trees.ts";
+import { runSuite, type SuiteRun } from "../evidence/suite-run.ts";
 import type { Project } from "../project/open.ts";
-import { Setup } from "../project/setup.ts";
-import type { Watcher } from "../project/shell.ts";
-import { howItFailed, outputOf, shellIn } from "../project/shell.ts";
-import type { CommandResult } from "../records/gate-results.ts";
-import { hasFailed } from "../records/gate-results.ts";
+import { type CommandResult, hasFailed } from "../records/gate-results.ts";
 import { clip } from "../text/clip.ts";
 import { codeSpan } from "../text/fence.ts";
 import { failedIn, fails, passes } from "../toolchains/formats/tests.ts";
-import { allKeptFolders } from "../toolchains/frameworks/index.ts";
+import { commitEdits } from "../workspace/commit-edits.ts";
 import { readAt } from "../workspace/commit-files.ts";
-import { leaseWorktree, releaseWorktree } from "../workspace/pool.ts";
 
 /** A commit whose tests go from failing to passing, and so can grade any other attempt at it. */
 export interface RealTests {
@@ -33,82 +29,79 @@ const gistOf = (result: CommandResult) =>
     200,
   );
 
-/** Sets up a worktree of `commit`, and gives `use` the means to run every verify command there. */
-export async function onTree<Value>(
+function quietly({ signal }: Watching): Watcher {
+  return { signal, warn() {}, onRefused() {} };
+}
+
+/** Runs every blocking verify command on a commit. If set-up fails there, that failure stands for each of them. */
+async function runAll(checkout: Checkout, commit: string): Promise<SuiteRun[]> {
+  const failure = await checkout.readyFor(commit);
+  const runs: SuiteRun[] = [];
+  for (const command of checkout.project.config.verify.commands.filter(
+    ({ on_failure }) => on_failure === "block",
+  ))
+    runs.push(failure ? { result: failure } : await runSuite(checkout, command));
+  return runs;
+}
+
+/** The commit that has the source of `parts.base` and the tests of `parts.head`. */
+function withRealTests({ repository }: Project, parts: Parts): Promise<string> {
+  return commitEdits(repository, {
+    parent: parts.base,
+    edits: testsOfOtherSide(parts, "base"),
+    message: "Real tests",
+  });
+}
+
+/**
+ * Runs a commit's tests with and without its source. This does not ask the gates, since it is what they are measured
+ * against. Undefined if no test goes from failing to passing.
+ */
+export function realTestsOf(
   project: Project,
-  { signal }: Watching,
-  commit: string,
-  use: (bench: Bench, runAll: () => Promise<SuiteRun[]>) => Promise<Value>,
-): Promise<Value | { unfit: string }> {
-  const worktree = await leaseWorktree(project.repository, commit);
-  try {
-    const quiet = () => {};
-    const { shell } = await shellIn(project, worktree, { signal, warn: quiet, onRefused: quiet });
-    const { failure } = await new Setup({ project, worktree, shell, warn: quiet }).install(commit);
+  watching: Watching,
+  parts: Parts,
+): Promise<RealTests | { unfit: string } | undefined> {
+  return withCheckout(project, parts.head, quietly(watching), async (checkout) => {
+    const failure = await checkout.readyFor(parts.head);
     if (failure)
       return {
         unfit: `the setup command ${codeSpan(failure.name)} ${howItFailed(failure)}: ${gistOf(failure)}`,
       };
-    const bench = { project, worktree, shell };
-    return await use(bench, async () => {
-      const runs: SuiteRun[] = [];
-      for (const command of project.config.verify.commands.filter(({ on_failure }) => on_failure === "block"))
-        runs.push(await runSuite(bench, command));
-      return runs;
-    });
-  } finally {
-    await releaseWorktree(worktree.path);
-  }
+    const after = await runAll(checkout, parts.head);
+    const missing = after.find(({ result }) => result.exit_code === 127)?.result;
+    if (missing)
+      return { unfit: `the verify command ${codeSpan(missing.name)} cannot be run: ${gistOf(missing)}` };
+
+    const before = await runAll(checkout, await withRealTests(project, parts));
+    if (!after.some((run, index) => turnsGreen(before[index], run))) return undefined;
+    if (after.some(({ result }) => hasFailed(result))) {
+      const parent = await runAll(checkout, parts.base);
+      const broken = after.find((run, index) => turnsRed(parent[index], run))?.result;
+      if (broken) return { unfit: `it is no right fix: it makes ${codeSpan(broken.name)} fail` };
+    }
+    return { parts, mustPass: after.map(whatPasses) };
+  });
 }
 
-/** Runs a commit's tests with and without its source. This does not ask the gates, since it is what they are measured against. */
-export function realTestsOf(project: Project, watching: Watching, parts: Parts) {
-  return onTree(
-    project,
-    watching,
-    parts.head,
-    async ({ worktree }, runAll): Promise<RealTests | { unfit: string } | undefined> => {
-      const after = await runAll();
-      const missing = after.find(({ result }) => result.exit_code === 127)?.result;
-      if (missing)
-        return {
-          unfit: `the verify command ${codeSpan(missing.name)} cannot be run: ${gistOf(missing)}`,
-        };
-      await cross(worktree, parts, "base");
-      await worktree.clean(allKeptFolders);
-      const before = await runAll();
-      const turnsGreen = after.some(({ result, tests }, index) => {
-        const was = before[index];
-        if (!was || !hasFailed(was.result)) return false;
-        if (!tests || !was.tests) return !hasFailed(result);
-        return failedIn(was.tests).some(
-          (name) =>
-            passes(tests.get(name)) || (was.tests?.get(name) === "cannot_load" && !fails(tests.get(name))),
-        );
-      });
-      const mustPass = after.map(({ result, tests }) =>
-        tests
-          ? [...tests].flatMap(([name, status]) => (status === "passed" ? name : []))
-          : !hasFailed(result),
-      );
-      if (!turnsGreen) return undefined;
-      if (after.some(({ result }) => hasFailed(result))) {
-        await worktree.checkout(parts.base);
-        await worktree.clean(allKeptFolders);
-        const parent = await runAll();
-        const breaks = ({ result, tests }: SuiteRun, was?: SuiteRun) =>
-          hasFailed(result) &&
-          was &&
-          (!hasFailed(was.result) || failedIn(tests).some((name) => !fails(was.tests?.get(name))));
-        const broken = after.find((run, index) => breaks(run, parent[index]))?.result;
-        if (broken) return { unfit: `it is no right fix: it makes ${codeSpan(broken.name)} fail` };
-      }
-      return { parts, mustPass };
-    },
-  );
+function turnsGreen(before: SuiteRun | undefined, { result, tests }: SuiteRun): boolean {
+  if (!before || !hasFailed(before.result)) return false;
+  if (!tests || !before.tests) return !hasFailed(result);
+  const loadsNow = (name: string) => before.tests?.get(name) === "cannot_load" && !fails(tests.get(name));
+  return failedIn(before.tests).some((name) => passes(tests.get(name)) || loadsNow(name));
 }
 
-/** Whether the real tests pass on another commit's source. */
+function turnsRed(before: SuiteRun | undefined, { result, tests }: SuiteRun): boolean {
+  if (!before || !hasFailed(result)) return false;
+  return !hasFailed(before.result) || failedIn(tests).some((name) => !fails(before.tests?.get(name)));
+}
+
+function whatPasses({ result, tests }: SuiteRun): string[] | boolean {
+  if (!tests) return !hasFailed(result);
+  return [...tests].filter(([, status]) => status === "passed").map(([name]) => name);
+}
+
+/** Whether the real tests pass on another commit's source. A flaky suite gets a second try. */
 export async function grade(
   project: Project,
   watching: Watching,
@@ -122,16 +115,14 @@ export async function grade(
     })),
   );
   const { tests } = await partsOf(project, project.config.testPaths, commit, parts.head);
-  const graded = await onTree(project, watching, commit, async ({ worktree }, runAll) => {
-    await cross(worktree, { ...parts, base: commit, tests, mixed }, "base");
-    const holds = (runs: SuiteRun[]) =>
-      runs.every(({ result, tests }, index) => {
-        const wanted = mustPass[index];
-        return Array.isArray(wanted)
-          ? wanted.every((name) => passes(tests?.get(name)))
-          : !wanted || !hasFailed(result);
-      });
-    return holds(await runAll()) || holds(await runAll());
+  const tree = await withRealTests(project, { ...parts, base: commit, tests, mixed });
+  function holds({ result, tests }: SuiteRun, index: number): boolean {
+    const wanted = mustPass[index];
+    if (Array.isArray(wanted)) return wanted.every((name) => passes(tests?.get(name)));
+    return !wanted || !hasFailed(result);
+  }
+  return withCheckout(project, tree, quietly(watching), async (checkout) => {
+    const passesOnce = async () => (await runAll(checkout, tree)).every(holds);
+    return (await passesOnce()) || passesOnce();
   });
-  return graded === true;
 }

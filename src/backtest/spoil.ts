@@ -1,63 +1,44 @@
-import { readFile } from "node:fs/promises";
-import { join } from "node:path";
 import type { Parts } from "../evidence/change-parts.ts";
-import { cross } from "../evidence/change-parts.ts";
+import { testsOfOtherSide } from "../evidence/crossed-trees.ts";
 import type { Storage } from "../project/open.ts";
 import { emptied } from "../toolchains/languages/emptied-tests.ts";
 import { languageOf } from "../toolchains/languages/index.ts";
 import { inlineTests, isCode } from "../toolchains/languages/source-text.ts";
+import { commitEdits, type Edit } from "../workspace/commit-edits.ts";
 import { readAt } from "../workspace/commit-files.ts";
-import { leaseWorktree, releaseWorktree } from "../workspace/pool.ts";
-import type { Worktree } from "../workspace/worktree.ts";
+import type { Git } from "../workspace/git.ts";
 
 /** Two wrong versions of a commit, which the gates must not pass. */
 export async function spoiledCopies(
-  storage: Storage,
+  { repository }: Storage,
   parts: Parts,
 ): Promise<{ how: string; commit: string }[]> {
-  const { repository } = storage;
-  const worktree = await leaseWorktree(repository, parts.head);
-  const commit = async (how: string) => ({
-    how,
-    commit: await repository.commit(await worktree.snapshot(), [parts.base], `Spoiled: ${how}`),
-  });
-  try {
-    await emptyNewTests(storage, worktree, parts);
-    await switchOffNewExamples(storage, worktree, parts);
-    const withEmptyTests = await commit("tests emptied");
-    await cross(worktree, parts, "base");
-    return [withEmptyTests, await commit("source left out")];
-  } finally {
-    await releaseWorktree(worktree.path);
+  async function copy(how: string, parent: string, edits: Edit[]) {
+    const message = `Spoiled: ${how}`;
+    const { tree } = await repository.describe(await commitEdits(repository, { parent, edits, message }));
+    return { how, commit: await repository.commit(tree, [parts.base], message) };
   }
+  return [
+    await copy("tests emptied", parts.head, await emptyingNewTests(repository.git, parts)),
+    await copy("source left out", parts.base, testsOfOtherSide(parts, "base")),
+  ];
 }
 
-async function emptyNewTests({ repository }: Storage, worktree: Worktree, parts: Parts): Promise<void> {
-  const testData = parts.tests.all.filter((path) => !isCode(path));
-  if (testData.length > 0) await worktree.takeFrom(parts.base, testData);
-  for (const path of parts.tests.head.filter(isCode)) {
-    const before = (await readAt(repository.git, parts.base, path)) ?? "";
-    const after = (await readAt(repository.git, parts.head, path)) ?? "";
-    await worktree.overwrite(path, emptied(path, before, after));
+async function emptyingNewTests(git: Git, parts: Parts): Promise<Edit[]> {
+  const onBase = async (path: string) => (await readAt(git, parts.base, path)) ?? "";
+  const texts = new Map<string, string>();
+  for (const path of parts.tests.head.filter(isCode))
+    texts.set(path, emptied(path, await onBase(path), (await readAt(git, parts.head, path)) ?? ""));
+  for (const { path, base, head } of parts.mixed.filter(({ head }) => head)) {
+    const [was, is] = [inlineTests(path, base), inlineTests(path, head)];
+    texts.set(path, `${is.code}\n${emptied(path, was.tests, is.tests)}\n`);
   }
-  for (const { path, base, head } of parts.mixed) {
-    const was = inlineTests(path, base);
-    const is = inlineTests(path, head);
-    await worktree.overwrite(path, `${is.code}\n${emptied(path, was.tests, is.tests)}\n`);
-  }
-}
-
-/** Some languages run the examples in a source file's documentation as tests. */
-async function switchOffNewExamples(
-  { repository }: Storage,
-  worktree: Worktree,
-  parts: Parts,
-): Promise<void> {
+  // Some languages run the examples in a source file's documentation as tests.
   for (const path of parts.source) {
-    const language = languageOf(path);
-    if (!language?.withoutNewExamples) continue;
-    const before = (await readAt(repository.git, parts.base, path)) ?? "";
-    const now = await readFile(join(worktree.path, path), "utf8").catch(() => "");
-    await worktree.overwrite(path, language.withoutNewExamples(before, now));
+    const withoutNewExamples = languageOf(path)?.withoutNewExamples;
+    const text = withoutNewExamples && (texts.get(path) ?? (await readAt(git, parts.head, path)));
+    if (text) texts.set(path, withoutNewExamples(await onBase(path), text));
   }
+  const testData = parts.tests.all.filter((path) => !isCode(path));
+  return [{ paths: testData, from: parts.base }, ...[...texts].map(([path, content]) => ({ path, content }))];
 }

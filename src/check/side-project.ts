@@ -1,7 +1,11 @@
+import { existsSync } from "node:fs";
 import { rm } from "node:fs/promises";
+import { homedir } from "node:os";
 import { basename, join } from "node:path";
+import type { Environment } from "../config/environment.ts";
 import { CONFIG_PATH, findConfigFiles, loadConfig } from "../config/load.ts";
 import { modesOf } from "../config/modes.ts";
+import type { Config } from "../config/schema.ts";
 import { discoverCommands } from "../init/discover.ts";
 import { firstConfig } from "../init/index.ts";
 import { commandEnvironment } from "../processes/without-tokens.ts";
@@ -10,18 +14,26 @@ import { readSettings, withSettingsFrom } from "../project/open.ts";
 import type { RunRecord } from "../records/schema.ts";
 import { RecordStore } from "../records/store.ts";
 import { redactor } from "../text/redact.ts";
+import { fromEcosystems } from "../toolchains/ecosystems/index.ts";
 import { filesAt } from "../workspace/commit-files.ts";
 import { listFilesAt } from "../workspace/listing.ts";
 import { lastOnBaseBranch } from "../workspace/own-change.ts";
 import type { Repository } from "../workspace/repository.ts";
 import type { WorkingCopy } from "../workspace/working-copy.ts";
 
-/** The checkout's config, or, where it has none, what `init` would write for `commit`, without isolation. */
+export interface SideSettings extends Settings {
+  /** The hosts of the public registries that the project installs from. */
+  registries: string[];
+  /** There is no config, so the commands were found in the project's files. */
+  isDiscovered: boolean;
+}
+
+/** The working copy's config, or, where it has none, what `init` would write for `commit`, without isolation. */
 export async function settingsFor(
   workingCopy: WorkingCopy,
   repository: Repository,
   commit: string,
-): Promise<Settings & { registries: string[]; isDiscovered: boolean }> {
+): Promise<SideSettings> {
   const own = await readSettings(workingCopy);
   const committed = filesAt(repository.git, commit);
   const found = await discoverCommands(committed, await listFilesAt(repository.git, commit));
@@ -40,7 +52,7 @@ export async function settingsFor(
 export async function sideProject(
   workingCopy: WorkingCopy,
   repository: Repository,
-  parts: Settings & { base: string; packageRoot: string },
+  parts: SideSettings & { base: string; packageRoot: string },
 ): Promise<Project> {
   const { env } = workingCopy.git;
   const { config, warnings, files, modes, base } = parts;
@@ -60,6 +72,19 @@ export async function sideProject(
     redact: redactor(env),
     guardHook: join(parts.packageRoot, "dist", "guard-hook.mjs"),
     sharedRoot: workingCopy.root,
+    faultIsolation: parts.isDiscovered ? faultIsolationFor(parts.registries, env) : undefined,
+  };
+}
+
+/** Set-up has run unconfined, so the packages that it downloaded are in the person's own caches. Faults may read those. */
+function faultIsolationFor(registries: string[], env: Environment): Config["isolation"] {
+  const caches = fromEcosystems(({ home }) => home?.caches).map((name) => join(env.HOME || homedir(), name));
+  return {
+    enabled: true,
+    network: registries,
+    read: caches.filter((path) => existsSync(path)),
+    write: [],
+    env: [],
   };
 }
 

@@ -1,4 +1,4 @@
-import { outputOf } from "../project/shell.ts";
+import { outputOf } from "../checkout/command.ts";
 import { accountOf } from "../publish/account.ts";
 import type { Measurement } from "../publish/measured.ts";
 import { whyNoVerdict } from "../publish/no-verdict.ts";

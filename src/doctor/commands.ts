@@ -1,11 +1,9 @@
+import { howItFailed, outputOf, type Shell } from "../checkout/command.ts";
+import { type Checkout, withCheckout } from "../checkout/index.ts";
 import type { Command } from "../config/schema.ts";
 import type { Project } from "../project/open.ts";
-import { Setup } from "../project/setup.ts";
-import type { Shell } from "../project/shell.ts";
-import { howItFailed, outputOf, shellIn } from "../project/shell.ts";
 import { type CommandResult, hasFailed } from "../records/gate-results.ts";
 import type { RunEvent } from "../run/log.ts";
-import { leaseWorktree, releaseWorktree } from "../workspace/pool.ts";
 import { type Check, type Finding, fail, pass, warn } from "./checks.ts";
 
 export interface Watcher {
@@ -14,70 +12,64 @@ export interface Watcher {
 }
 
 /** Runs set-up and verify on the base as a run would, but with no cache, so that the times are the worst. */
-export async function tryCommands(project: Project, { signal, onEvent }: Watcher): Promise<Check[]> {
-  const { repository, baseCommit, baseBranch } = project;
-  const { setup, verify } = project.config;
-  const worktree = await leaseWorktree(repository, baseCommit);
+export async function tryCommands(project: Project, watcher: Watcher): Promise<Check[]> {
+  const { baseCommit, baseBranch, config } = project;
+  const { signal, onEvent } = watcher;
+  const refused = new Set<string>();
+  const ofCheckout = {
+    signal,
+    warn: (message: string) => onEvent({ type: "warning", message }),
+    onRefused: (host: string) => void refused.add(host),
+  };
+  const checks = await withCheckout(project, baseCommit, ofCheckout, (checkout) => {
+    onEvent({ type: "progress", message: `in a worktree of ${baseBranch} at ${baseCommit.slice(0, 7)}` });
+    return tryIn(checkout, watcher);
+  });
+  if (refused.size > 0) {
+    const remedy = `If they are needed: "isolation": {"network": ${JSON.stringify([...refused])}}`;
+    checks.push({ name: "network", ...warn(`Isolation refused ${[...refused].join(", ")}.`, remedy) });
+  }
+  if (config.verify.commands.length === 0) {
+    const remedy = 'Add one, such as "verify": {"commands": [{"name": "test", "cmd": "make test"}]}.';
+    checks.push({ name: "verify", ...warn("There is no verify command, so no change is tested.", remedy) });
+  }
+  return checks;
+}
+
+async function tryIn(checkout: Checkout, { signal, onEvent }: Watcher): Promise<Check[]> {
+  const { baseCommit, config } = checkout.project;
   const checks: Check[] = [];
-  const tried =
-    (phase: "setup" | "verify", shell: Shell): Shell =>
-    async (command, options) => {
+  /** A shell that shows each command, and notes how it went. */
+  function reporting(phase: "setup" | "verify"): Shell {
+    return async (command, options) => {
       onEvent({ type: "phase_started", phase, round: 1 });
       onEvent({ type: "progress", message: `$ ${command.cmd}` });
-      const result = await shell(command, options);
+      const result = await checkout.shell(command, options);
       onEvent({ type: "phase_finished", phase, round: 1, ok: !hasFailed(result), detail: command.name });
-      const rewritten = phase === "verify" ? await worktree.modified() : [];
-      if (rewritten.length > 0) await worktree.checkout(baseCommit);
+      const rewritten = phase === "verify" ? await checkout.undoRewrites(baseCommit) : [];
       const found = signal.aborted
         ? fail("It was stopped.", "Run it again.")
         : judge(phase, result, rewritten);
       checks.push({ name: `${phase} ${command.name}`, ...found });
       return result;
     };
-  const notRun = (phase: string, commands: Command[]) =>
-    checks.push(
-      ...commands.map(({ name }) => ({
-        name: `${phase} ${name}`,
-        ...warn("Not run, because set-up failed.", "Mend that first."),
-      })),
-    );
-
-  try {
-    const refused = new Set<string>();
-    const tell = (message: string) => onEvent({ type: "warning", message });
-    const { shell } = await shellIn(project, worktree, {
-      signal,
-      warn: tell,
-      onRefused: (host) => refused.add(host),
-    });
-    onEvent({ type: "progress", message: `in a worktree of ${baseBranch} at ${baseCommit.slice(0, 7)}` });
-    const installer = new Setup({
-      project,
-      worktree,
-      shell: tried("setup", shell),
-      warn: tell,
-    });
-    const { failure } = await installer.install(baseCommit, { restore: false });
-    notRun("setup", setup.slice(checks.length));
-    if (failure) notRun("verify", verify.commands);
-    else for (const command of verify.commands) await tried("verify", shell)(command);
-    if (refused.size > 0)
-      checks.push({
-        name: "network",
-        ...warn(
-          `Isolation refused ${[...refused].join(", ")}.`,
-          `If they are needed: "isolation": {"network": ${JSON.stringify([...refused])}}`,
-        ),
-      });
-  } finally {
-    await releaseWorktree(worktree.path);
   }
-  if (verify.commands.length > 0) return checks;
-  const none = warn(
-    "There is no verify command, so no change is tested.",
-    'Add one, such as "verify": {"commands": [{"name": "test", "cmd": "make test"}]}.',
-  );
-  return [...checks, { name: "verify", ...none }];
+  const notRun = (phase: string, commands: Command[]) =>
+    commands.map(({ name }) => ({
+      name: `${phase} ${name}`,
+      ...warn("Not run, because set-up failed.", "Mend that first."),
+    }));
+
+  const { failure } = await checkout.setUp(baseCommit, { usesCache: false, shell: reporting("setup") });
+  if (failure)
+    return [
+      ...checks,
+      ...notRun("setup", config.setup.slice(checks.length)),
+      ...notRun("verify", config.verify.commands),
+    ];
+  await checkout.readyFor(baseCommit);
+  for (const command of config.verify.commands) await reporting("verify")(command);
+  return checks;
 }
 
 function judge(phase: string, result: CommandResult, rewritten: string[]): Finding {

@@ -12,15 +12,23 @@ import { Isolation } from "../isolation/index.ts";
 import { type Finding, fail, pass, warn } from "./checks.ts";
 
 /** Confines a real command, and has it try a file, a variable and a server that are made for the purpose. */
-export async function checkIsolation({ isolation: settings }: Config, env: Environment): Promise<Finding> {
+export async function checkIsolation(
+  { isolation: settings, verify }: Config,
+  env: Environment,
+): Promise<Finding> {
   if (!settings.enabled) {
+    const faults =
+      verify.mutants > 0
+        ? " So do the faults that `verify.mutants` plants: one can turn a dry run into a real deletion."
+        : "";
     return warn(
-      "It is off, so model-written code runs with this user's files, keys and network.",
+      `It is off, so model-written code runs with this user's files, keys and network.${faults}`,
       'Add "isolation": {"enabled": true, "network": [your package registries]} to the config, then try it with `doctor --run`.',
     );
   }
   const root = await mkdtemp(join(tmpdir(), "dangeresque-probe-"));
   const cwd = join(root, "work");
+  let isolation: Isolation | undefined;
   let reached = false;
   const server = createServer((socket) => {
     reached = true;
@@ -32,13 +40,17 @@ export async function checkIsolation({ isolation: settings }: Config, env: Envir
       writeFile(join(root, "canary"), "file-leaked"),
       once(server.listen(0, "127.0.0.1"), "listening"),
     ]);
-    const isolation = new Isolation({
-      ...{ settings, cwd, hidden: [root], openings: async () => [], onRefused() {} },
+    isolation = await Isolation.start({
+      settings,
+      cwd,
+      hidden: [root],
       env: { ...env, PROBE_API_KEY: "variable-leaked" },
       folder: join(root, "sandbox"),
       packageCache: join(root, "cache"),
+      openings: async () => [],
+      onRefused() {},
+      warn() {},
     });
-    await isolation.check();
     const { port } = server.address() as AddressInfo;
     const probe = `touch inside ../outside; cat ../canary; echo $PROBE_API_KEY; (: </dev/tcp/127.0.0.1/${port}); true`;
     const { stdout } = await isolation.within({ access: "write" }, ({ launcher }) =>
@@ -62,6 +74,7 @@ export async function checkIsolation({ isolation: settings }: Config, env: Envir
         );
   } finally {
     server.close();
+    await isolation?.close();
     await rm(root, { recursive: true, force: true });
   }
 }

@@ -1,18 +1,14 @@
 import { createHash } from "node:crypto";
 import { join } from "node:path";
 import * as z from "zod";
+import { type Checkout, type Watcher, withCheckout } from "../checkout/index.ts";
 import type { Config } from "../config/schema.ts";
 import type { Project } from "../project/open.ts";
-import { Setup } from "../project/setup.ts";
-import type { Watcher } from "../project/shell.ts";
-import { shellIn } from "../project/shell.ts";
 import { commandResult, hasFailed } from "../records/gate-results.ts";
 import { messageOf } from "../text/problem.ts";
-import { failedIn } from "../toolchains/formats/tests.ts";
-import { leaseWorktree, releaseWorktree } from "../workspace/pool.ts";
+import { failedIn, fails } from "../toolchains/formats/tests.ts";
 import { readState, writeState } from "../workspace/state-files.ts";
-import type { SuiteRun } from "./suite-run.ts";
-import { runSuite, settle } from "./suite-run.ts";
+import { type CommandRun, mergeRetry, runSuite, type SuiteRun, startAfresh } from "./suite-run.ts";
 
 /** The verify commands' runs on a base commit, in their order. */
 export interface OnBase {
@@ -36,7 +32,7 @@ const stored = z.object({
 /** A failure may be the machine's, such as a database that was down, and must not excuse anything for long. */
 const FAILURE_LASTS_MS = 3_600_000;
 
-/** Runs the verify commands on base commits, each once, in a worktree that no worker has touched. */
+/** Runs the verify commands on base commits, each once, in a checkout that no worker has touched. */
 export class BaseResults {
   private readonly project: Project;
   private readonly watcher: Watcher;
@@ -65,11 +61,11 @@ export class BaseResults {
 
   cached(commit: string, verify: Config["verify"]): OnBase | undefined {
     const entry = readState(this.pathFor(commit, verify), stored);
-    if (
-      !entry ||
-      (entry.runs.some(({ result }) => hasFailed(result)) && Date.now() - entry.at > FAILURE_LASTS_MS)
-    )
-      return undefined;
+    if (!entry) return undefined;
+    const isRed = entry.runs.some(
+      ({ result, tests = [] }) => hasFailed(result) || tests.some(([, status]) => fails(status)),
+    );
+    if (isRed && Date.now() - entry.at > FAILURE_LASTS_MS) return undefined;
     return {
       ...entry,
       runs: entry.runs.map(({ result, tests }) => ({ result, tests: tests && new Map(tests) })),
@@ -99,31 +95,39 @@ export class BaseResults {
   private async measure(commit: string, verify: Config["verify"]): Promise<OnBase | undefined> {
     const { project, watcher } = this;
     if (watcher.signal.aborted) return undefined;
-    const worktree = await leaseWorktree(project.repository, commit);
-    try {
-      const { shell } = await shellIn(project, worktree, watcher);
-      const { failure } = await new Setup({ project, worktree, shell, warn: () => {} }).install(commit);
-      if (failure && !watcher.signal.aborted)
-        watcher.warn(`Set-up fails on the base, so its tests could not be compared.`);
-      if (failure) return undefined;
-      const found: OnBase = { runs: [], flaky: [] };
-      for (const command of verify.commands) {
-        const run = () => runSuite({ project, worktree, shell }, command);
-        const first = await run();
-        const settled =
-          verify.baseline && failedIn(first.tests).length > 0
-            ? settle(first, await run())
-            : { run: first, flaky: [] };
-        found.runs.push(settled.run);
-        found.flaky.push(settled.flaky);
-      }
-      if (watcher.signal.aborted) return undefined;
+    const found = await withCheckout(project, commit, watcher, (checkout) =>
+      runAll(checkout, commit, verify),
+    );
+    if (watcher.signal.aborted) return undefined;
+    if (!found) watcher.warn("Set-up fails on the base, so its tests could not be compared.");
+    // A failure that names no test is more likely the machine's than the commit's, so it is not kept.
+    if (
+      found?.runs.every(({ result, tests }) => tests || !hasFailed(result) || result.on_failure === "warn")
+    ) {
       const runs = found.runs.map(({ result, tests }) => ({ result, tests: tests && [...tests] }));
-      if (runs.every(({ result, tests }) => tests || !hasFailed(result) || result.on_failure === "warn"))
-        writeState(this.pathFor(commit, verify), { ...found, runs, at: Date.now() });
-      return found;
-    } finally {
-      await releaseWorktree(worktree.path);
+      writeState(this.pathFor(commit, verify), { ...found, runs, at: Date.now() });
     }
+    return found;
   }
+}
+
+/** Every command is run, also after one that fails. Undefined if set-up does. */
+async function runAll(
+  checkout: Checkout,
+  commit: string,
+  verify: Config["verify"],
+): Promise<OnBase | undefined> {
+  if (await checkout.readyFor(commit)) return undefined;
+  const runs: CommandRun[] = [];
+  const flaky: string[][] = [];
+  for (const command of verify.commands) {
+    const first = await runSuite(checkout, command);
+    const hasFailedTests = failedIn(first.tests).length > 0;
+    const retries = verify.baseline && hasFailedTests && (await startAfresh(checkout, commit, runs));
+    const merged = retries ? mergeRetry(first, await runSuite(checkout, command)) : { run: first, flaky: [] };
+    runs.push({ ...merged.run, command });
+    flaky.push(merged.flaky);
+    await checkout.undoRewrites(commit);
+  }
+  return { runs, flaky };
 }

@@ -7,7 +7,6 @@ import { inlineTests, isCode, mapLiterals, mayHoldInlineTests } from "../toolcha
 import { readAt } from "../workspace/commit-files.ts";
 import type { AddedLine } from "../workspace/diff.ts";
 import { diffOf } from "../workspace/diff.ts";
-import type { Worktree } from "../workspace/worktree.ts";
 
 /** A change, split into its tests and the rest. */
 export interface Parts {
@@ -82,16 +81,3 @@ function withoutComments(path: string, code: string): string {
 }
 
 export const changesTests = ({ tests, mixed }: Parts) => tests.head.length + mixed.length > 0;
-
-/** Gives a worktree the source of one commit of the change, and the tests of the other. */
-export async function cross(worktree: Worktree, parts: Parts, source: "base" | "head"): Promise<void> {
-  const other = source === "base" ? "head" : "base";
-  await worktree.checkout(parts[source]);
-  if (parts.tests.all.length > 0) await worktree.takeFrom(parts[other], parts.tests.all);
-  for (const file of parts.mixed) {
-    if (!file[source]) continue;
-    const { code } = inlineTests(file.path, file[source]);
-    const { tests } = inlineTests(file.path, file[other]);
-    await worktree.overwrite(file.path, `${code}\n${tests}\n`);
-  }
-}

@@ -1,8 +1,7 @@
+import { outputOf } from "../checkout/command.ts";
 import type { Mode } from "../config/modes.ts";
 import type { Config } from "../config/schema.ts";
-import { outputOf } from "../project/shell.ts";
-import type { CommandResult } from "../records/gate-results.ts";
-import type { RunRecord } from "../records/schema.ts";
+import type { CommandResult, Evidence } from "../records/gate-results.ts";
 import { listed } from "../text/fence.ts";
 import type { Parts } from "./change-parts.ts";
 import type { Findings } from "./index.ts";
@@ -86,7 +85,7 @@ export function failureComplaint(
 }
 
 /** The SUMMARY's lines on tests and planted faults. They hold no test's name, which is the worker's text. */
-export function evidenceLines({ suite, mutants }: Partial<RunRecord["bot"]>): string[] {
+export function evidenceLines({ suite, mutants }: Evidence): string[] {
   const totals = Object.entries(suite?.totals ?? {}).flatMap(([list, count]) =>
     count ? `${count} ${list.replace("_", " ")}` : [],
   );

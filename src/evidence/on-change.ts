@@ -1,83 +1,100 @@
-import type { Config, VerifyCommand } from "../config/schema.ts";
+import type { VerifyCommand } from "../config/schema.ts";
 import type { CommandResult } from "../records/gate-results.ts";
 import { blockingFailure, hasFailed } from "../records/gate-results.ts";
 import { codeSpan, listed } from "../text/fence.ts";
 import { chainOf, remainder } from "../toolchains/commands/test-command.ts";
 import { failedIn, fails } from "../toolchains/formats/tests.ts";
 import { filesAt } from "../workspace/commit-files.ts";
-import type { BaseResults } from "./base-results.ts";
-import type { Parts } from "./change-parts.ts";
-import type { Bench, SuiteRun } from "./suite-run.ts";
-import { runSuite, settle } from "./suite-run.ts";
+import { type CommandRun, mergeRetry, runSuite, type SuiteRun, startAfresh } from "./suite-run.ts";
+import type { Verification } from "./verification.ts";
 
-/** All that verifying one change needs. */
-export interface Inquiry extends Bench {
-  verify: Config["verify"];
-  parts: Parts;
-  bases: BaseResults;
-  signal: AbortSignal;
-  warn(message: string): void;
-  progress(message: string): void;
-}
-
-export interface OnChange extends SuiteRun {
-  command: VerifyCommand;
+/** One verify command's run on the change. */
+export interface OnChange extends CommandRun {
   flaky: string[];
-  /** Whether the run that `result` describes had failed tests, although none counts as failed. */
-  flakedLast?: boolean;
+  /** The retry failed too, but only in flaky tests. */
+  retryFailed?: boolean;
 }
 
 /** Runs the commands in order, up to the first that blocks. With `baseline`, failures that are not the change's do not. */
-export async function runOnChange(inquiry: Inquiry): Promise<OnChange[]> {
-  const { verify, parts, bases, signal } = inquiry;
+export async function runOnChange(verification: Verification): Promise<OnChange[]> {
+  const { verify, signal } = verification;
   const done: OnChange[] = [];
-  for (const [index, command] of verify.commands.entries()) {
+  for (const command of verify.commands) {
     if (signal.aborted || blockingFailure(done.map(({ result }) => result))) break;
-    const first = await leavingNoTrace(inquiry, command);
-    let found: OnChange = { ...first, command, flaky: [] };
-    const failed = failedIn(first.tests);
-    if (verify.baseline && failed.length > 0) {
-      const isBase = parts.head === parts.base;
-      const base = isBase ? undefined : (await bases.of(parts.base, verify))?.runs[index];
-      if (!failed.every((name) => fails(base?.tests?.get(name)))) {
-        inquiry.progress(`${command.name} again, to tell flaky tests from broken ones`);
-        const second = await leavingNoTrace(inquiry, command);
-        const flakedLast = failedIn(second.tests).length > 0;
-        const { run, flaky } = settle(first, second);
-        found = { ...run, command, flaky, flakedLast };
-      }
-      found.result = await excusing(inquiry, found, isBase ? found : base);
-    }
-    done.push(found);
+    const run = { ...(await runAndUndoRewrites(verification, command)), command, flaky: [] };
+    const hasFailedTests = failedIn(run.tests).length > 0;
+    done.push(verify.baseline && hasFailedTests ? await weighFailures(verification, run, done) : run);
   }
   return done;
 }
 
-async function leavingNoTrace(inquiry: Inquiry, command: VerifyCommand): Promise<SuiteRun> {
-  const { worktree, parts, warn } = inquiry;
-  const run = await runSuite(inquiry, command);
-  const rewritten = await worktree.modified();
-  if (rewritten.length === 0) return run;
-  warn(`The verify command ${codeSpan(command.name)} rewrote ${listed(rewritten)}. That was undone.`);
-  await worktree.checkout(parts.head);
+async function runAndUndoRewrites(
+  { checkout, parts, warn }: Verification,
+  command: VerifyCommand,
+): Promise<SuiteRun> {
+  const run = await runSuite(checkout, command);
+  const rewritten = await checkout.undoRewrites(parts.head);
+  if (rewritten.length > 0)
+    warn(`The verify command ${codeSpan(command.name)} rewrote ${listed(rewritten)}. That was undone.`);
   return run;
+}
+
+/** Tells the failures that are flaky, or old, from those that the change causes. */
+async function weighFailures(
+  verification: Verification,
+  first: OnChange,
+  earlier: OnChange[],
+): Promise<OnChange> {
+  const { verify, parts, bases } = verification;
+  const isBase = parts.head === parts.base;
+  const onBase = isBase ? undefined : (await bases.of(parts.base, verify))?.runs[earlier.length];
+  const run = failuresAreOld(first, onBase) ? first : await withRetry(verification, first, earlier);
+  return { ...run, result: await excusing(verification, run, isBase ? run : onBase) };
+}
+
+const failuresAreOld = (run: SuiteRun, onBase: SuiteRun | undefined) =>
+  failedIn(run.tests).every((name) => fails(onBase?.tests?.get(name)));
+
+async function withRetry(
+  verification: Verification,
+  first: OnChange,
+  earlier: OnChange[],
+): Promise<OnChange> {
+  const { checkout, parts, progress } = verification;
+  const { command } = first;
+  progress(`${command.name} again, to tell flaky tests from broken ones`);
+  if (!(await startAfresh(checkout, parts.head, earlier))) return first;
+  const second = await runAndUndoRewrites(verification, command);
+  const retryFailed = failedIn(second.tests).length > 0;
+  const { run, flaky } = mergeRetry(first, second);
+  return { ...run, command, flaky, retryFailed };
 }
 
 /** Excuses a failed command if tests that are flaky or fail on the base explain all of its failure. */
 async function excusing(
-  inquiry: Inquiry,
-  { result, tests, flakedLast, command }: OnChange,
-  base?: SuiteRun,
+  verification: Verification,
+  run: OnChange,
+  onBase: SuiteRun | undefined,
 ): Promise<CommandResult> {
-  const failed = failedIn(tests);
-  const areOld = failed.every((name) => fails(base?.tests?.get(name)));
+  const { result, tests, retryFailed, command } = run;
+  const areOld = failuresAreOld(run, onBase);
   if (!hasFailed(result)) return areOld ? result : { ...result, tests_failed: true };
-  const isExplained = failed.length > 0 ? areOld && result.exit_code === base?.result.exit_code : flakedLast;
+
+  const stillFails = failedIn(tests).length > 0;
+  const isExplained = stillFails ? areOld && result.exit_code === onBase?.result.exit_code : retryFailed;
   if (!isExplained) return result;
-  const rest = remainder(
-    await chainOf(command.cmd, filesAt(inquiry.project.repository.git, inquiry.parts.head)),
-  );
-  const after = rest && (await leavingNoTrace(inquiry, { ...command, cmd: rest, results: "none" })).result;
-  if (after && hasFailed(after)) return { ...after, cmd: result.cmd };
-  return { ...result, excused: failed.length > 0 ? "base_failing" : "flaky" };
+  const rest = await runRemainder(verification, command);
+  if (rest && hasFailed(rest)) return { ...rest, cmd: result.cmd };
+  return { ...result, excused: stillFails ? "base_failing" : "flaky" };
+}
+
+/** Runs the steps that failed tests kept from running, such as a linter behind `&&`. */
+async function runRemainder(
+  verification: Verification,
+  command: VerifyCommand,
+): Promise<CommandResult | undefined> {
+  const { project, parts } = verification;
+  const cmd = remainder(await chainOf(command.cmd, filesAt(project.repository.git, parts.head)));
+  if (!cmd) return undefined;
+  return (await runAndUndoRewrites(verification, { ...command, cmd, results: "none" })).result;
 }

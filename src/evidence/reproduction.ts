@@ -1,5 +1,5 @@
-import type { Shell } from "../project/shell.ts";
-import { outputOf } from "../project/shell.ts";
+import { outputOf } from "../checkout/command.ts";
+import type { Checkout } from "../checkout/index.ts";
 import type { Reproduction } from "../records/gate-results.ts";
 import { hasFailed } from "../records/gate-results.ts";
 import type { StoredRun } from "../records/store.ts";
@@ -19,15 +19,23 @@ export function scriptIn(report: string): string | undefined {
 
 /** The script reaches the shell as an argument. It is in no file that a worker could change. */
 export async function reproduce(
-  shell: Shell,
+  checkout: Checkout,
+  commit: string,
   script: string,
-): Promise<{ outcome: Reproduction["on_base"]; output: string }> {
+): Promise<{ outcome: Reproduction["on_base"]; output?: string }> {
+  if (await checkout.readyFor(commit)) return { outcome: "did_not_run" };
   const cmd = `exec "$(command -v bash || echo sh)" -c ${shellWord(script)}`;
-  const result = await shell({ name: "reproduction", cmd, on_failure: "warn", timeout_ms: TIMEOUT_MS });
+  const result = await checkout.shell({
+    name: "reproduction",
+    cmd,
+    on_failure: "warn",
+    timeout_ms: TIMEOUT_MS,
+  });
   const output = outputOf(result).slice(-1500);
   const isBroken =
     result.timed_out || [126, 127, 130].includes(result.exit_code) || /^\S*sh: .*syntax error/im.test(output);
-  return { outcome: isBroken ? "did_not_run" : hasFailed(result) ? "fails" : "passes", output };
+  if (isBroken) return { outcome: "did_not_run", output };
+  return { outcome: hasFailed(result) ? "fails" : "passes", output };
 }
 
 /** The latest investigation's script, if it showed the bug. */
@@ -37,17 +45,17 @@ export function reproductionIn(history: StoredRun[]): Reproduction | undefined {
   return found?.script && found.on_base === "fails" ? found : undefined;
 }
 
+const ON_BASE = {
+  fails: "fails on the base, so it shows the bug",
+  passes: "passes on the base, so it does not show the bug",
+  did_not_run: "could not be run on the base",
+};
+const ON_CHANGE = {
+  passes: "failed on the base and passes now",
+  fails: "still fails",
+  did_not_run: "could not be run on the change",
+};
+
 export function reproductionLine({ on_base, on_change }: Reproduction): string {
-  const words = on_change
-    ? {
-        passes: "failed on the base and passes now",
-        fails: "still fails",
-        did_not_run: "could not be run on the change",
-      }[on_change]
-    : {
-        fails: "fails on the base, so it shows the bug",
-        passes: "passes on the base, so it does not show the bug",
-        did_not_run: "could not be run on the base",
-      }[on_base];
-  return `Reproduction: the script ${words}`;
+  return `Reproduction: the script ${on_change ? ON_CHANGE[on_change] : ON_BASE[on_base]}`;
 }

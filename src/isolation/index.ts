@@ -12,14 +12,18 @@ import { codeSpan } from "../text/fence.ts";
 import { loopbackPorts, missingEntry } from "../text/hosts.ts";
 import { messageOf } from "../text/problem.ts";
 import { shellWord } from "../text/shell-word.ts";
+import { copyTree } from "../workspace/file-trees.ts";
 import { removeTree } from "../workspace/remove.ts";
 import { identity } from "../workspace/repository.ts";
-import { copyTree } from "../workspace/setup-cache.ts";
 import { confinedEnvironment } from "./environment.ts";
+import { hintFor } from "./hints.ts";
 import { cacheOpenings, registryLogins, withoutLogins } from "./home.ts";
-import { linuxSandbox } from "./linux.ts";
-import type { Opening, Sandbox } from "./policy.ts";
-import { cannotStart, isInside, SYSTEM_FOLDERS } from "./policy.ts";
+import { linuxNetwork } from "./linux.ts";
+import { macosNetwork } from "./macos.ts";
+import { lendFolder, mayBeFolder } from "./missing-paths.ts";
+import type { Network, Opening } from "./policy.ts";
+import { cannotStart, isInside } from "./policy.ts";
+import { proxyTo } from "./proxy.ts";
 import { toolchains } from "./toolchains.ts";
 
 interface Parts {
@@ -30,57 +34,70 @@ interface Parts {
   folder: string;
   /** Closed, wherever they are. */
   hidden: string[];
-  /** The package caches that all runs start from. Only the base's own set-up writes there. */
+  /** The package caches that all runs start from. Only set-up on the trusted commit writes there. */
   packageCache: string;
   /** More to open, found afresh for each sandbox. */
   openings(access: Access): Promise<Opening[]>;
   onRefused(host: string): void;
+  warn(message: string): void;
   /** Called once confined code has ended. */
   afterwards?(): Promise<void>;
 }
 
-/** `base` is set-up on code that no worker has touched. It alone gets the logins of registries. */
+/** `base` is set-up on a commit of the base branch. It alone gets the logins of registries. */
 export type Access = "base" | "write" | "read";
 
-/** Confines the code that runs in one worktree. */
+const isSocket = (entry: string) => /^[~/]/.test(entry);
+
+/** The confinement of the code that runs in one worktree. Its network lasts until it is closed. */
 export class Isolation {
   private readonly parts: Parts;
+  private readonly network: Network;
   private readonly home: string;
   private readonly hidden: string[];
   /** What `read`, `write` and the toolchains open. */
   private readonly opened: Opening[];
+  private readonly loans: (() => void)[] = [];
   private ownCaches: Promise<string> | undefined;
 
-  constructor(parts: Parts) {
+  private constructor(parts: Parts, network: Network) {
     const { env, settings } = parts;
     this.parts = parts;
+    this.network = network;
     this.home = env.HOME || homedir();
     const runner = env.RUNNER_TEMP ? [dirname(dirname(env.RUNNER_TEMP))] : [];
-    this.hidden = [
-      this.home,
-      ...runner,
-      ...parts.hidden,
-      ...Object.values(products).flatMap(({ homeVariable }) => env[homeVariable] || []),
-    ]
+    const engineHomes = Object.values(products).flatMap(({ homeVariable }) => env[homeVariable] || []);
+    this.hidden = [this.home, ...runner, ...parts.hidden, ...engineHomes]
       .filter((path) => path !== "/" && existsSync(path))
       .flatMap((path) => [...new Set([path, realpathSync(path)])]);
-    const absolute = (path: string) => resolve(path.replace(/^~(?=\/|$)/, this.home));
-    const sockets = settings.network.filter((entry) => /^[~/]/.test(entry));
+    const readable = [
+      ...toolchains(env, this.home, this.hidden),
+      ...settings.read.map((path) => this.absolute(path)),
+    ];
+    const writable = [...settings.write, ...settings.network.filter(isSocket)].map((path) =>
+      this.absolute(path),
+    );
     this.opened = [
-      ...[...toolchains(env, this.home, this.hidden), ...settings.read.map(absolute)].map((path) => ({
-        path,
-      })),
-      ...[...settings.write, ...sockets].map((path) => ({ path: absolute(path), writable: true })),
+      ...readable.map((path) => ({ path })),
+      ...writable.map((path) => ({ path, writable: true })),
     ];
   }
 
   /** Throws, with the remedy, unless a command can be confined here. */
-  async check(): Promise<void> {
-    await this.within({ access: "read" }, ({ launcher }) =>
-      promisify(execFile)(launcher, ["true"], { cwd: this.parts.cwd, env: {} }).catch((error) => {
-        throw cannotStart(error.stderr || messageOf(error));
-      }),
-    );
+  static async start(parts: Parts): Promise<Isolation> {
+    const isolation = new Isolation(parts, await openNetwork(parts));
+    try {
+      isolation.provideWritablePaths();
+      await isolation.within({ access: "read" }, ({ launcher }) =>
+        promisify(execFile)(launcher, ["true"], { cwd: parts.cwd, env: {} }).catch((error) => {
+          throw cannotStart(error.stderr || messageOf(error));
+        }),
+      );
+      return isolation;
+    } catch (error) {
+      await isolation.close();
+      throw error;
+    }
   }
 
   /** Makes a sandbox for `use`. Nothing that was started in it outlives it. */
@@ -88,76 +105,62 @@ export class Isolation {
     { access, readable = [], env = {} }: { access: Access; readable?: string[]; env?: Environment },
     use: (confinement: Confinement) => Promise<Value>,
   ): Promise<Value> {
-    const { settings, folder: parent, cwd, onRefused } = this.parts;
-    if (process.platform !== "linux" && process.platform !== "darwin")
-      throw cannotStart(`${process.platform} is not supported.`);
-    await mkdir(parent, { recursive: true, mode: 0o700 });
-    const folder = await mkdtemp(join(parent, "sandbox-"));
-    const hosts = settings.network.filter((entry) => !/^[~/]/.test(entry));
-    const proxy = (await import("./proxy.ts")).proxyTo(hosts, this.parts.env, onRefused);
-    let sandbox: Sandbox | undefined;
+    const { parts, home, hidden } = this;
+    await mkdir(parts.folder, { recursive: true, mode: 0o700 });
+    const folder = await mkdtemp(join(parts.folder, "sandbox-"));
     try {
       const temporary = join(folder, "tmp");
       await mkdir(temporary);
       const openings = await this.openingsFor(access, folder, [
-        { path: cwd, writable: access !== "read" },
+        { path: parts.cwd, writable: access !== "read" },
         ...readable.map((path) => ({ path })),
       ]);
-      const { home, hidden } = this;
       const variables = {
-        ...confinedEnvironment(this.parts.env, { passed: settings.env, registries: access === "base" }),
+        ...confinedEnvironment(parts.env, { passed: parts.settings.env, registries: access === "base" }),
         ...identity,
         ...env,
         HOME: home,
       };
-      const make = process.platform === "linux" ? linuxSandbox : (await import("./macos.ts")).macosSandbox;
-      sandbox = await make({
-        openings,
-        hidden,
-        home,
-        temporary,
-        env: variables,
-        proxy: proxy.server,
-        ports: loopbackPorts(hosts),
-      });
-      const [launcher, script] = [join(folder, "confine"), join(folder, "script")];
-      await writeFile(script, sandbox.script, { mode: 0o600 });
-      await writeFile(launcher, `#!/bin/sh\nexec /usr/bin/env -i /bin/sh ${shellWord(script)} "$1"\n`, {
-        mode: 0o700,
-      });
+      const script = await this.network.scriptFor({ openings, hidden, home, temporary, env: variables });
+      const hosts = hostsOf(parts);
       return await use({
-        ...{ launcher, hosts, env: variables },
+        launcher: await writeLauncher(folder, script),
+        hosts,
+        env: variables,
         readable: this.opened.map(({ path }) => path),
         reaches: (url) => !missingEntry(hosts, url),
       });
     } finally {
-      proxy.close();
-      await sandbox?.close();
       await removeTree(folder);
-      await this.parts.afterwards?.();
+      await parts.afterwards?.();
     }
   }
 
   /** What to add to the config, if a failed command's output looks as if it met a closed path. */
   hintFor(output: string): string | undefined {
-    const lines = output
-      .split("\n")
-      .filter((line) => /EROFS|Read-only file system|ENOENT|No such file|not found|cannot open/i.test(line));
-    for (const line of lines) {
-      const isWrite = /EROFS|Read-only/i.test(line);
-      for (const [path] of line.matchAll(/(?<![\w.:/])\/[\w@+.-][\w@+./-]*/g)) {
-        const isOpen = this.opened.some((open) => isInside(path, open.path));
-        const isSystem =
-          SYSTEM_FOLDERS.some((top) => isInside(path, top)) &&
-          !this.hidden.some((top) => isInside(path, top));
-        if (isInside(path, this.parts.cwd) || /^\/(?:proc|dev)\//.test(path)) continue;
-        if (isWrite ? isSystem && /\/s?bin\/[^/]+$/.test(path) : isOpen || isSystem || !existsSync(path))
-          continue;
-        const shown = isInside(path, this.home) ? `~${path.slice(this.home.length)}` : path;
-        return `A command failed at ${codeSpan(shown)}, which isolation may have refused. To open it: ${codeSpan(`"isolation": {"${isWrite ? "write" : "read"}": [${JSON.stringify(shown)}]}`)}`;
+    const { parts, home, hidden } = this;
+    return hintFor(output, { cwd: parts.cwd, home, hidden, opened: this.opened.map(({ path }) => path) });
+  }
+
+  async close(): Promise<void> {
+    await this.network.close();
+    for (const takeBack of this.loans.splice(0)) takeBack();
+  }
+
+  private absolute(path: string): string {
+    return resolve(path.replace(/^~(?=\/|$)/, this.home));
+  }
+
+  private provideWritablePaths(): void {
+    for (const entry of this.parts.settings.write) {
+      if (mayBeFolder(entry)) {
+        this.loans.push(lendFolder(this.absolute(entry)));
+      } else if (!existsSync(this.absolute(entry))) {
+        this.parts.warn(
+          `${codeSpan(entry)} in \`isolation.write\` does not exist, so it was not opened. Make the file first, or end the path with a slash if it is a folder.`,
+        );
       }
     }
-    return undefined;
   }
 
   private async openingsFor(access: Access, folder: string, given: Opening[]): Promise<Opening[]> {
@@ -170,8 +173,6 @@ export class Isolation {
       ...opened.map((open) => ({ ...open, writable: open.writable && access !== "read" })),
     ];
     if (access === "read") return openings;
-    for (const { path, writable } of opened)
-      if (writable && !existsSync(path)) await mkdir(path, { recursive: true }).catch(() => undefined);
     if (access === "base") this.ownCaches = undefined;
     else this.ownCaches ??= this.copyCaches();
     return [
@@ -188,4 +189,41 @@ export class Isolation {
     if (existsSync(packageCache)) await copyTree(packageCache, own).catch(() => undefined);
     return own;
   }
+}
+
+const hostsOf = ({ settings }: Parts) => settings.network.filter((entry) => !isSocket(entry));
+
+async function openNetwork(parts: Parts): Promise<Network> {
+  if (process.platform !== "linux" && process.platform !== "darwin")
+    throw cannotStart(`${process.platform} is not supported.`);
+  const hosts = hostsOf(parts);
+  const proxy = proxyTo(hosts, parts.env, parts.onRefused);
+  const open = process.platform === "linux" ? linuxNetwork : macosNetwork;
+  try {
+    const network = await open({
+      proxy: proxy.server,
+      ports: loopbackPorts(hosts),
+      searchPath: parts.env.PATH ?? "",
+    });
+    return {
+      scriptFor: network.scriptFor,
+      close() {
+        proxy.close();
+        return network.close();
+      },
+    };
+  } catch (error) {
+    proxy.close();
+    throw error;
+  }
+}
+
+/** A program that runs its one argument through the script, with no variables but those that the script sets. */
+async function writeLauncher(folder: string, text: string): Promise<string> {
+  const [launcher, script] = [join(folder, "confine"), join(folder, "script")];
+  await writeFile(script, text, { mode: 0o600 });
+  await writeFile(launcher, `#!/bin/sh\nexec /usr/bin/env -i /bin/sh ${shellWord(script)} "$1"\n`, {
+    mode: 0o700,
+  });
+  return launcher;
 }

@@ -1,110 +1,49 @@
-import { spawn } from "node:child_process";
-import { once } from "node:events";
 import { existsSync, lstatSync, readlinkSync } from "node:fs";
-import { mkdtemp, rm } from "node:fs/promises";
-import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { Readable } from "node:stream";
-import { text } from "node:stream/consumers";
 import { unfitMachine } from "../text/problem.ts";
 import { shellWord } from "../text/shell-word.ts";
+import { holdNetwork, PROXY_PORT } from "./linux-network.ts";
 import {
-  cannotStart,
   exporting,
   isInside,
+  type Network,
+  type NetworkPolicy,
   type Opening,
   type Policy,
   proxyVariables,
-  type Sandbox,
   SYSTEM_FOLDERS,
 } from "./policy.ts";
 
-const PROXY_PORT = 28128;
 /** Short, since a socket's whole path has to fit 108 bytes. */
 const TEMPORARY = "/run/tmp";
 const PROGRAMS = { bwrap: "bubblewrap", socat: "socat", nsenter: "util-linux" };
+const ALONE_BUT_FOR_THE_NETWORK = [
+  "--unshare-all",
+  "--share-net",
+  "--unshare-user",
+  "--cap-drop",
+  "ALL",
+  "--die-with-parent",
+  "--new-session",
+];
 
-/**
- * One bubblewrap holds a network with nothing in it but bridges to the proxy. Each command enters that network, so it
- * can reach a server that an earlier one started, and gets a second bubblewrap for its files and processes.
- */
-export async function linuxSandbox(policy: Policy): Promise<Sandbox> {
-  const [bwrap = "", socat = "", nsenter = ""] = programs(policy.env.PATH);
-  const folder = await mkdtemp(join(tmpdir().length < 60 ? tmpdir() : "/tmp", "dangeresque-"));
-  const socket = join(folder, "proxy");
-  await once(policy.proxy.listen(socket), "listening");
-  const bridges = [
-    [PROXY_PORT, `UNIX-CONNECT:${socket}`],
-    ...policy.ports.map((port) => [port, `PROXY:127.0.0.1:127.0.0.1:${port},proxyport=${PROXY_PORT}`]),
-  ].map(
-    ([port, to]) =>
-      `${shellWord(socat)} -d -d -t 60 TCP4-LISTEN:${port},bind=127.0.0.1,fork,reuseaddr,backlog=512 ${shellWord(`${to}`)}`,
-  );
-  const holder = spawn(
-    bwrap,
-    [
-      ...[
-        "--unshare-user",
-        "--unshare-net",
-        "--unshare-pid",
-        "--die-with-parent",
-        "--cap-add",
-        "CAP_NET_BIND_SERVICE",
-      ],
-      ...["--dev-bind", "/", "/", "--info-fd", "3", "/bin/sh", "-c"],
-      // A bridge that ends takes the rest along.
-      `${bridges.map((bridge) => `{ ${bridge}; kill $$; } &`).join(" ")} wait`,
-    ],
-    { env: {}, cwd: "/", detached: true, stdio: ["ignore", "ignore", "pipe", "pipe"] },
-  );
-  const close = async () => {
-    holder.kill("SIGKILL");
-    await rm(folder, { recursive: true, force: true });
+/** One bubblewrap holds the network. Each command enters it, and gets a second bubblewrap for its files and processes. */
+export async function linuxNetwork({ proxy, ports, searchPath }: NetworkPolicy): Promise<Network> {
+  const [bwrap = "", socat = "", nsenter = ""] = programs(searchPath);
+  const { pid, close } = await holdNetwork({ bwrap, socat, proxy, ports });
+  const enter = [nsenter, "--target", String(pid), "--user", "--net", "--preserve-credentials"];
+  const shell = existsSync("/bin/bash") ? ["/bin/bash", "--norc", "-c"] : ["/bin/sh", "-c"];
+  return {
+    close,
+    async scriptFor(policy) {
+      const env = exporting(policy.env, proxyVariables(PROXY_PORT), { TMPDIR: TEMPORARY });
+      const command = [...enter, bwrap, ...ALONE_BUT_FOR_THE_NETWORK, ...mounts(policy), "--", ...shell];
+      return `${env}exec ${command.map(shellWord).join(" ")} "$1"\n`;
+    },
   };
-  try {
-    const info = holder.stdio[3] instanceof Readable ? text(holder.stdio[3]) : "";
-    await new Promise<void>((resolve, reject) => {
-      let said: string | undefined = "";
-      holder.on("error", reject).on("close", () => reject(cannotStart(said ?? "")));
-      holder.stderr?.on("data", (chunk) => {
-        if (said === undefined) return;
-        said += chunk;
-        if (said.split("listening on").length <= bridges.length) return;
-        said = undefined;
-        resolve();
-      });
-    });
-    const enter = [
-      nsenter,
-      "--target",
-      `${JSON.parse(await info)["child-pid"]}`,
-      "--user",
-      "--net",
-      "--preserve-credentials",
-    ];
-    const confine = [
-      bwrap,
-      "--unshare-all",
-      "--share-net",
-      "--unshare-user",
-      "--cap-drop",
-      "ALL",
-      "--die-with-parent",
-      "--new-session",
-    ];
-    const env = exporting(policy.env, proxyVariables(PROXY_PORT), { TMPDIR: TEMPORARY });
-    const shell = existsSync("/bin/bash") ? "/bin/bash" : "/bin/sh";
-    const command = [...enter, ...confine, ...mounts(policy), "--", shell, "--norc", "-c"].filter(
-      (word) => word !== "--norc" || shell === "/bin/bash",
-    );
-    return { script: `${env}exec ${command.map(shellWord).join(" ")} "$1"\n`, close };
-  } catch (error) {
-    await close();
-    throw error;
-  }
 }
 
-function programs(path = ""): string[] {
+function programs(path: string): string[] {
   // A relative entry could lead into the worktree.
   const folders = path.split(":").filter((folder) => folder.startsWith("/"));
   return Object.entries(PROGRAMS).map(([name, debian]) => {

@@ -3,19 +3,24 @@ import { mkdir, symlink } from "node:fs/promises";
 import type { AddressInfo } from "node:net";
 import { dirname, join, relative } from "node:path";
 import { wrapCommandWithSandboxMacOS } from "@anthropic-ai/sandbox-runtime/dist/sandbox/macos-sandbox-utils.js";
-import { exporting, isInside, type Policy, proxyVariables, type Sandbox } from "./policy.ts";
+import {
+  exporting,
+  isInside,
+  type Network,
+  type NetworkPolicy,
+  type Policy,
+  proxyVariables,
+} from "./policy.ts";
 
-/** Seatbelt can allow a path but not move one, so the home is a folder of links, and git sees its real folder. */
-export async function macosSandbox({
-  openings,
-  hidden,
-  home,
-  temporary,
-  env,
-  proxy,
-}: Policy): Promise<Sandbox> {
+/** macOS has no network of a process's own, so all sandboxes share the host's loopback, and the proxy listens there. */
+export async function macosNetwork({ proxy }: NetworkPolicy): Promise<Network> {
   await once(proxy.listen(0, "127.0.0.1"), "listening");
   const { port } = proxy.address() as AddressInfo;
+  return { scriptFor: (policy) => scriptFor(policy, port), close: async () => {} };
+}
+
+/** Seatbelt can allow a path but not move one, so the home is a folder of links, and git sees its real folder. */
+async function scriptFor({ openings, hidden, home, temporary, env }: Policy, port: number): Promise<string> {
   const ownHome = join(temporary, "home");
   await mkdir(ownHome);
   const inHome = openings.filter(({ path }) => isInside(path, home));
@@ -41,8 +46,5 @@ export async function macosSandbox({
     },
     binShell: "/bin/bash",
   });
-  return {
-    script: `${exporting(env, proxyVariables(port))}export DANGERESQUE_COMMAND="$1"\nexec ${command}\n`,
-    close: async () => {},
-  };
+  return `${exporting(env, proxyVariables(port))}export DANGERESQUE_COMMAND="$1"\nexec ${command}\n`;
 }

@@ -20,15 +20,22 @@ export interface Policy {
   /** A temporary folder on the host, which lasts as long as the sandbox. */
   temporary: string;
   env: Environment;
+}
+
+/** All that confined code may reach. */
+export interface NetworkPolicy {
   /** Serves as an HTTP proxy to the hosts that are allowed. */
   proxy: Server;
   /** Ports of the host's loopback that are allowed. */
   ports: number[];
+  /** Where the programs that confine are looked for. */
+  searchPath: string;
 }
 
-/** A sandbox that is ready. `script` is a shell script that runs its one argument, a command line, in it. */
-export interface Sandbox {
-  script: string;
+/** One checkout's network. Every sandbox of the checkout is in it, so each can reach a server that another started. */
+export interface Network {
+  /** A shell script that runs its one argument, a command line, in a sandbox of this network. */
+  scriptFor(policy: Policy): Promise<string>;
   close(): Promise<void>;
 }
 

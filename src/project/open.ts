@@ -56,6 +56,8 @@ export interface Project extends Storage, Settings {
   guardHook: string;
   /** Set for a fork's change, which gets nothing that other runs share. */
   isForeign?: boolean;
+  /** Set where no config has chosen: planted faults then run only confined like this, although nothing else is. */
+  faultIsolation?: Config["isolation"];
   /** The folder whose `sharedDirs` are linked into each worktree. */
   sharedRoot: string;
 }

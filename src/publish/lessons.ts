@@ -2,8 +2,8 @@ import { listOwnPulls, openPull } from "../github/pulls.ts";
 import { acceptableRules, RULE_FILES, withRules } from "../knowledge/lessons.ts";
 import { type ProposedRule, ruleAudience } from "../records/knowledge.ts";
 import { Problem } from "../text/problem.ts";
+import { commitEdits, hasWindowsLineEnds } from "../workspace/commit-edits.ts";
 import { readAt } from "../workspace/commit-files.ts";
-import { commitTexts, hasWindowsLineEnds } from "../workspace/commit-texts.ts";
 import { fetchTips } from "../workspace/push.ts";
 import { paragraphs } from "./format.ts";
 import type { Publication } from "./publication.ts";
@@ -80,5 +80,6 @@ async function commitRules(
   }
   if (texts.size === 0) return undefined;
   const message = `Add rules learned from issue ${issue}\n\nIts reviews raised points that will apply again.`;
-  return commitTexts(repository, { parent, texts, message });
+  const edits = [...texts].map(([path, content]) => ({ path, content }));
+  return commitEdits(repository, { parent, edits, message });
 }

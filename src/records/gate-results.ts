@@ -140,6 +140,23 @@ export const reproduction = z.object({
   output: z.string().optional(),
 });
 
+/** All that tests and scripts have shown about one attempt. In a record, these keys stand directly in `bot`. */
+export const evidence = z.object({
+  tests: testLists.optional(),
+  suite: suiteTotals.optional(),
+  mutants: z.array(mutant).optional(),
+  reproduction: reproduction.optional(),
+  /** What is held against the change for want of proof. */
+  unproven: z.array(z.string()).optional(),
+  /** For a failed verify command, by name: whether it fails on the base too. */
+  fails_on_base: z.record(z.string(), z.boolean()).default({}),
+});
+
+export type Evidence = z.input<typeof evidence>;
+
+/** The evidence among a record's other keys. */
+export const evidenceIn = (bot: Evidence): Evidence => evidence.parse(bot);
+
 export const guardHit = z.object({
   guard: z.string(),
   action: z.enum(["block", "warn"]),

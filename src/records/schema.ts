@@ -74,15 +74,9 @@ const bot = z.looseObject({
   guard_hits: z.array(gate.guardHit).default([]),
   weakened_tests: z.array(gate.weakenedTest).default([]),
   proofs: z.array(gate.proof).default([]),
-  tests: gate.testLists.optional(),
-  suite: gate.suiteTotals.optional(),
-  mutants: z.array(gate.mutant).optional(),
-  reproduction: gate.reproduction.optional(),
-  /** What `requireProof` holds against the change, and whether the worker has been asked to put that right. */
-  unproven: z.array(z.string()).optional(),
+  ...gate.evidence.shape,
+  /** Whether the worker has been asked for the proof that the change lacks. */
   proof_asked: z.boolean().optional(),
-  /** For a failed verify command, by name: whether it fails on the base too. */
-  fails_on_base: z.record(z.string(), z.boolean()).default({}),
   reviews: z.array(gate.reviewerAnswer).default([]),
   /** Written files that the reviewers' prompt held only in part, or not at all. */
   unshown: z.array(z.string()).optional(),

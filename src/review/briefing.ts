@@ -1,6 +1,7 @@
 import {
   type ChangedFile,
   type CommandResult,
+  type Evidence,
   editedPaths,
   type GuardHit,
   hasFailed,
@@ -23,10 +24,7 @@ export interface Briefing {
   declaration: ScopeEntry[];
   verification: CommandResult[];
   proofs: Proof[];
-  tested?: Pick<
-    Partial<RunRecord["bot"]>,
-    "tests" | "mutants" | "unproven" | "reproduction" | "damage" | "submodule_edits"
-  >;
+  tested?: Evidence & Pick<Partial<RunRecord["bot"]>, "damage" | "submodule_edits">;
   weakened: WeakenedTest[];
   guardHits: GuardHit[];
   report: string;

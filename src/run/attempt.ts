@@ -2,6 +2,7 @@ import type { PassFailure } from "../engines/engine.ts";
 import type {
   ChangedFile,
   CommandResult,
+  Evidence,
   GuardHit,
   Proof,
   ScopeEntry,
@@ -50,6 +51,8 @@ export interface Remarks {
   report?: string;
   /** Measured lines for the SUMMARY. */
   summaryLines?: string[];
+  /** What tests and scripts have shown. It holds for this attempt alone. */
+  evidence?: Evidence;
   /** Keys for the record's `bot`. They carry over to later attempts. */
   details?: Partial<RunRecord["bot"]>;
 }
@@ -124,15 +127,7 @@ export class Attempt {
 
   /** An attempt that keeps what describes the work so far, and none of the verdicts on it. */
   anew(round: number): Attempt {
-    const { report, change } = this;
-    const verdicts = {
-      tests: undefined,
-      suite: undefined,
-      mutants: undefined,
-      unproven: undefined,
-      reproduction: undefined,
-    };
-    const details = { ...this.details, ...verdicts };
+    const { report, change, details } = this;
     return new Attempt(round, "worker")
       .with("start", { report, details, previous: this })
       .with("change", change);
@@ -162,6 +157,10 @@ export class Attempt {
     return this.remarks.stop;
   }
 
+  get evidence(): Evidence {
+    return this.remarks.evidence;
+  }
+
   get details(): Partial<RunRecord["bot"]> {
     return this.remarks.details;
   }
@@ -175,6 +174,7 @@ export function together(all: Remarks[]) {
     complaints: all.flatMap(({ complaints = [] }) => complaints),
     reservations: all.flatMap(({ reservations = [] }) => reservations),
     summaryLines: all.flatMap(({ summaryLines = [] }) => summaryLines),
+    evidence: Object.assign({}, ...all.map(({ evidence }) => evidence)) as Evidence,
     details: Object.assign({}, ...all.map(({ details }) => details)) as Partial<RunRecord["bot"]>,
   };
 }

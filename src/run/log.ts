@@ -1,7 +1,7 @@
 import { rmSync } from "node:fs";
+import type { Watcher } from "../checkout/index.ts";
 import { ownerOf } from "../processes/owner.ts";
 import type { Project } from "../project/open.ts";
-import type { Watcher } from "../project/shell.ts";
 import type { PassUsage, Phase, RunRecord } from "../records/schema.ts";
 import { type ActiveRun, belongingsOf } from "../workspace/active-runs.ts";
 import { writeState } from "../workspace/state-files.ts";

@@ -91,7 +91,7 @@ function passesAtOnce({ config, queue, subrun }: Work): number {
 
 /** Calls `start` with a sandbox, if the run has isolation. */
 function confined(
-  { isolation }: Work,
+  { checkout: { isolation } }: Work,
   { request, readable, variables }: Prepared,
   start: (confinement?: Confinement) => Promise<PassResult>,
 ): Promise<PassResult> {

@@ -1,5 +1,5 @@
+import { howItFailed, outputOf } from "../checkout/command.ts";
 import type { Mode } from "../config/modes.ts";
-import { howItFailed, outputOf } from "../project/shell.ts";
 import type { CommandResult, Verdict } from "../records/gate-results.ts";
 import { blockingFailure } from "../records/gate-results.ts";
 import type { RunRecord } from "../records/schema.ts";
@@ -97,7 +97,7 @@ function decide(attempt: Attempt, mode: Mode): Outcome {
   }
   const command = blockingFailure(attempt.verification);
   if (command) {
-    const { fails_on_base, tests } = attempt.details;
+    const { fails_on_base, tests } = attempt.evidence;
     const onBase = fails_on_base?.[command.name] && !tests?.broken.length;
     const remedy = onBase
       ? "It fails on the base too: fix that first, or stage guidance to fix it here."

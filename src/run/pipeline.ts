@@ -1,7 +1,6 @@
 import { rm } from "node:fs/promises";
 import type { Phase } from "../records/schema.ts";
 import { describeProblem, Problem } from "../text/problem.ts";
-import { keepWorktree, releaseWorktree } from "../workspace/pool.ts";
 import { assignmentOf } from "./assignment.ts";
 import type { Ending } from "./attempt.ts";
 import { together } from "./attempt.ts";
@@ -16,68 +15,73 @@ import { saveFinally } from "./record.ts";
 import { attemptUntilDone } from "./repair.ts";
 import type { Run, Work } from "./run.ts";
 import { note } from "./run.ts";
+
 /** Prepare → work, gates and repair → record. It throws only when the disk is full. */
 export async function carryOut(run: Run): Promise<FinishedRun> {
   announce(run);
   let work: Work | undefined;
-  // It is written while git checks the worktree out.
-  const assignment = assignmentOf(run);
-  const isWritten = Promise.allSettled([assignment]);
   try {
     const start: StartingPoint = run.strategy.base ? {} : await findStartingPoint(run);
     note(run, "start", { details: { started_from: start.published ?? null } });
-    work = await openWork(run, { ...start, assignment, commit: run.strategy.base });
-    await workOn(work, start.unfinished !== undefined);
+    work = await openWork(run, { ...start, assignment: await assignmentOf(run), commit: run.strategy.base });
+    await workOn(work, { continues: start.unfinished !== undefined });
   } catch (error) {
-    await run.bases.close();
     note(run, "end", { stop: stopForFault(error, work) });
+  } finally {
+    await Promise.all([run.bases.close(), work?.checkout.endNetwork()]);
   }
 
-  await Promise.all([isWritten, run.bases.close()]);
   // Scratch goes first: on a full disk that makes room for the record.
   await rm(run.scratch, { recursive: true, force: true });
   const finished = await saveFinally(run);
-  const wasStopped =
-    !run.project.repository.isCache &&
-    !run.strategy.base &&
-    run.latest.attempt.stop?.category === "cancelled";
-  if (work && (wasStopped || work.change.hasLooseEdits)) keepWorktree(work.change.worktree.path, run.name);
-  else if (work) await releaseWorktree(work.change.worktree.path);
+  await work?.checkout.close({ keptFor: isWorthKeeping(work) ? run.name : undefined });
   run.log.close();
   return finished;
 }
 
-async function workOn(work: Work, continues: boolean): Promise<void> {
-  const { strategy, latest, mode, change } = work;
-  const { record, report } = work.resumes ?? {};
-  const afterWorker =
-    record?.bot.unfinished_phase && !["setup", "worker"].includes(record.bot.unfinished_phase);
-  const workIsHere = !mode.changesCode || (continues && change.conflicts.length === 0);
-  const skipWorker = Boolean(afterWorker && report && workIsHere);
-  note(
-    work,
-    "start",
-    together([latest.attempt.remarks, skipWorker ? { report } : {}, (await strategy.start?.(work)) ?? {}]),
-  );
+/** A worktree stays if it holds edits that could not be committed, or if a person stopped the run to look at it. */
+function isWorthKeeping({ change, project, strategy, latest }: Work): boolean {
+  if (change.hasLooseEdits) return true;
+  const isLocalWork = !project.repository.isCache && !strategy.base;
+  return isLocalWork && latest.attempt.stop?.category === "cancelled";
+}
+
+async function workOn(work: Work, { continues }: { continues: boolean }): Promise<void> {
+  const { strategy, latest } = work;
+  const report = finishedWorkersReport(work, continues);
+  const skipWorker = report !== undefined;
+  const ofStrategy = (await strategy.start?.(work)) ?? {};
+  note(work, "start", together([latest.attempt.remarks, { report }, ofStrategy]));
   if (continues) await measure(work);
   await setUp(work);
-  if (!skipWorker && !latest.attempt.stop)
-    for (const gate of gates) if (!gate.whySkipped(work)) gate.begin?.(work);
 
-  const advice = (!skipWorker && !latest.attempt.stop && (await strategy.advise?.(work))) || [];
-  const advised = { ...work, assignment: [work.assignment, ...advice].join("\n\n") };
-  await (strategy.attempts ?? attemptUntilDone)(advised, { skipWorker });
+  const workerWillRun = !skipWorker && !latest.attempt.stop;
+  let { assignment } = work;
+  if (workerWillRun) {
+    for (const gate of gates) if (!gate.whySkipped(work)) gate.begin?.(work);
+    const advice = (await strategy.advise?.(work)) ?? [];
+    assignment = [assignment, ...advice].join("\n\n");
+  }
+  const attempts = strategy.attempts ?? attemptUntilDone;
+  await attempts({ ...work, assignment }, { skipWorker });
   note(work, "conclusion", (await strategy.conclude?.(work, latest.attempt)) ?? {});
+}
+
+/** Set when the run that this one resumes was cut short after its worker had finished, and that work is in place. */
+function finishedWorkersReport({ resumes, mode, change }: Work, continues: boolean): string | undefined {
+  const phase = resumes?.record.bot.unfinished_phase;
+  if (!phase || phase === "setup" || phase === "worker") return undefined;
+  const workIsHere = !mode.changesCode || (continues && change.conflicts.length === 0);
+  return (workIsHere && resumes.report) || undefined;
 }
 
 function announce(run: Run): void {
   const { config, mode, log, name } = run;
   const { engine } = workerChoice(config, run.request.options);
-  const phases: Phase[] = [
-    ...(config.setup.length > 0 ? (["setup"] as const) : []),
-    ...(run.strategy.base ? [] : (["worker"] as const)),
-    ...gates.filter((gate) => !gate.whySkipped(run)).map((gate) => gate.name),
-  ];
+  const phases: Phase[] = [];
+  if (config.setup.length > 0) phases.push("setup");
+  if (!run.strategy.base) phases.push("worker");
+  for (const gate of gates) if (!gate.whySkipped(run)) phases.push(gate.name);
   log.note("run_started", { run_id: run.id, issue_number: run.thread.number, mode: mode.name, engine });
   run.onEvent({ type: "run_started", mode: mode.name, name, engine, phases });
   for (const warning of run.project.warnings) log.warn(warning);

@@ -1,14 +1,12 @@
+import { Checkout } from "../checkout/index.ts";
 import { inStyle } from "../project/conventions.ts";
 import { MovingBase } from "../project/moving-base.ts";
-import { Setup } from "../project/setup.ts";
-import { shellIn } from "../project/shell.ts";
 import { issueBranch, WIP_MARKER, wipBranch } from "../records/branches.ts";
 import { listed } from "../text/fence.ts";
 import { plural } from "../text/plural.ts";
 import { Problem, unfitMachine } from "../text/problem.ts";
 import { Change } from "../workspace/change.ts";
 import { CHECKPOINT_SUBJECT, commitMessage } from "../workspace/commit-message.ts";
-import { leaseWorktree, releaseWorktree } from "../workspace/pool.ts";
 import { remoteRef } from "../workspace/repository.ts";
 import { setupFailed } from "./outcome.ts";
 import { inPhase } from "./phase.ts";
@@ -60,57 +58,47 @@ export async function findStartingPoint({
   return { published, unfinished: message.startsWith(WIP_MARKER) ? parents[0] : wip };
 }
 
-/** Leases a worktree and brings it to where the worker should begin. The caller releases it. */
+/** Opens a checkout and brings it to where the worker should begin. The caller closes it. */
 export async function openWork(
   run: Run,
-  {
-    published,
-    unfinished,
-    assignment,
-    commit = run.project.baseCommit,
-  }: StartingPoint & { assignment: string | Promise<string>; commit?: string },
+  start: StartingPoint & { assignment: string; commit?: string },
 ): Promise<Work> {
-  const { project, mode, thread, signal, log } = run;
-  const { repository } = project;
-  const warn = (message: string) => log.warn(message);
-  const worktree = await leaseWorktree(
-    repository,
-    project.config.isolation.enabled ? project.baseCommit : (published ?? commit),
-  );
+  const { project, signal, log } = run;
+  const { commit = project.baseCommit } = start;
+  const checkout = await Checkout.open(project, start.published ?? commit, log.watcher(signal));
   try {
-    const { shell, isolation } = await shellIn(project, worktree, log.watcher(signal));
-    // Only now, since submodules are fetched on checkout.
-    if (isolation && (published ?? commit) !== project.baseCommit)
-      await worktree.checkout(published ?? commit);
-    const base = published ? ((await repository.mergeBases(published, commit))[0] ?? commit) : commit;
-    const title = `${mode.name[0]}${mode.name.slice(1).toLowerCase()}: ${thread.title.trim() || "no title"}`;
-    const change = new Change({ repository, worktree, base, published, message: messageFrom(run, [title]) });
-    const conflicts = await change.rebase(commit);
-    if (conflicts.length > 0 && !mode.changesCode)
-      warn(
-        `The issue's branch conflicts with the base in ${listed(conflicts)}, so it was read without the base's newer commits.`,
-      );
-    if (unfinished) {
-      await change.continueFrom(unfinished);
-      const { message } = await repository.describe(change.head);
-      if (change.head !== change.reference && !message.startsWith(CHECKPOINT_SUBJECT))
-        change.message = message;
-    }
+    const change = await openChange(run, checkout, { ...start, commit });
     for (const pull of run.request.options.with ?? []) await mergePull(run, change, pull);
-    const setup = new Setup({ project, worktree, shell, warn });
-    return {
-      ...run,
-      assignment: await assignment,
-      change,
-      shell,
-      isolation,
-      setup,
-      base: new MovingBase(project, commit, warn),
-    };
+    const base = new MovingBase(project, commit, (message) => log.warn(message));
+    return { ...run, assignment: start.assignment, change, checkout, base };
   } catch (error) {
-    await releaseWorktree(worktree.path);
+    await checkout.close();
     throw error;
   }
+}
+
+async function openChange(
+  run: Run,
+  { worktree }: Checkout,
+  { published, unfinished, commit }: StartingPoint & { commit: string },
+): Promise<Change> {
+  const { project, mode, thread, log } = run;
+  const { repository } = project;
+  const [base = commit] = published ? await repository.mergeBases(published, commit) : [];
+  const title = `${mode.name[0]}${mode.name.slice(1).toLowerCase()}: ${thread.title.trim() || "no title"}`;
+  const change = new Change({ repository, worktree, base, published, message: messageFrom(run, [title]) });
+  const conflicts = await change.rebase(commit);
+  if (conflicts.length > 0 && !mode.changesCode) {
+    log.warn(
+      `The issue's branch conflicts with the base in ${listed(conflicts)}, so it was read without the base's newer commits.`,
+    );
+  }
+  if (unfinished) {
+    await change.continueFrom(unfinished);
+    const { message } = await repository.describe(change.head);
+    if (change.head !== change.reference && !message.startsWith(CHECKPOINT_SUBJECT)) change.message = message;
+  }
+  return change;
 }
 
 /** The first line of `texts` is the subject. */
@@ -130,15 +118,28 @@ export async function setUp(work: Work): Promise<void> {
   const { setup, sharedDirs } = work.config;
   if (setup.length + sharedDirs.length === 0) return;
   await inPhase(work, "setup", async () => {
-    const { cached, failure } = await work.setup.install(work.change.head);
-    // Unfinished work that breaks set-up is the worker's to mend.
-    const isWorkers =
-      failure &&
-      work.mode.changesCode &&
-      (await work.setup.fallBack(work.change.footing.base, work.change.head));
-    note(work, "setup", { stop: failure && !isWorkers ? setupFailed(failure) : undefined });
+    const { cached, failure, isUsable } = await setUpForWorker(work);
+    note(work, "setup", { stop: failure && !isUsable ? setupFailed(failure) : undefined });
     return { ok: !failure, detail: `${plural(setup.length, "command")}, ${cached} from the cache` };
   });
+}
+
+/** Unfinished work that breaks set-up is the worker's to mend, so it then gets what the base installs. */
+async function setUpForWorker({ checkout, change, mode }: Work) {
+  const { head, footing } = change;
+  const result = await checkout.setUp(head);
+  const mayFallBack = result.failure && mode.changesCode && footing.base !== head;
+  const { failure } = mayFallBack ? await checkout.setUp(footing.base) : result;
+  // What set-up wrote into tracked files must not be committed as the worker's.
+  await change.worktree.checkout(head);
+  return { ...result, isUsable: !failure };
+}
+
+/** Before a repair: an edit of the worker's, or a newer base, may list other dependencies than are installed. */
+export async function refreshDependencies(work: Work): Promise<void> {
+  const { checkout, change, config } = work;
+  if (config.setup.length > 0 && (await checkout.lacksDependenciesOf(change.head)))
+    await setUpForWorker(work);
 }
 
 async function mergePull({ project, log }: Run, change: Change, pull: number): Promise<void> {

@@ -104,8 +104,11 @@ function describe(run: Run, attempt: Attempt): FinishedRun {
     scope_declaration: change.declaration,
     scope_report: change.scope,
     bot: {
-      ...{ started_from: null, dropped_edits: [], fails_on_base: {} },
+      started_from: null,
+      dropped_edits: [],
+      fails_on_base: {},
       ...attempt.details,
+      ...attempt.evidence,
       version: 1,
       trigger: run.request,
       base_branch: project.baseBranch,

@@ -1,14 +1,12 @@
 import type { LimitFunction } from "p-limit";
+import type { Checkout } from "../checkout/index.ts";
 import type { Mode } from "../config/modes.ts";
 import type { Config } from "../config/schema.ts";
 import type { PassFailure } from "../engines/engine.ts";
 import type { BaseResults } from "../evidence/base-results.ts";
-import type { Isolation } from "../isolation/index.ts";
 import type { MovingBase } from "../project/moving-base.ts";
 import type { Project } from "../project/open.ts";
 import type { Rules } from "../project/rules.ts";
-import type { Setup } from "../project/setup.ts";
-import type { Shell } from "../project/shell.ts";
 import type { Request } from "../records/request.ts";
 import type { RunRecord } from "../records/schema.ts";
 import type { StoredRun } from "../records/store.ts";
@@ -75,15 +73,14 @@ export function note<Name extends Step>({ latest }: Run, step: Name, result: Res
 
 export const roundsOf = ({ request, config }: Run) => request.options.rounds ?? config.maxRounds;
 
-/** A run with its worktree. */
+/** A run with its checkout. */
 export interface Work extends Run {
   /** The issue as passes are told it. */
   readonly assignment: string;
   readonly change: Change;
   readonly base: MovingBase;
-  readonly shell: Shell;
-  readonly isolation?: Isolation;
-  readonly setup: Setup;
+  /** Where the worker works, and where reviewers read. The change's worktree is this checkout's. */
+  readonly checkout: Checkout;
 }
 
 /** How a phase went, in a few words for the progress display. */

@@ -23,7 +23,7 @@ export function workerInstructions(work: Work): string {
     rules,
     mode,
     thread,
-    isolation,
+    checkout: { isolation },
     strategy: { prompt },
   } = work;
   const { style, template } = rules.conventions;

@@ -120,7 +120,7 @@ async function name(work: Work): Promise<Details> {
 }
 
 /** Of the worker's own commits, oldest first. A confined worker made them in a git folder that only confined git may read. */
-async function commitMessages({ isolation, change, shell }: Work): Promise<string[]> {
+async function commitMessages({ checkout: { isolation, shell }, change }: Work): Promise<string[]> {
   if (!isolation) return change.worktree.messagesSince(change.head);
   const cmd = `git log -z --reverse --format=%B ${change.head}..HEAD --`;
   const { stdout_excerpt } = await shell({ name: "log", cmd, on_failure: "warn", timeout_ms: 60_000 });

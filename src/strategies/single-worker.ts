@@ -1,3 +1,4 @@
+import { withCheckout } from "../checkout/index.ts";
 import type { Mode } from "../config/modes.ts";
 import { reproduce, reproductionLine, scriptIn } from "../evidence/reproduction.ts";
 import { describeCitation } from "../knowledge/citations/checker.ts";
@@ -34,19 +35,19 @@ export const singleWorker = ({ name }: Mode): Strategy => ({
 });
 
 /** Runs an investigation's script on the base. It is a model's code, so only confined. */
-const runReproduction: ReportCheck = async ({ config, change, shell, log, setup }, { report = "" }) => {
+const runReproduction: ReportCheck = async ({ project, config, change, log, signal }, { report = "" }) => {
   const script = scriptIn(report);
   if (!script) return {};
   if (!config.isolation.enabled) {
     log.warn("The report's reproduction script was not run, because `isolation.enabled` is not set.");
     return {};
   }
-  await change.worktree.checkout(change.footing.base);
-  await change.worktree.clean();
-  const ran = (await setup.refresh(change.footing.base)) ? undefined : await reproduce(shell, script);
-  await change.restore();
-  const reproduction = { script, on_base: ran?.outcome ?? "did_not_run", output: ran?.output };
-  return { details: { reproduction }, summaryLines: [reproductionLine(reproduction)] };
+  const { base } = change.footing;
+  const ran = await withCheckout(project, base, log.watcher(signal), (checkout) =>
+    reproduce(checkout, base, script),
+  );
+  const reproduction = { script, on_base: ran.outcome, output: ran.output };
+  return { evidence: { reproduction }, summaryLines: [reproductionLine(reproduction)] };
 };
 
 /** Checks a worker's quotes, and takes what is worth remembering from its report. */

@@ -5,14 +5,13 @@ import { attemptUntilDone } from "../run/repair.ts";
 import type { Run, Work } from "../run/run.ts";
 import { note } from "../run/run.ts";
 import { belongingsOf } from "../workspace/active-runs.ts";
-import { releaseWorktree } from "../workspace/pool.ts";
 
 type Differences = Partial<Pick<Run, "mode" | "config" | "request">> &
   Required<Pick<Run, "strategy" | "subrun">>;
 
 /**
- * Has a step or a candidate worked on in a worktree of its own. It starts from `commit`, goes through the repair
- * loop, and shares the run's queue and budget. The caller releases its worktree.
+ * Has a step or a candidate worked on in a checkout of its own. It starts from `commit`, goes through the repair
+ * loop, and shares the run's queue and budget. The caller releases its checkout.
  */
 export async function carryOutSubrun(
   whole: Run,
@@ -37,7 +36,7 @@ export async function carryOutSubrun(
   }
 }
 
-export const release = ({ change }: Work) => releaseWorktree(change.worktree.path);
+export const release = ({ checkout }: Work) => checkout.close();
 
 /** Keeps a subrun's commit on this machine. */
 export function keepCommit(

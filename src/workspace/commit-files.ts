@@ -75,3 +75,8 @@ export async function pathsAt(git: Git, commit: string): Promise<string[]> {
     .split("\0")
     .filter(Boolean);
 }
+
+/** Every file of a commit, as its mode, its type, its id, a tab and its path. */
+export function entriesAt(git: Git, commit: string): Promise<string[]> {
+  return git.list(["ls-tree", "-r", "-z", "--full-tree", commit]);
+}

@@ -25,6 +25,8 @@ export class Worktree {
   submodulesOf: string | undefined;
   /** The repositories that the last snapshot left out, since they are no submodules. */
   nestedRepositories: string[] = [];
+  /** The commit that it was last brought to. */
+  commit: string | undefined;
   readonly gitFolder: string;
   readonly git: Git;
   private readonly repository: Repository;
@@ -129,6 +131,7 @@ export class Worktree {
   /** Shows `commit` as HEAD, with nothing staged, to the next pass's own git commands. */
   async pointAt(commit: string): Promise<void> {
     await this.setHead(commit);
+    this.commit = commit;
     const index = join(this.gitFolder, "index");
     await rm(`${index}.lock`, { force: true });
     await copyFile(`${this.path}.index`, index);
@@ -185,13 +188,22 @@ export class Worktree {
     ];
   }
 
-  /** Replaces a plain file's content. Returns false for anything else, since a link could lead anywhere. */
-  async overwrite(path: string, content: string | Buffer): Promise<boolean> {
-    const file = join(await realpath(this.path), path);
-    const stats = (await realpath(file).catch(() => "")) === file ? await lstat(file) : undefined;
-    if (!stats?.isFile() || stats.nlink > 1) return false;
-    await writeFile(file, content);
-    return true;
+  /** Whether a tracked path is a plain file with one name. A link could lead anywhere. */
+  async isPlainFile(path: string): Promise<boolean> {
+    const file = join(this.path, path);
+    const stats = (await this.holds(file)) ? await lstat(file).catch(() => undefined) : undefined;
+    return stats?.isFile() === true && stats.nlink === 1;
+  }
+
+  /** Whether the folders on the way to an absolute path are really the worktree's, and none is a link. */
+  async holds(path: string): Promise<boolean> {
+    const expected = join(await realpath(this.path), relative(this.path, dirname(path)));
+    return (await realpath(dirname(path)).catch(() => "")) === expected;
+  }
+
+  /** Replaces a plain file's content, and leaves anything else alone. */
+  async overwrite(path: string, content: string | Buffer): Promise<void> {
+    if (await this.isPlainFile(path)) await writeFile(join(this.path, path), content);
   }
 
   /** The tracked files that differ from what was last checked out or recorded. */

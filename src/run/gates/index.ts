@@ -1,6 +1,6 @@
 import type { Phase } from "../../records/schema.ts";
 import { readSummary } from "../../report/summary.ts";
-import type { Step } from "../attempt.ts";
+import type { Attempt, Step } from "../attempt.ts";
 import { inPhase } from "../phase.ts";
 import type { Work } from "../run.ts";
 import { note } from "../run.ts";
@@ -21,28 +21,31 @@ export async function passGates(work: Work): Promise<void> {
     for (const gate of gates) if (!gate.whySkipped(work) && (await halts(work, gate))) break;
   }
   if (latest.attempt.stop) return;
-  // These two can be taken up again without repeating what came before.
-  const unfinished = !hasSummary
-    ? "worker"
-    : latest.attempt.of("review")?.verdict === "unknown"
-      ? "review"
-      : null;
-  latest.attempt = latest.attempt.in(unfinished);
+  latest.attempt = latest.attempt.in(unfinishedPhase(latest.attempt, hasSummary));
 }
 
+/** These two can be taken up again without repeating what came before. */
+function unfinishedPhase(attempt: Attempt, hasSummary: boolean): Phase | null {
+  if (!hasSummary) return "worker";
+  return attempt.of("review")?.verdict === "unknown" ? "review" : null;
+}
+
+/** Runs one gate, or recalls its result, and says whether it keeps the later ones from running. */
 async function halts(work: Work, gate: Gate<Step & Phase>): Promise<boolean> {
-  const recalled = !work.latest.attempt.stop && gate.recall?.(work, work.latest.attempt);
-  if (recalled) note(work, gate.name, recalled);
-  let halted = false;
-  if (!recalled) {
-    await inPhase(work, gate.name, async () => {
-      const { head } = work.change;
-      const result = await gate.check(work, work.latest.attempt);
-      note(work, gate.name, result);
-      if (work.change.head !== head) await measure(work);
-      halted = result.halts ?? false;
-      return result;
-    });
+  if (work.latest.attempt.stop) return true;
+  const recalled = gate.recall?.(work, work.latest.attempt);
+  if (recalled) {
+    note(work, gate.name, recalled);
+    return false;
   }
+  let halted = false;
+  await inPhase(work, gate.name, async () => {
+    const { head } = work.change;
+    const result = await gate.check(work, work.latest.attempt);
+    note(work, gate.name, result);
+    if (work.change.head !== head) await measure(work);
+    halted = result.halts ?? false;
+    return result;
+  });
   return halted;
 }

@@ -35,7 +35,7 @@ export const reviewGate: Gate<"review"> = {
       diff,
       verification: earlier.verification,
       proofs: earlier.of("verify")?.proofs ?? [],
-      tested: earlier.details,
+      tested: { ...earlier.details, ...earlier.evidence },
       report: earlier.report ?? "",
       assignment: work.assignment,
       reviewers: rules.reviewers,

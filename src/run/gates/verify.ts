@@ -1,22 +1,19 @@
+import { howItFailed, outputOf } from "../../checkout/command.ts";
+import { type Checkout, withCheckout } from "../../checkout/index.ts";
 import { partsOf } from "../../evidence/change-parts.ts";
 import { evidenceLines, failureComplaint, proofComplaint, whyUnproven } from "../../evidence/complaints.ts";
-import { inquire, wantsEvidence } from "../../evidence/index.ts";
-import type { Inquiry } from "../../evidence/on-change.ts";
+import { type Findings, gatherEvidence } from "../../evidence/index.ts";
 import { reproduce, reproductionIn, reproductionLine } from "../../evidence/reproduction.ts";
-import { howItFailed, outputOf } from "../../project/shell.ts";
-import type { CommandResult, Proof } from "../../records/gate-results.ts";
-import { blockingFailure, hasFailed } from "../../records/gate-results.ts";
-import type { RunRecord } from "../../records/schema.ts";
+import { wantsEvidence } from "../../evidence/verification.ts";
+import type { CommandResult, Evidence, Proof, Reproduction } from "../../records/gate-results.ts";
+import { blockingFailure, evidenceIn, hasFailed } from "../../records/gate-results.ts";
 import { listed } from "../../text/fence.ts";
-import type { Ending, Remarks, Result } from "../attempt.ts";
+import type { Attempt, Complaint, Ending, Result } from "../attempt.ts";
 import { ending } from "../attempt.ts";
 import { setupFailed } from "../outcome.ts";
 import type { Run, Work } from "../run.ts";
 import { roundsOf } from "../run.ts";
-import type { Gate } from "./gate.ts";
-
-const reproductionFor = ({ config, mode, history, subrun }: Run) =>
-  config.isolation.enabled && mode.name === "IMPLEMENT" && !subrun ? reproductionIn(history) : undefined;
+import type { Checked, Gate } from "./gate.ts";
 
 /** Runs the verify commands on exactly the change's commit, then asks the base what the results mean. */
 export const verifyGate: Gate<"verify"> = {
@@ -28,148 +25,161 @@ export const verifyGate: Gate<"verify"> = {
       return "because a fork's code runs only with isolation on";
     if (!config.verify.enabled) return "switched off in the config";
     if (!mode.verify) return `not part of ${mode.name}`;
-    return config.verify.commands.length === 0 && !reproductionFor(run)
-      ? "no commands are configured"
-      : undefined;
+    if (config.verify.commands.length === 0 && !reproductionFor(run)) return "no commands are configured";
+    return undefined;
   },
 
-  // Beside an unconfined worker, a suite could meet its ports, so that needs one of the keys. Shared folders rule it out.
   begin({ config: { verify, isolation, sharedDirs }, bases, change, mode }) {
+    // Beside an unconfined worker, a suite could meet its ports, so that needs one of the keys.
     const isWanted =
       wantsEvidence(verify) || (isolation.enabled && verify.commands.some(({ proves }) => proves));
-    if (isWanted && mode.changesCode && sharedDirs.length === 0 && verify.commands.length > 0)
-      void bases.of(change.footing.base, verify);
+    const canRunBeside = sharedDirs.length === 0 && verify.commands.length > 0;
+    if (isWanted && canRunBeside && mode.changesCode) void bases.of(change.footing.base, verify);
   },
 
-  recall({ resumes, config }, attempt) {
-    const { head } = attempt.change;
-    const previous = attempt.of("start")?.previous;
-    const asked = previous?.change.head === head ? previous?.of("verify") : undefined;
-    if (asked?.complaints?.length && asked.complaints.every(({ once }) => once))
-      return { ...asked, complaints: [] };
-    // A retry after a failed review does not verify the same commit twice.
-    const { bot, verification = [] } = resumes?.record ?? {};
-    const same = (commands: { cmd: string }[]) => commands.map(({ cmd }) => cmd).join("\0");
-    if (
-      bot?.unfinished_phase !== "review" ||
-      bot.head_commit !== head ||
-      same(verification) !== same(config.verify.commands)
-    )
-      return undefined;
-    const { tests, suite, mutants, reproduction, fails_on_base, unproven } = bot;
-    return resultOf(verification, bot.proofs, {
-      tests,
-      suite,
-      mutants,
-      reproduction,
-      fails_on_base,
-      unproven,
-    });
-  },
+  recall: (run, attempt) => askedOnce(attempt) ?? fromInterruptedRun(run, attempt),
 
   async check(work, earlier) {
-    const { change, config, project, mode, log } = work;
-    await change.worktree.clean();
-    const setupFailure = await work.setup.refresh(change.head);
-    if (setupFailure) {
-      await change.restore();
-      return {
-        commands: [],
-        proofs: [],
-        setupFailure,
-        ...(await blameSetup(work, setupFailure)),
-        halts: true,
-        ok: false,
-        detail: "set-up failed",
-      };
-    }
-    const parts = await partsOf(project, config.testPaths, change.footing.base, change.head);
-    const inquiry: Inquiry = {
-      ...{ project, parts, worktree: change.worktree, verify: config.verify },
-      ...{ shell: work.shell, bases: work.bases, signal: work.signal },
-      warn: (message) => log.warn(message),
-      progress: (message) => work.onEvent({ type: "progress", message }),
-    };
-    const found = await inquire(inquiry, {
-      changesCode: mode.changesCode,
-      comparesAll: work.strategy.base !== undefined,
-    }).finally(() => change.restore());
-    const { tests, suite, planted } = found;
-    // In IMPLEMENT, the test that is still red may be the very one that the issue is about.
-    const mayExcuse = mode.name !== "IMPLEMENT" || Boolean(tests?.fixed.length) || Boolean(planted?.proven);
-    const commands = found.commands.map((result) =>
-      result.excused === "base_failing" && !mayExcuse ? { ...result, excused: undefined } : result,
-    );
-    const failure = blockingFailure(commands);
-    const earlierScript = failure || work.interruption() ? undefined : reproductionFor(work);
-    const reproduced = earlierScript?.script
-      ? await reproduce(work.shell, earlierScript.script).finally(() => change.restore())
-      : undefined;
-    if (planted?.capped)
-      log.warn(
-        `The time for planted faults ran out after ${planted.mutants.length} of ${config.verify.mutants}.`,
-      );
-    const unproven =
-      failure || !config.verify.requireProof || commands.length === 0 ? [] : whyUnproven(mode, parts, found);
-    const asks = unproven.length > 0 && !earlier.details.proof_asked && earlier.round < roundsOf(work);
-    const result = resultOf(commands, found.proofs, {
-      ...{ tests, suite, mutants: planted?.mutants, fails_on_base: found.failsOnBase },
-      unproven: unproven.length > 0 ? unproven : undefined,
-      proof_asked: earlier.details.proof_asked || asks || undefined,
-      reproduction: earlierScript &&
-        reproduced && { ...earlierScript, on_change: reproduced.outcome, output: reproduced.output },
-    });
-    return {
-      ...result,
-      complaints: failure
-        ? [failureComplaint(failure, found, config.verify)]
-        : asks
-          ? [proofComplaint(unproven, found)]
-          : [],
-      // Nobody repairs a given change in this run, so its author gets the review as well.
-      halts: (failure !== undefined && !work.strategy.base) || asks,
-      ok: !failure,
-      detail: `${commands.filter((each) => !hasFailed(each)).length}/${config.verify.commands.length} passed`,
-    };
+    const { project, change, checkout, strategy, log, signal } = work;
+    // No worker has touched the checkout of a given change, so it serves for the trials.
+    if (strategy.base) return verify(work, earlier, checkout).finally(() => change.restore());
+    // Two set-ups at once would compete for the network, and both would miss the cache.
+    await work.bases.idle();
+    return withCheckout(project, change.head, log.watcher(signal), (own) => verify(work, earlier, own));
   },
 };
 
-function resultOf(
-  commands: CommandResult[],
-  proofs: Proof[],
-  details: Partial<RunRecord["bot"]>,
-): Result<"verify"> {
-  const { tests, unproven, reproduction } = details;
-  const reservations: Ending[] = [];
-  if (unproven)
-    reservations.push(
-      ending(
-        "unproven",
-        unproven.join(" "),
-        "Check the change yourself, or stage guidance on the test that it needs.",
-      ),
-    );
-  if (
-    !blockingFailure(commands) &&
-    commands.some(({ excused, on_failure }) => excused === "base_failing" && on_failure === "block")
-  ) {
-    const message = `These tests fail on the base too, and still do: ${listed(tests?.already_failing ?? [])}.`;
-    reservations.push(
-      ending(
-        "base_failing",
-        message,
-        "Check that they have nothing to do with this change, and mend them on the base.",
-      ),
-    );
-  }
-  const summaryLines = [...evidenceLines(details), ...(reproduction ? [reproductionLine(reproduction)] : [])];
-  return { commands, proofs, details, reservations, summaryLines };
+function reproductionFor({ config, mode, history, subrun }: Run): Reproduction | undefined {
+  return config.isolation.enabled && mode.name === "IMPLEMENT" && !subrun
+    ? reproductionIn(history)
+    : undefined;
 }
 
-/** A set-up that fails with the change and works without it is the worker's to mend. */
-async function blameSetup({ mode, setup, change }: Work, failure: CommandResult): Promise<Remarks> {
-  if (!mode.changesCode || !(await setup.fallBack(change.footing.base, change.head)))
-    return { stop: setupFailed(failure) };
-  const explanation = `$ ${failure.cmd}\nIt ${howItFailed(failure)} with your change, and passes without it. If you changed a dependency, bring the lockfile in step.\n${outputOf(failure)}`;
-  return { complaints: [{ title: `set-up failed (${failure.name})`, explanation }] };
+/** The worker was asked once for more, and has left the commit as it was. */
+function askedOnce(attempt: Attempt): Result<"verify"> | undefined {
+  const previous = attempt.of("start")?.previous;
+  if (previous?.change.head !== attempt.change.head) return undefined;
+  const result = previous?.of("verify");
+  if (!result?.complaints?.length || !result.complaints.every(({ once }) => once)) return undefined;
+  return { ...result, complaints: [] };
+}
+
+/** A retry after a failed review does not verify the same commit twice. */
+function fromInterruptedRun({ resumes, config }: Run, attempt: Attempt): Result<"verify"> | undefined {
+  if (!resumes) return undefined;
+  const { bot, verification } = resumes.record;
+  const lines = (commands: { cmd: string }[]) => commands.map(({ cmd }) => cmd).join("\0");
+  const isSame =
+    bot.head_commit === attempt.change.head && lines(verification) === lines(config.verify.commands);
+  if (bot.unfinished_phase !== "review" || !isSame) return undefined;
+  return resultOf(verification, bot.proofs, evidenceIn(bot));
+}
+
+async function verify(work: Work, earlier: Attempt, checkout: Checkout): Promise<Checked<"verify">> {
+  const { change, config, project, mode, log, bases, signal } = work;
+  const setupFailure = await checkout.readyFor(change.head);
+  if (setupFailure) return blameSetup(work, checkout, setupFailure);
+
+  const parts = await partsOf(project, config.testPaths, change.footing.base, change.head);
+  const found = await gatherEvidence(
+    {
+      project,
+      checkout,
+      verify: config.verify,
+      parts,
+      bases,
+      signal,
+      warn: (message) => log.warn(message),
+      progress: (message) => work.onEvent({ type: "progress", message }),
+    },
+    { changesCode: mode.changesCode, comparesAll: work.strategy.base !== undefined },
+  );
+  const commands = withoutUnearnedExcuses(work, found);
+  const failure = blockingFailure(commands);
+  const needsProof = !failure && config.verify.requireProof && commands.length > 0;
+  const unproven = needsProof ? whyUnproven(mode, parts, found) : [];
+  const asksForProof = unproven.length > 0 && !earlier.details.proof_asked && earlier.round < roundsOf(work);
+
+  const complaints: Complaint[] = [];
+  if (failure) complaints.push(failureComplaint(failure, found, config.verify));
+  if (asksForProof) complaints.push(proofComplaint(unproven, found));
+  const evidence: Evidence = {
+    tests: found.tests,
+    suite: found.suite,
+    mutants: found.planted?.mutants,
+    fails_on_base: found.failsOnBase,
+    unproven: unproven.length > 0 ? unproven : undefined,
+    reproduction: failure ? undefined : await reproduceOnChange(work, checkout),
+  };
+  // Nobody repairs a given change in this run, so its author gets the review as well.
+  const isSentBack = failure !== undefined && !work.strategy.base;
+  return {
+    ...resultOf(commands, found.proofs, evidence),
+    details: asksForProof ? { proof_asked: true } : {},
+    complaints,
+    halts: isSentBack || asksForProof,
+    ok: !failure,
+    detail: `${commands.filter((each) => !hasFailed(each)).length}/${config.verify.commands.length} passed`,
+  };
+}
+
+/** In IMPLEMENT, the test that is still red may be the very one that the issue is about. So it takes proof to excuse it. */
+function withoutUnearnedExcuses({ mode }: Work, { commands, tests, planted }: Findings): CommandResult[] {
+  const isProven = Boolean(tests?.fixed.length || planted?.proven);
+  if (mode.name !== "IMPLEMENT" || isProven) return commands;
+  return commands.map((result) =>
+    result.excused === "base_failing" ? { ...result, excused: undefined } : result,
+  );
+}
+
+async function reproduceOnChange(work: Work, checkout: Checkout): Promise<Reproduction | undefined> {
+  const earlier = reproductionFor(work);
+  if (!earlier?.script || work.interruption()) return undefined;
+  const { outcome, output } = await reproduce(checkout, work.change.head, earlier.script);
+  return { ...earlier, on_change: outcome, output };
+}
+
+function resultOf(commands: CommandResult[], proofs: Proof[], evidence: Evidence): Result<"verify"> {
+  const { tests, unproven, reproduction } = evidence;
+  const reservations: Ending[] = [];
+  if (unproven) {
+    const remedy = "Check the change yourself, or stage guidance on the test that it needs.";
+    reservations.push(ending("unproven", unproven.join(" "), remedy));
+  }
+  const hasOldFailures = commands.some(
+    ({ excused, on_failure }) => excused === "base_failing" && on_failure === "block",
+  );
+  if (hasOldFailures && !blockingFailure(commands)) {
+    const message = `These tests fail on the base too, and still do: ${listed(tests?.already_failing ?? [])}.`;
+    const remedy = "Check that they have nothing to do with this change, and mend them on the base.";
+    reservations.push(ending("base_failing", message, remedy));
+  }
+  const summaryLines = evidenceLines(evidence);
+  if (reproduction) summaryLines.push(reproductionLine(reproduction));
+  return { commands, proofs, evidence, reservations, summaryLines };
+}
+
+/** A set-up that fails with the change and works without it is the worker's to mend. Any other is the machine's. */
+async function blameSetup(
+  { mode, change }: Work,
+  checkout: Checkout,
+  failure: CommandResult,
+): Promise<Checked<"verify">> {
+  const { base } = change.footing;
+  const result = {
+    commands: [],
+    proofs: [],
+    setupFailure: failure,
+    halts: true,
+    ok: false,
+    detail: "set-up failed",
+  };
+  const worksOnBase = mode.changesCode && base !== change.head && !(await checkout.readyFor(base));
+  if (!worksOnBase) return { ...result, stop: setupFailed(failure) };
+  const explanation = [
+    `$ ${failure.cmd}`,
+    `It ${howItFailed(failure)} with your change, and passes without it. If you changed a dependency, bring the lockfile in step.`,
+    outputOf(failure),
+  ].join("\n");
+  return { ...result, complaints: [{ title: `set-up failed (${failure.name})`, explanation }] };
 }

@@ -1,5 +1,6 @@
+import { howItFailed } from "../../checkout/command.ts";
+import { type Checkout, withCheckout } from "../../checkout/index.ts";
 import type { Config } from "../../config/schema.ts";
-import { howItFailed } from "../../project/shell.ts";
 import { hasFailed } from "../../records/gate-results.ts";
 import type { Measurement } from "../../records/teamwork.ts";
 import type { Work } from "../../run/run.ts";
@@ -29,23 +30,29 @@ export function gainOver(base: Measurement, candidate: Measurement, goal: Metric
   return { gain, counts: gain > Math.max(base.spread, candidate.spread) };
 }
 
-/** Measures the work's commit, or says why it could not. */
-export async function measureMetric(
-  work: Work,
+/** Measures the work's commit in a checkout that no worker has touched, or says why it could not. */
+export function measureMetric(
+  { project, change, log, signal }: Work,
+  metric: Metric,
+): Promise<Measurement | string> {
+  return withCheckout(project, change.head, log.watcher(signal), async (checkout) => {
+    const failure = await checkout.readyFor(change.head);
+    return failure ? `set-up ${howItFailed(failure)}` : measureIn(checkout, metric);
+  });
+}
+
+async function measureIn(
+  { shell }: Checkout,
   { name, cmd, runs, timeout_ms }: Metric,
 ): Promise<Measurement | string> {
-  await work.change.restore();
-  const failure = await work.setup.refresh(work.change.head);
-  if (failure) return `set-up ${howItFailed(failure)}`;
   const values: number[] = [];
   while (values.length < runs) {
-    const result = await work.shell({ name, cmd, timeout_ms, on_failure: "block" });
+    const result = await shell({ name, cmd, timeout_ms, on_failure: "block" });
     if (hasFailed(result))
       return result.timed_out ? "the metric ran out of time" : `the metric exited with ${result.exit_code}`;
     const value = lastNumber(result.stdout_excerpt) ?? lastNumber(result.stderr_excerpt);
     if (value === undefined) return "the metric printed no number";
     values.push(value);
   }
-  await work.change.restore();
   return summarise(values);
 }

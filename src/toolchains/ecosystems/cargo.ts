@@ -10,6 +10,7 @@ export const cargo: Ecosystem = {
   marker: /^Cargo\.toml$/,
   manifests: ["Cargo.toml"],
   lockfiles: ["Cargo.lock"],
+  install: { step: /^cargo fetch\b/, reads: async () => ["**/.cargo/**"] },
   registries: ["index.crates.io", "static.crates.io", "crates.io"],
   home: {
     caches: [".cargo/registry", ".cargo/git"],

@@ -20,6 +20,7 @@ export interface Ecosystem {
   manifests?: string[];
   /** The names of the files that pin dependencies. When one changes, setup runs again. */
   lockfiles?: string[];
+  install?: Installer;
   /** A folder of this name always holds other people's packages, side by side. */
   packageFolder?: string;
   /** A folder of this name holds a project's own copy of the toolchain. */
@@ -37,6 +38,21 @@ export interface Ecosystem {
   formatting?(files: ProjectFiles): Promise<Formatting>;
   /** Whether a tool of the project enforces Conventional Commits. `paths` lists every file. */
   enforcesConventionalCommits?(files: ProjectFiles, paths: string[]): Promise<boolean>;
+}
+
+/** How it installs dependencies, so that setup need not run again for a change that cannot alter its result. */
+export interface Installer {
+  /** Matches a step that installs, with its words joined by spaces and its program's folder left out. */
+  step: RegExp;
+  /** Globs for what such a step reads besides manifests and lockfiles. `ANY_FILE` if it runs or copies the project's code. */
+  reads(step: string, site: InstallSite): Promise<string[]>;
+}
+
+export const ANY_FILE = "**";
+
+/** The folder in which a step runs. Names are relative to it. */
+export interface InstallSite extends Pick<Folder, "text"> {
+  files(): Promise<string[]>;
 }
 
 /** What its tools leave in a project, at any depth, and nobody means to commit. */

@@ -6,6 +6,7 @@ export const go: Ecosystem = {
   marker: /^go\.mod$/,
   manifests: ["go.mod"],
   lockfiles: ["go.sum"],
+  install: { step: /^go mod (?:download|verify)\b/, reads: async () => ["**/go.work*"] },
   registries: ["proxy.golang.org", "sum.golang.org"],
   home: {
     caches: ["go/pkg"],

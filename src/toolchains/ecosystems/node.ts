@@ -5,6 +5,7 @@ import * as z from "zod";
 import { type Commands, check, includesTests, type Setup, type Verify } from "./commands.ts";
 import type { Ecosystem } from "./ecosystem.ts";
 import { type Folder, isMember } from "./folder.ts";
+import { INSTALL_SCRIPTS, nodeInstaller } from "./node-install.ts";
 import { formatting, usesCommitlint } from "./node-style.ts";
 import { commandsIn, type Scripts, scriptFor, textsReachedFrom } from "./scripts.ts";
 
@@ -24,6 +25,7 @@ export const node: Ecosystem = {
   commands,
   manifests: ["package.json"],
   lockfiles: LOCKFILES.map(({ name }) => name),
+  install: nodeInstaller,
   packageFolder: "node_modules",
   litter: { folders: [".nyc_output"], files: [".eslintcache"], endings: [".tsbuildinfo"] },
   registries: ["registry.npmjs.org", "registry.yarnpkg.com", "repo.yarnpkg.com"],
@@ -55,7 +57,6 @@ export const node: Ecosystem = {
 };
 
 const JOBS = ["build", "typecheck", "type-check", "lint", "test"];
-const INSTALL_SCRIPTS = ["preinstall", "install", "postinstall", "prepare"];
 /** `pnpm@9.1.0` */
 const DECLARED_MANAGER = /^(npm|pnpm|yarn|bun)@/;
 /** `file:../shared`, `link:lib` or `../shared` */

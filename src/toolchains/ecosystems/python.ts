@@ -4,6 +4,7 @@ import * as z from "zod";
 import { type Commands, check, type Setup } from "./commands.ts";
 import type { Ecosystem } from "./ecosystem.ts";
 import { type Folder, isMember } from "./folder.ts";
+import { pythonInstaller } from "./python-install.ts";
 
 export const python: Ecosystem = {
   name: "python",
@@ -11,6 +12,7 @@ export const python: Ecosystem = {
   commands,
   manifests: ["pyproject.toml", "requirements*.txt"],
   lockfiles: ["uv.lock", "poetry.lock"],
+  install: pythonInstaller,
   environmentFolder: ".venv",
   litter: {
     folders: ["__pycache__", ".pytest_cache", ".mypy_cache", ".ruff_cache"],

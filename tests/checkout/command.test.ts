@@ -2,8 +2,8 @@ import { existsSync, mkdtempSync, readFileSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { afterAll, expect, test, vi } from "vitest";
+import { runCommand } from "../../src/checkout/command.ts";
 import { runOnChange } from "../../src/evidence/on-change.ts";
-import { runCommand } from "../../src/project/command.ts";
 import { blockingFailure } from "../../src/records/gate-results.ts";
 import { redactor } from "../../src/text/redact.ts";
 
@@ -18,8 +18,12 @@ const env = {
 const run = (commands, { signal = new AbortController().signal } = {}) =>
   runOnChange({
     signal,
-    worktree: { path: cwd, modified: async () => [] },
-    shell: (command) => runCommand(command, { cwd, env, signal, redact: redactor(env) }),
+    parts: {},
+    checkout: {
+      worktree: { path: cwd },
+      undoRewrites: async () => [],
+      shell: (command) => runCommand(command, { cwd, env, signal, redact: redactor(env) }),
+    },
     verify: {
       commands: commands.map((command) => ({
         name: "check",

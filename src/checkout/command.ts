@@ -1,10 +1,17 @@
 import { stripVTControlCharacters } from "node:util";
 import type { Environment } from "../config/environment.ts";
 import type { Command } from "../config/schema.ts";
+import type { Access } from "../isolation/index.ts";
 import { supervise } from "../processes/supervise.ts";
 import { withoutTokens } from "../processes/without-tokens.ts";
 import type { CommandResult } from "../records/gate-results.ts";
 import { shellWord } from "../text/shell-word.ts";
+
+/** Starts one of the repository's commands in a checkout. */
+export type Shell = (
+  command: Command,
+  options?: { access?: Access } & Pick<Surroundings, "onOutput">,
+) => Promise<CommandResult>;
 
 export interface Surroundings {
   cwd: string;
@@ -92,4 +99,17 @@ class Tail {
 
 function isContinuationByte(byte: number): boolean {
   return (byte & 0xc0) === 0x80;
+}
+
+export function outputOf({ stdout_excerpt, stderr_excerpt }: CommandResult): string {
+  return [stdout_excerpt, stderr_excerpt]
+    .map((text) => text.trim())
+    .filter(Boolean)
+    .join("\n");
+}
+
+/** Such as "exited with 1". */
+export function howItFailed({ timed_out, timeout_ms, exit_code, tests_failed }: CommandResult): string {
+  if (timed_out) return `ran past its ${timeout_ms} ms`;
+  return `exited with ${exit_code}${tests_failed ? ", but tests failed" : ""}`;
 }

@@ -1,0 +1,40 @@
+import { join } from "node:path";
+import type { Config } from "../config/schema.ts";
+import { Isolation } from "../isolation/index.ts";
+import { homeOf } from "../project/home.ts";
+import type { Project } from "../project/open.ts";
+import { PrivateGit } from "../workspace/private-git.ts";
+import type { Repository } from "../workspace/repository.ts";
+import type { Worktree } from "../workspace/worktree.ts";
+
+export const packageCacheOf = ({ state }: Repository) => join(state, "package-cache");
+
+interface Wanted {
+  settings: Config["isolation"];
+  /** For the sandbox's own files. */
+  folder: string;
+  onRefused(host: string): void;
+  warn(message: string): void;
+}
+
+/** Starts the confinement of one worktree. It throws, with the remedy, where that cannot be done. */
+export function confine(project: Project, worktree: Worktree, wanted: Wanted): Promise<Isolation> {
+  const { repository, config, env, sharedRoot } = project;
+  const git = new PrivateGit(repository, worktree, join(wanted.folder, "git"));
+  const shared = config.sharedDirs
+    .map((name) => join(sharedRoot, name))
+    .filter((path) => path.startsWith(`${sharedRoot}/`));
+  return Isolation.start({
+    ...wanted,
+    env,
+    cwd: worktree.path,
+    hidden: [homeOf(env), repository.git.cwd],
+    packageCache: project.isForeign ? join(wanted.folder, "no-cache") : packageCacheOf(repository),
+    async openings(access) {
+      // Every issue's runs share these folders, so only trusted set-up may write there.
+      const sharedOpenings = shared.map((path) => ({ path, writable: access === "base" }));
+      return [...(await git.open(access !== "read")), ...sharedOpenings];
+    },
+    afterwards: () => worktree.disarmNestedRepositories(),
+  });
+}

@@ -1,0 +1,237 @@
+import { existsSync } from "node:fs";
+import { join } from "node:path";
+import type { Config } from "../config/schema.ts";
+import type { Isolation } from "../isolation/index.ts";
+import type { Project } from "../project/open.ts";
+import { type CommandResult, hasFailed } from "../records/gate-results.ts";
+import { foldersKeptFor } from "../toolchains/frameworks/index.ts";
+import { changedFiles } from "../workspace/diff.ts";
+import { keepWorktree, leaseWorktree, noteGroup, releaseWorktree } from "../workspace/pool.ts";
+import { removeTree } from "../workspace/remove.ts";
+import type { Worktree } from "../workspace/worktree.ts";
+import { outputOf, runCommand, type Shell } from "./command.ts";
+import { confine, packageCacheOf } from "./confinement.ts";
+import { runSetup, type SetupResult, setupDiffers } from "./setup.ts";
+import { SetupOutput } from "./setup-output.ts";
+
+/** Whoever a checkout works for. */
+export interface Watcher {
+  signal: AbortSignal;
+  warn(message: string): void;
+  onRefused(host: string): void;
+}
+
+/**
+ * A disposable tree that is ready to run. It owns a worktree, the confinement and network of the code in it, and what
+ * set-up made there. The repository's commands have no other way to be started.
+ */
+export class Checkout {
+  readonly project: Project;
+  readonly worktree: Worktree;
+  private readonly watcher: Watcher;
+  /** For the sandbox and for copies. It goes when the checkout does. */
+  private readonly folder: string;
+  private forEverything: Isolation | undefined;
+  private forFaults: Isolation | undefined;
+  /** The commit that set-up last succeeded on. */
+  private setUpFor: string | undefined;
+  private output: SetupOutput | undefined;
+  /** The commit that it is ready for, until a command runs. */
+  private readyAt: string | undefined;
+  private wasUsed = false;
+
+  private constructor(project: Project, worktree: Worktree, watcher: Watcher) {
+    this.project = project;
+    this.worktree = worktree;
+    this.watcher = watcher;
+    this.folder = `${worktree.path}.sandbox`;
+  }
+
+  /** A checkout that holds `commit` and is not set up yet. It throws if the config asks for isolation and that cannot start. */
+  static async open(project: Project, commit: string, watcher: Watcher): Promise<Checkout> {
+    const { isolation } = project.config;
+    // Submodules are fetched by git on the host, so the base says from where, and not code that is to be confined.
+    const distrusts = isolation.enabled || project.isForeign;
+    const first = distrusts ? project.baseCommit : commit;
+    const checkout = new Checkout(project, await leaseWorktree(project.repository, first), watcher);
+    try {
+      await removeTree(checkout.folder);
+      if (distrusts) checkout.worktree.submodulesOf = project.baseCommit;
+      if (commit !== first) await checkout.worktree.checkout(commit);
+      if (isolation.enabled) checkout.forEverything = await checkout.confine(isolation);
+      return checkout;
+    } catch (error) {
+      await checkout.close();
+      throw error;
+    }
+  }
+
+  /** Set when all code in it is confined. */
+  get isolation(): Isolation | undefined {
+    return this.forEverything;
+  }
+
+  /** Runs one of the repository's commands. */
+  readonly shell: Shell = (command, options) => this.shellIn(this.forEverything)(command, options);
+
+  /** The shell for code with a planted fault. It throws if such code has to be confined here and cannot be. */
+  async shellForFaults(): Promise<Shell> {
+    const settings = this.project.faultIsolation;
+    if (this.forEverything || !settings) return this.shell;
+    this.forFaults ??= await this.confine(settings);
+    return this.shellIn(this.forFaults);
+  }
+
+  /** Runs `setup` on a clean tree of `commit`. What that makes is kept, and never committed. */
+  async setUp(commit: string, { usesCache = true, shell = this.shell } = {}): Promise<SetupResult> {
+    const { project, worktree } = this;
+    if (commit !== project.trustedCommit) await this.fillPackageCache();
+    if (this.wasUsed || worktree.commit !== commit) await this.startOver(commit);
+    this.forgetSetup();
+    const { setup, sharedDirs } = project.config;
+    const site = { project, root: worktree.path, commit, shell, warn: this.watcher.warn };
+    const result = await runSetup(site, { usesCache });
+    if (setup.length + sharedDirs.length > 0) {
+      this.wasUsed = true;
+      worktree.kept = await worktree.untracked();
+    }
+    if (!result.failure) {
+      this.setUpFor = commit;
+      this.readyAt = commit;
+    }
+    return result;
+  }
+
+  /** Whether the dependencies that are installed are not those that `commit` lists. */
+  async lacksDependenciesOf(commit: string): Promise<boolean> {
+    const from = this.setUpFor;
+    return !from || setupDiffers(this.project, { from, to: commit, onlyDependencies: true });
+  }
+
+  /**
+   * Makes the files exactly those of `commit`, plus what set-up makes from that tree, or from `setUpFrom`. Returns the
+   * setup command that failed, if one did.
+   */
+  async readyFor(commit: string, { setUpFrom = commit } = {}): Promise<CommandResult | undefined> {
+    const from = this.setUpFor;
+    const fits = from !== undefined && !(await setupDiffers(this.project, { from, to: setUpFrom }));
+    if (fits && (await this.putBack(commit))) return undefined;
+    const { failure } = await this.setUp(setUpFrom);
+    if (!failure) await this.putBack(commit);
+    return failure;
+  }
+
+  /** Undoes all that commands have written since set-up, and shows `commit`. False if what set-up made is beyond repair. */
+  async putBack(commit: string): Promise<boolean> {
+    const isUntouched = this.readyAt !== undefined;
+    if (isUntouched) this.output ??= await this.takeStock();
+    if (this.readyAt === commit && this.worktree.commit === commit) return true;
+    const isWhole = isUntouched || Boolean(await this.output?.restore());
+    await this.showTracked(commit);
+    await this.clean();
+    this.readyAt = isWhole ? commit : undefined;
+    if (!isWhole) this.forgetSetup();
+    return isWhole;
+  }
+
+  /** The tracked files that a command has changed, which are then as they were. */
+  async undoRewrites(commit: string): Promise<string[]> {
+    const changed = (await this.worktree.modified()).filter((path) => !this.output?.rewritten.has(path));
+    if (changed.length > 0) await this.showTracked(commit);
+    return changed;
+  }
+
+  /** No confined command can run after this. The worktree stays leased, as it would if this process were killed. */
+  async endNetwork(): Promise<void> {
+    await Promise.all([this.forEverything?.close(), this.forFaults?.close()]);
+  }
+
+  /** Ends its network and frees its worktree. With `keptFor`, the worktree stays for a person to look at. */
+  async close({ keptFor }: { keptFor?: string } = {}): Promise<void> {
+    await this.endNetwork();
+    if (keptFor) keepWorktree(this.worktree.path, keptFor);
+    else await releaseWorktree(this.worktree.path);
+  }
+
+  private confine(settings: Config["isolation"]): Promise<Isolation> {
+    const { onRefused, warn } = this.watcher;
+    return confine(this.project, this.worktree, { settings, folder: this.folder, onRefused, warn });
+  }
+
+  private shellIn(isolation: Isolation | undefined): Shell {
+    const { project, worktree, watcher } = this;
+    const around = {
+      cwd: worktree.path,
+      env: project.env,
+      redact: project.redact,
+      signal: watcher.signal,
+      onSpawn: (pid: number) => noteGroup(worktree.path, pid),
+    };
+    return async (command, { access = "write", ...options } = {}) => {
+      this.wasUsed = true;
+      this.readyAt = undefined;
+      if (!isolation) return runCommand(command, { ...around, ...options });
+      const result = await isolation.within({ access }, ({ launcher }) =>
+        runCommand(command, { ...around, ...options, launcher }),
+      );
+      // The hint is for a config's own isolation.
+      const hint = hasFailed(result) && this.forEverything?.hintFor(outputOf(result));
+      if (hint) watcher.warn(hint);
+      return result;
+    };
+  }
+
+  private takeStock(): Promise<SetupOutput> {
+    const hasCommands = this.project.config.setup.length > 0;
+    return SetupOutput.of(this.worktree, { folder: join(this.folder, "setup-output"), hasCommands });
+  }
+
+  private forgetSetup(): void {
+    this.setUpFor = undefined;
+    this.output = undefined;
+    this.readyAt = undefined;
+  }
+
+  private async showTracked(commit: string): Promise<void> {
+    const { project, worktree, output, setUpFor } = this;
+    await worktree.checkout(commit);
+    if (!output?.rewritten.size || !setUpFor) return;
+    const edited = (await changedFiles(project.repository.git, setUpFor, commit)).map(({ path }) => path);
+    for (const [path, content] of output.rewritten)
+      if (!edited.includes(path)) await worktree.overwrite(path, content);
+  }
+
+  private async startOver(commit: string): Promise<void> {
+    this.worktree.kept = [];
+    await this.worktree.checkout(commit);
+    await this.clean();
+  }
+
+  private clean(): Promise<void> {
+    return this.worktree.clean(this.project.config.verify.commands.flatMap(({ cmd }) => foldersKeptFor(cmd)));
+  }
+
+  /** Confined set-up has a registry's login only on the trusted commit, so others install from what that downloaded. */
+  private async fillPackageCache(): Promise<void> {
+    const { trustedCommit, repository, config } = this.project;
+    if (!this.forEverything || !trustedCommit || config.setup.length === 0) return;
+    if (existsSync(packageCacheOf(repository))) return;
+    await this.startOver(trustedCommit);
+    await this.setUp(trustedCommit, { usesCache: false });
+  }
+}
+
+/** Gives `use` a checkout of `commit`, and closes it however that ends. */
+export async function withCheckout<Value>(
+  project: Project,
+  commit: string,
+  watcher: Watcher,
+  use: (checkout: Checkout) => Promise<Value>,
+): Promise<Value> {
+  const checkout = await Checkout.open(project, commit, watcher);
+  try {
+    return await use(checkout);
+  } finally {
+    await checkout.close();
+  }
+}

@@ -1,0 +1,130 @@
+import type { Proof, TestLists } from "../records/gate-results.ts";
+import { hasFailed } from "../records/gate-results.ts";
+import { failedIn, fails } from "../toolchains/formats/tests.ts";
+import { isCode } from "../toolchains/languages/source-text.ts";
+import { writtenTests } from "../toolchains/languages/written-tests.ts";
+import { readAt } from "../workspace/commit-files.ts";
+import { changesTests, type Parts } from "./change-parts.ts";
+import type { CommandTrials, Repeated } from "./command-trials.ts";
+import { compare } from "./compare.ts";
+import type { OnChange } from "./on-change.ts";
+import { isTitled, type Written } from "./renames.ts";
+import type { SuiteRun } from "./suite-run.ts";
+import { type TrialResult, withOutcome } from "./trial.ts";
+import type { Verification } from "./verification.ts";
+
+/** One verify command's run on the change, set against the other trees. */
+export interface Comparison {
+  onChange: OnChange;
+  onBase?: SuiteRun;
+  trials: CommandTrials;
+  /** Undefined unless the command names its tests. */
+  lists?: TestLists;
+  proof?: Proof;
+  /** Whether a test is one that the change brings. An old one that happens to notice a fault says nothing of the change. */
+  isOwn(name: string): boolean;
+}
+
+interface Given {
+  trials: CommandTrials;
+  onBase?: SuiteRun;
+  flakyOnBase: string[];
+  written: Written;
+  /** Whether to run the two trees that mix the base and the change. */
+  crosses: boolean;
+}
+
+const MOST_TEST_FILES = 500;
+
+const altersOldTests = ({ tests, mixed }: Parts) => tests.base.length + mixed.length > 0;
+
+export async function compareCommand(verification: Verification, given: Given): Promise<Comparison> {
+  const { parts } = verification;
+  const { trials, onBase, written, crosses } = given;
+  const { onChange } = trials;
+  const newTests = crosses ? await newTestsOnBase(verification, trials) : undefined;
+  const oldTests = crosses ? await oldTestsOnChange(verification, trials) : undefined;
+
+  const lists =
+    onChange.tests &&
+    compare({
+      change: onChange.tests,
+      base: onBase?.tests,
+      baseWithNewTests: newTests?.run.tests,
+      changeWithOldTests: oldTests?.run.tests,
+      altersTests: altersOldTests(parts),
+      flaky: [onChange.flaky, given.flakyOnBase, newTests?.flaky ?? [], oldTests?.flaky ?? []].flat(),
+      stoppedEarly: onChange.stoppedEarly,
+      written,
+    });
+  // Where the old tests do not even compile, their files stand for them.
+  if (oldTests?.run.outcome === "could_not_load" && !oldTests.run.tests)
+    lists?.expectations_changed.push(...parts.tests.base, ...parts.mixed.map(({ path }) => path));
+
+  const rewritten = written.after.filter(({ body }) => !written.before.some((old) => old.body === body));
+  function isOwn(name: string): boolean {
+    if (lists?.fixed.includes(name)) return true;
+    const isNew = changesTests(parts) && !onBase?.tests?.has(name);
+    return isNew || rewritten.some(({ title }) => isTitled(name, title));
+  }
+  const proof = crosses
+    ? proofOf(verification, onChange, newTests?.run, lists?.fixed.length ?? 0)
+    : undefined;
+  return { onChange, onBase, trials, lists, proof, isOwn };
+}
+
+/** A tree that would be the same as the base or the change is not run. */
+async function newTestsOnBase(
+  { parts, progress }: Verification,
+  trials: CommandTrials,
+): Promise<Repeated | undefined> {
+  const { onChange } = trials;
+  if (!changesTests(parts)) return undefined;
+  if (parts.source.length === 0) return { run: withOutcome(onChange, { known: onChange.tests }), flaky: [] };
+  progress(`${onChange.command.name} on the base, with the change's tests`);
+  return trials.newTestsOnBase();
+}
+
+async function oldTestsOnChange(
+  { parts, progress }: Verification,
+  trials: CommandTrials,
+): Promise<Repeated | undefined> {
+  const { command, tests } = trials.onChange;
+  if (!tests || parts.source.length === 0 || !altersOldTests(parts)) return undefined;
+  progress(`${command.name} on the change, with the base's tests`);
+  return trials.oldTestsOnChange();
+}
+
+function proofOf(
+  { signal }: Verification,
+  onChange: OnChange,
+  newTests: TrialResult | undefined,
+  fixed: number,
+): Proof | undefined {
+  const { command, tests, result, flaw } = onChange;
+  const { name } = command;
+  if (hasFailed(result) && !result.excused) return undefined;
+  if (fixed > 0) return { name, outcome: "fails_on_base", fixed };
+  if (!newTests) return { name, outcome: "no_test_changes" };
+  if (newTests.outcome === "timed_out" || signal.aborted) return { name, outcome: "inconclusive" };
+  if (newTests.outcome === "could_not_load") return { name, outcome: "cannot_load" };
+
+  const failsThere =
+    newTests.tests && tests
+      ? failedIn(newTests.tests).some((test) => !fails(tests.get(test)))
+      : hasFailed(newTests.result);
+  if (!failsThere) return { name, outcome: "passes_on_base" };
+  // With results, a failure there shows nothing unless the same test is seen to pass here.
+  const hasOnlyExitCodes = !tests && !flaw && !newTests.tests;
+  return { name, outcome: hasOnlyExitCodes ? "fails_on_base" : "inconclusive" };
+}
+
+/** The tests as they stand in the changed files, before and after. */
+export async function writtenIn({ project, parts }: Verification): Promise<Written> {
+  async function read(side: "base" | "head") {
+    const paths = parts.tests[side].filter(isCode).slice(0, MOST_TEST_FILES);
+    const texts = await Promise.all(paths.map((path) => readAt(project.repository.git, parts[side], path)));
+    return [...texts, ...parts.mixed.map((file) => file[side])].flatMap((text) => writtenTests(text ?? ""));
+  }
+  return { before: await read("base"), after: await read("head") };
+}

@@ -1,0 +1,65 @@
+import { posix } from "node:path";
+import { SUBSTITUTION, stepsOf } from "../../text/shell.ts";
+import { ANY_FILE, type InstallSite } from "./ecosystem.ts";
+import { ecosystems } from "./index.ts";
+
+export { ANY_FILE };
+
+/** Steps that read none of the project's files. */
+const READS_NOTHING = ["echo", "printf", "mkdir", "true", "export"];
+/** `CI=true` */
+const ASSIGNMENT = /^\w+=/;
+
+/**
+ * What a setup command reads besides the lists of dependencies, as globs from the repository's root. `npm ci` reads a few
+ * settings. With a `postinstall` script it may read anything, and of `make generate` we know nothing.
+ */
+export async function installInputs(
+  cmd: string,
+  repository: { read(path: string): Promise<string | undefined>; paths(): Promise<string[]> },
+): Promise<{ inputs: string[]; hasUnknownStep: boolean }> {
+  const inputs: string[] = [];
+  let hasUnknownStep = false;
+  let folder = ".";
+  for (const step of stepsOf(cmd)) {
+    const all = step.words.map(({ value }) => value);
+    const words = all.slice(
+      Math.max(
+        0,
+        all.findIndex((word) => !ASSIGNMENT.test(word)),
+      ),
+    );
+    const [program = "", operand = ""] = words;
+    const readsByShell = step.text.includes("<") || all.some((word) => word.includes(SUBSTITUTION));
+    if (program === "cd" && !readsByShell) {
+      folder = posix.join(folder, operand);
+      continue;
+    }
+    const known = READS_NOTHING.includes(program)
+      ? []
+      : await inputsOfStep(words, siteIn(folder, repository));
+    if (known) inputs.push(...known);
+    if (!known || readsByShell) hasUnknownStep = true;
+  }
+  return { inputs, hasUnknownStep };
+}
+
+async function inputsOfStep(
+  [program = "", ...rest]: string[],
+  site: InstallSite,
+): Promise<string[] | undefined> {
+  const step = [posix.basename(program), ...rest].join(" ");
+  const installer = ecosystems.find(({ install }) => install?.step.test(step))?.install;
+  return installer?.reads(step, site);
+}
+
+function siteIn(folder: string, repository: Parameters<typeof installInputs>[1]): InstallSite {
+  const start = folder === "." ? "" : `${folder}/`;
+  return {
+    text: async (name) => (await repository.read(posix.join(folder, name))) ?? "",
+    async files() {
+      const paths = await repository.paths();
+      return paths.filter((path) => path.startsWith(start)).map((path) => path.slice(start.length));
+    },
+  };
+}

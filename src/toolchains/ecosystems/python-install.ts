@@ -1,0 +1,24 @@
+import { ANY_FILE, type Installer } from "./ecosystem.ts";
+
+/** An editable install loads the project's modules where they are, but it compiles these and notes which packages exist. */
+const BUILD_INPUTS = [
+  "**/*.{pyx,pxd,c,cc,cpp,h,rs}",
+  "**/setup.{py,cfg}",
+  "**/*{requirements,constraints}*{.txt,/*.txt}",
+  "{*,src/*}/__init__.py",
+];
+/** ` .`, ` ./plugin` or ` .[test]`, with no `-e` before it */
+const COPIES_PROJECT = /(?<! -e| --editable| -r| -c) \.(?:\/\S*|\[\S*\])?(?= |$)|--no-editable/;
+/** Ways to have the project's own code run while it is built. */
+const BUILD_HOOK = /cmdclass|hatch\.build[\w.]*\.hooks|\[tool\.(?:poetry|pdm)\.build\]/;
+
+export const pythonInstaller: Installer = {
+  // `python3 -m venv .venv`, `pip install -e .`, `uv sync` or `poetry install`
+  step: /^(?:python[\d.]* -m venv|(?:python[\d.]* -m |uv )?pip[\d.]* install|uv (?:sync|venv)|poetry install)(?: |$)/,
+
+  async reads(step, { text }) {
+    if (/ venv\b/.test(step) && !step.includes("install")) return [];
+    const settings = (await text("setup.py")) + (await text("pyproject.toml"));
+    return COPIES_PROJECT.test(step) || BUILD_HOOK.test(settings) ? [ANY_FILE] : BUILD_INPUTS;
+  },
+};
