@@ -273,16 +273,9 @@ export const configSchema = z.object({
   ),
   verify: key(verify.prefault({}), { commands: [{ name: "test", cmd: "npm test" }] }, "The verify gate."),
   testPaths: key(
-    texts.default([
-      "**/{test,tests,__tests__,spec,specs,e2e,testdata}/**",
-      "**/*.{test,spec}.*",
-      "**/*_{test,spec}.*",
-      "**/test_*.py",
-      "**/conftest.py",
-      "**/*{Test,Tests}.{java,kt,cs,swift,php}",
-    ]),
+    texts.optional(),
     ["checks/**"],
-    "What counts as a test file, for `proves` and for spotting weakened tests.",
+    "What counts as a test file, in place of each language's conventions. Test data, and files whose tests are seen to run, count either way.",
   ),
   scope: key(
     z

@@ -1,12 +1,13 @@
 import type { Storage } from "../project/open.ts";
 import type { ChangedFile } from "../records/gate-results.ts";
 import { changedPaths } from "../scope/classify.ts";
-import { globMatcher } from "../text/globs.ts";
-import { isNeverRun } from "../toolchains/languages/not-run.ts";
-import { inlineTests, isCode, mapLiterals, mayHoldInlineTests } from "../toolchains/languages/source-text.ts";
+import { type Edit, editOf } from "../toolchains/languages/comments.ts";
+import { isNotice } from "../toolchains/languages/not-run.ts";
+import { inlineTests, isCode, mayHoldInlineTests } from "../toolchains/languages/source-text.ts";
 import { readAt } from "../workspace/commit-files.ts";
 import type { AddedLine } from "../workspace/diff.ts";
 import { diffOf } from "../workspace/diff.ts";
+import { type Commits, rolesIn } from "./file-roles.ts";
 
 /** A change, split into its tests and the rest. */
 export interface Parts {
@@ -20,46 +21,81 @@ export interface Parts {
   source: string[];
   /** Whether more than the comments of those changed. */
   changesBehaviour: boolean;
+  /** All that changed in them is examples in their documentation, which are tests if they run at all. */
+  onlyExamples: boolean;
+  /** More than the comments of the tests changed, and no more than the comments of the source. */
+  onlyTests: boolean;
   addedLines: AddedLine[];
 }
 
+/** `ran` holds the names of the tests that ran on the change. They show test files that no name gives away. */
 export async function partsOf(
   { repository: { git } }: Pick<Storage, "repository">,
-  testPaths: string[],
+  testPaths: string[] | undefined,
   base: string,
   head: string,
+  ran: string[] = [],
 ): Promise<Parts> {
+  const commits = { git, base, head };
   const { files, added } = await diffOf(git, base, head);
-  const isTest = globMatcher(testPaths);
-  const readBoth = (path: string) => Promise.all([readAt(git, base, path), readAt(git, head, path)]);
-  const mixed: Parts["mixed"] = [];
-  const source: string[] = [];
-  let changesBehaviour = false;
-  for (const path of changedPaths(files)) {
-    if (isTest(path) || isNeverRun(path)) continue;
-    const needsText = mayHoldInlineTests(path) || (isCode(path) && !changesBehaviour);
-    const [before, after] = needsText ? await readBoth(path) : [];
-    const was = inlineTests(path, before);
-    const is = inlineTests(path, after);
-    if (was.tests !== is.tests) {
-      mixed.push({ path, base: before ?? "", head: after ?? "" });
-      if (was.code.trim() === is.code.trim()) continue;
-    }
-    source.push(path);
-    // A file whose text is the same was changed in another way, such as in its mode.
-    const isEdited = before !== undefined && after !== undefined && before !== after;
-    if (!isEdited || withoutComments(path, was.code) !== withoutComments(path, is.code))
-      changesBehaviour = true;
-  }
+  const roles = await rolesIn(commits, files, { testPaths, ran });
+  const tests = testFilesAmong(files, (path) => roles.get(path) === "test");
+  const { source, mixed } = await withoutInlineTests(
+    commits,
+    changedPaths(files).filter((path) => roles.get(path) === "source"),
+  );
+  const edit = await deepestEdit(commits, source);
+  const editsTests = async () =>
+    mixed.length > 0 ||
+    (await deepestEdit(
+      commits,
+      tests.all.filter((path) => !isNotice(path)),
+    )) !== "comments";
   return {
     base,
     head,
-    tests: testFilesAmong(files, isTest),
+    tests,
     mixed,
     source,
-    changesBehaviour,
+    changesBehaviour: edit !== "comments",
+    onlyExamples: edit === "examples",
+    onlyTests: edit === "comments" && (await editsTests()),
     addedLines: added,
   };
+}
+
+const bothVersions = ({ git, base, head }: Commits, path: string) =>
+  Promise.all([readAt(git, base, path), readAt(git, head, path)]);
+
+/** A file in which only the inline tests changed is not among the source. */
+async function withoutInlineTests(
+  commits: Commits,
+  paths: string[],
+): Promise<Pick<Parts, "source" | "mixed">> {
+  const mixed: Parts["mixed"] = [];
+  const source: string[] = [];
+  for (const path of paths) {
+    const [before = "", after = ""] = mayHoldInlineTests(path) ? await bothVersions(commits, path) : [];
+    const was = inlineTests(path, before);
+    const is = inlineTests(path, after);
+    const isMixed = was.tests !== is.tests;
+    if (isMixed) mixed.push({ path, base: before, head: after });
+    if (!isMixed || was.code.trim() !== is.code.trim()) source.push(path);
+  }
+  return { source, mixed };
+}
+
+async function deepestEdit(commits: Commits, paths: string[]): Promise<Edit> {
+  let deepest: Edit = "comments";
+  for (const path of paths) {
+    const [before, after] = isCode(path) ? await bothVersions(commits, path) : [];
+    // A file whose text is the same was changed in another way, such as in its mode.
+    if (before === undefined || after === undefined || before === after) return "code";
+    const edit = editOf(path, inlineTests(path, before).code, inlineTests(path, after).code);
+    if (edit === "code") return edit;
+    if (edit === "examples") deepest = edit;
+  }
+  return deepest;
 }
 
 function testFilesAmong(files: ChangedFile[], isTest: (path: string) => boolean): Parts["tests"] {
@@ -70,14 +106,6 @@ function testFilesAmong(files: ChangedFile[], isTest: (path: string) => boolean)
     base: onBase.filter(isTest),
     head: onHead.filter(isTest),
   };
-}
-
-/** Also without empty lines and space at the ends of lines, except in strings. */
-function withoutComments(path: string, code: string): string {
-  const bare = mapLiterals(path, code, (literal, isComment) =>
-    isComment ? "" : literal.replaceAll("\n", "\\n"),
-  );
-  return bare.replace(/\s*\n/g, "\n").trim();
 }
 
 export const changesTests = ({ tests, mixed }: Parts) => tests.head.length + mixed.length > 0;

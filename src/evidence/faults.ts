@@ -35,7 +35,7 @@ function masked(path: string, source: string): string {
 }
 
 function faultsOnLine({ path, line, text }: Omit<Fault, "what">, mask: string): Fault[] {
-  if (mask.length > LONGEST_LINE || !isLogic(mask)) return [];
+  if (mask.length > LONGEST_LINE || !isLogic(path, mask)) return [];
   const syntax = syntaxOf(path);
   const faults: Fault[] = [];
   for (const { pattern, alter } of faultKinds) {

@@ -1,5 +1,6 @@
 import { literally } from "../text/patterns.ts";
 import type { WrittenTest } from "../toolchains/languages/written-tests.ts";
+import { isEditOf } from "./likeness.ts";
 
 /** The tests in the changed test files, on both sides of a change. */
 export interface Written {
@@ -13,35 +14,55 @@ const REPEAT_NUMBER = / \(\d+\)$/;
 const SEPARATOR = / > |::|\/|\.(?=\w+$)/;
 /** A timestamp, a hash or a UUID. */
 const LONG_NUMBER = /(?=[\da-f-]*\d)[\da-f-]{6,}/gi;
+/** `07:08:09.123`, or a random `0.5488135` */
+const CLOCK_OR_FRACTION = /\d\d?:\d\d:\d\d(?:\.\d+)?|\d+\.\d{5,}/g;
 /** Each search reads all the written tests. */
 const MOST_SEARCHED_BY_BODY = 2000;
+const MOST_COMPARISONS = 40_000;
 
 /** A test's own title, without its file, its suites, or a number that differs from run to run. */
 function ownTitleOf(name: string): string {
-  const title = name.replace(REPEAT_NUMBER, "").split(SEPARATOR).at(-1) ?? "";
+  const title = name.replace(REPEAT_NUMBER, "").replace(CLOCK_OR_FRACTION, "0").split(SEPARATOR).at(-1) ?? "";
   return title.replace(LONG_NUMBER, "0");
 }
 
-/** Those of `missing` that are not among `appeared` under another name: with the same title, or the same body. */
+/** Those of `missing` that are not among `appeared` under another name. Each of these accounts for one at most. */
 export function notRenamed(missing: string[], appeared: string[], written: Written): string[] {
-  return withoutSameBody(withoutSameTitle(missing, appeared), appeared, written);
+  const unclaimed = new Set(appeared);
+  const notMoved = withoutSameTitle(missing, unclaimed);
+  const notRetitled = withoutRewritten(notMoved, unclaimed, written, (old, now) => old.body === now.body);
+  const oldTitles = new Set(written.before.map(({ title }) => title));
+  const after = written.after.filter(({ title }) => !oldTitles.has(title));
+  if (notRetitled.length * after.length > MOST_COMPARISONS) return notRetitled;
+  return withoutRewritten(notRetitled, unclaimed, { ...written, after }, (old, now) =>
+    isEditOf(old, now, written.before),
+  );
 }
 
-/** Each test that appeared accounts for one missing test at most. */
-function withoutSameTitle(missing: string[], appeared: string[]): string[] {
-  const unclaimed = new Map<string, number>();
-  for (const title of appeared.map(ownTitleOf)) unclaimed.set(title, (unclaimed.get(title) ?? 0) + 1);
+/** Takes the tests that it accounts for out of `unclaimed`. */
+function withoutSameTitle(missing: string[], unclaimed: Set<string>): string[] {
+  const byTitle = new Map<string, string[]>();
+  for (const name of unclaimed) {
+    const namesakes = byTitle.get(ownTitleOf(name)) ?? [];
+    namesakes.push(name);
+    byTitle.set(ownTitleOf(name), namesakes);
+  }
   return missing.filter((name) => {
-    const title = ownTitleOf(name);
-    const left = unclaimed.get(title) ?? 0;
-    if (left === 0) return true;
-    unclaimed.set(title, left - 1);
-    return false;
+    const moved = byTitle.get(ownTitleOf(name))?.pop();
+    if (moved !== undefined) unclaimed.delete(moved);
+    return moved === undefined;
   });
 }
 
-function withoutSameBody(missing: string[], appeared: string[], written: Written): string[] {
-  const unclaimed = new Set(appeared);
+type IsSame = (old: WrittenTest, now: WrittenTest) => boolean;
+
+/** Takes the tests that it accounts for out of `unclaimed`. */
+function withoutRewritten(
+  missing: string[],
+  unclaimed: Set<string>,
+  written: Written,
+  isSame: IsSame,
+): string[] {
   const longestFirst = written.before.toSorted((a, b) => b.title.length - a.title.length);
   return missing.filter((name, at) => {
     if (at >= MOST_SEARCHED_BY_BODY) return true;
@@ -49,13 +70,13 @@ function withoutSameBody(missing: string[], appeared: string[], written: Written
     if (!old) return true;
     // The `[2-3]` of `test_adds[2-3]`.
     const caseName = name.slice(name.lastIndexOf(old.title) + old.title.length);
-    const twins = written.after.filter(({ body }) => body === old.body);
-    const renamed = [...unclaimed].find((other) =>
-      twins.some(({ title }) => other.endsWith(title + caseName)),
-    );
-    if (!renamed) return true;
-    unclaimed.delete(renamed);
-    return false;
+    for (const now of written.after.filter((test) => isSame(old, test))) {
+      const renamed = [...unclaimed].find((other) => other.endsWith(now.title + caseName));
+      if (!renamed) continue;
+      unclaimed.delete(renamed);
+      return false;
+    }
+    return true;
   });
 }
 

@@ -17,7 +17,7 @@ const EXPANDS = /^~|[$`*?[{]/;
 const BYTE_ESCAPE = /\\(?:x[\da-f]{2}|u[\da-f]{4}|[0-7]{3}|[nrt])/gi;
 
 /** Judges a fixture that a tool call names, by what it holds now and by the text that the call brings. */
-export function fixturesOnDisk(place: { worktree: string; cwd: string; testPaths: string[] }): FixtureJudge {
+export function fixturesOnDisk(place: { worktree: string; cwd: string; testPaths?: string[] }): FixtureJudge {
   const { worktree, cwd } = place;
   const isFixture = fixtureMatcher(place.testPaths);
 

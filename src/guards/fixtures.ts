@@ -1,23 +1,22 @@
 import { posix } from "node:path";
 import type { ChangedFile } from "../records/gate-results.ts";
 import { decodeText, isUnicode } from "../text/decode.ts";
-import { globMatcher } from "../text/globs.ts";
 import { holdsCredentials } from "../text/secrets.ts";
+import { testMatcher } from "../toolchains/roles/names.ts";
 import { isSensitive } from "./sensitive.ts";
 
 /** What is in a test's fixture that has the name of a file for credentials, such as `tests/.env.bom`. */
 export type FixtureContent = "harmless" | "secret" | "unreadable";
 
 export const LARGEST_FIXTURE_BYTES = 1024 * 1024;
-const FIXTURE_FOLDERS = "**/{fixtures,__fixtures__}/**";
 /** No text has these: control characters other than white space, and what is left of bytes that were no letter. */
 const NOT_TEXT = /(?![\t\n\f])[\p{Cc}\p{Co}\p{Cn}\ufffd]/u;
 /** The file that Git LFS commits in place of the content. */
 const LFS_POINTER = "version https://git-lfs.github.com/spec/";
 
 /** Whether a path lies in a folder of tests. Its own name does not count: `.env.spec.local` is no test. */
-export function fixtureMatcher(testPaths: string[]): (path: string) => boolean {
-  const isTest = globMatcher([...testPaths, FIXTURE_FOLDERS]);
+export function fixtureMatcher(testPaths: string[] | undefined): (path: string) => boolean {
+  const isTest = testMatcher(testPaths);
   return (path) => isTest(posix.join(posix.dirname(path), "file"));
 }
 
@@ -37,7 +36,7 @@ export function judgeBytes(bytes: Buffer | undefined): FixtureContent {
 /** Judges each changed fixture by all that is in it, since a file that was only moved adds no line. */
 export async function judgeChangedFixtures(
   files: ChangedFile[],
-  testPaths: string[],
+  testPaths: string[] | undefined,
   read: (path: string) => Promise<Buffer | undefined>,
 ): Promise<Map<string, FixtureContent>> {
   const isFixture = fixtureMatcher(testPaths);

@@ -18,7 +18,7 @@ export async function guardCommand(options: {
   hook: string;
   folder: string;
   worktree: string;
-  testPaths: string[];
+  testPaths?: string[];
   limits?: HookSettings["limits"];
 }): Promise<string> {
   const { guards, hook, folder, worktree, testPaths, limits } = options;

@@ -10,7 +10,7 @@ import { realPath } from "./real-path.ts";
 export interface HookSettings {
   guards: Guard[];
   worktree: string;
-  testPaths: string[];
+  testPaths?: string[];
   /** With isolation: the further paths that file tools may read, and the hosts that may be fetched, if not all. */
   limits?: { readable: string[]; hosts?: string[]; refusedLog: string };
 }

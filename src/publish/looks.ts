@@ -16,6 +16,7 @@ const weakening: Record<WeakenedTest["kind"], string> = {
   skipped: "newly skipped",
   focused: "newly focused",
   script_changed: "verify script changed",
+  expectation_changed: "expects something else",
 };
 
 const testLists = {

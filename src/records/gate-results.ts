@@ -74,7 +74,7 @@ export const reviewerAnswer = z.object({ role: z.string(), verdict, summary: z.s
 
 export const weakenedTest = z.object({
   path: z.string(),
-  kind: z.enum(["deleted", "skipped", "focused", "script_changed"]),
+  kind: z.enum(["deleted", "skipped", "focused", "script_changed", "expectation_changed"]),
   detail: z.string(),
 });
 

@@ -1,7 +1,7 @@
 import type { ChangedFile } from "../records/gate-results.ts";
-import { globMatcher } from "../text/globs.ts";
 import { isLockfile } from "../toolchains/ecosystems/index.ts";
 import { languageOf } from "../toolchains/languages/index.ts";
+import { testMatcher } from "../toolchains/roles/names.ts";
 import { type FilePatch, writePatch } from "../workspace/diff.ts";
 import { generatedFiles } from "../workspace/generated.ts";
 import type { Git } from "../workspace/git.ts";
@@ -22,7 +22,7 @@ interface Wanted {
   base: string;
   from: string;
   to: string;
-  testPaths: string[];
+  testPaths?: string[];
   /** Where to write the whole diff. */
   path: string;
   /** How many characters may be shown. */
@@ -40,7 +40,7 @@ export async function showDiff(git: Git, wanted: Wanted): Promise<ShownDiff> {
   const isGenerated = ({ path, from = path }: ChangedFile) =>
     marked.has(path) || (isLockfile(path) && isLockfile(from));
 
-  const isTest = globMatcher(wanted.testPaths);
+  const isTest = testMatcher(wanted.testPaths);
   function rank({ file }: FilePatch): number {
     // That a file is gone can be seen from the list of files.
     if (file.status === "deleted") return 4;

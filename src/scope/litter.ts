@@ -1,7 +1,7 @@
 import { posix } from "node:path";
 import type { ChangedFile } from "../records/gate-results.ts";
-import { globMatcher } from "../text/globs.ts";
 import { fromEcosystems, isAmongPackages } from "../toolchains/ecosystems/index.ts";
+import { testMatcher } from "../toolchains/roles/names.ts";
 import { undeclaredPaths } from "./classify.ts";
 import { readDeclaration } from "./declaration.ts";
 
@@ -14,12 +14,12 @@ const LEFTOVER_ENDINGS = [".orig", ".rej", "~"];
 const SCRATCH_ENDINGS = [".bak", ".tmp", ".log"];
 
 /** The new files that tools leave behind, unless the report declares them. */
-export function litterIn(files: ChangedFile[], report: string | undefined, testPaths: string[]): string[] {
+export function litterIn(files: ChangedFile[], report: string | undefined, testPaths?: string[]): string[] {
   const added = files.filter(({ status }) => status === "added");
   const undeclared = undeclaredPaths(added, readDeclaration(report ?? ""));
   // A worker that wrote no report had no chance to declare a doubtful file.
   if (report === undefined) return undeclared.filter(isSurelyLitter);
-  const isAmongTests = globMatcher(testPaths);
+  const isAmongTests = testMatcher(testPaths);
   return undeclared.filter((path) => {
     if (isSurelyLitter(path) || endsWithAny(path, LEFTOVER_ENDINGS)) return true;
     const isScratch = endsWithAny(path, SCRATCH_ENDINGS) || isAmongPackages(posix.dirname(path));

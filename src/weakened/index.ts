@@ -1,10 +1,16 @@
 import type { WeakenedTest } from "../records/gate-results.ts";
 import type { TestChange } from "./change.ts";
+import { rewrittenExpectations } from "./expectations.ts";
 import { lostTests } from "./lost-tests.ts";
 import { newMarkers } from "./markers.ts";
 import { changedScripts } from "./scripts.ts";
 
 /** Signs that a change makes the verify commands easier to pass. They are for a reviewer to judge. */
 export async function weakenedTests(change: TestChange): Promise<WeakenedTest[]> {
-  return [...(await lostTests(change)), ...(await newMarkers(change)), ...(await changedScripts(change))];
+  return [
+    ...(await lostTests(change)),
+    ...(await newMarkers(change)),
+    ...(await rewrittenExpectations(change)),
+    ...(await changedScripts(change)),
+  ];
 }

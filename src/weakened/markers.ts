@@ -1,5 +1,4 @@
 import type { ChangedFile, WeakenedTest } from "../records/gate-results.ts";
-import { globMatcher } from "../text/globs.ts";
 import { isConditionalSkip, markerOn } from "../toolchains/languages/markers.ts";
 import { mayHoldInlineTests } from "../toolchains/languages/source-text.ts";
 import { hasTitle, titlesMarkedBy } from "../toolchains/languages/written-tests.ts";
@@ -16,8 +15,7 @@ interface MarkedFile {
 
 /** The added lines that switch a test off, or all the others. */
 export async function newMarkers(change: TestChange): Promise<WeakenedTest[]> {
-  const isTest = globMatcher(change.config.testPaths);
-  const withTests = change.files.filter(({ path }) => isTest(path) || mayHoldInlineTests(path));
+  const withTests = change.files.filter(({ path }) => change.isTest(path) || mayHoldInlineTests(path));
   const files = new Map(withTests.map((file) => [file.path, file]));
   const read = new Map<string, MarkedFile>();
   const found: WeakenedTest[] = [];

@@ -1,9 +1,10 @@
 import { expect, test } from "vitest";
+import { testMatcher } from "../../src/toolchains/roles/names.ts";
 import { weakenedTests } from "../../src/weakened/index.ts";
 import { changed, defaults } from "../support/changes.ts";
 
 /** `edits` maps a path to its new text, or to null for a deletion. */
-function flagsFor(base, edits, { cmd = "true", renames = {} } = {}) {
+function flagsFor(base, edits, { cmd = "true", renames = {}, onlyTests = false } = {}) {
   const files = Object.entries(edits).map(([path, text]) => {
     const status =
       text === null ? "deleted" : renames[path] ? "renamed" : path in base ? "modified" : "added";
@@ -19,6 +20,8 @@ function flagsFor(base, edits, { cmd = "true", renames = {} } = {}) {
     files,
     added,
     config: { ...defaults, verify: { commands: [{ name: "test", cmd }] } },
+    isTest: testMatcher(undefined),
+    onlyTests,
     before: async (path) => base[path],
     after: async (path) => (path in edits ? (edits[path] ?? undefined) : base[path]),
   });
@@ -70,6 +73,20 @@ test("tests that are deleted, commented out or renamed out of the suite are flag
     { path: "tests/b.test.js", kind: "deleted", detail: expect.stringContaining("from 2 to 1") },
     { path: "tests/c.test.js", kind: "deleted", detail: expect.stringContaining(".bak") },
   ]);
+});
+
+test.each([
+  ["a.test.js", "expect(sum(1, 2)).toBe(3);", "expect(sum(1, 2)).toBe(-1);", true],
+  ["a.test.js", "expect(sum('a')).toBe(3);", 'expect(\n  sum("a"),\n).toBe(3)', false],
+  ["a.test.js", "const a = 1;\nexpect(a).toBe(1);", "let a = 1;\nexpect(a).toBe(1);", false],
+  ["__snapshots__/a.js.snap", "a = 3", "a = -1", true],
+  ["testdata/a.golden", "3", "-1", true],
+  ["fixtures/cases.json", "[\n1\n]", "[\n1,\n2\n]", false],
+  ["tests/requirements.txt", "a==1", "a==2", false],
+])("with the same source, %s goes from %j to %j", async (path, before, after, flagged) => {
+  const flags = await flagsFor({ [path]: before }, { [path]: after }, { onlyTests: true });
+  expect(flags.map(({ kind }) => kind)).toEqual(flagged ? ["expectation_changed"] : []);
+  expect(await flagsFor({ [path]: before }, { [path]: after })).toEqual([]);
 });
 
 const manifest = (scripts, more = {}) => JSON.stringify({ scripts, ...more });

@@ -1,3 +1,4 @@
+import { partsOf } from "../../evidence/change-parts.ts";
 import { inspect } from "../../project/inspect.ts";
 import { changedPaths } from "../../scope/classify.ts";
 import { classifyScope, readDeclaration } from "../../scope/index.ts";
@@ -43,6 +44,8 @@ export async function measure(work: Work): Promise<void> {
   const owns = subrun?.owns && globMatcher(subrun.owns);
   const trespass = owns ? changedPaths(files).filter((path) => !owns(path)) : [];
   const block = { ...rules.scopeBlock, deny: [...rules.scopeBlock.deny, ...trespass] };
+  const parts = await partsOf(project, config.testPaths, range.from, range.to);
+  const tests = new Set(parts.tests.all);
   note(work, "change", {
     ...facts,
     ...(await sideEffectsOf(work)),
@@ -55,6 +58,8 @@ export async function measure(work: Work): Promise<void> {
       files,
       added,
       config,
+      isTest: (path) => tests.has(path),
+      onlyTests: parts.onlyTests,
       before: (path) => readAt(git, range.from, path),
       after: (path) => readAt(git, range.to, path),
     }),

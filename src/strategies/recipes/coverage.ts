@@ -3,7 +3,8 @@ import type { CoverageRow } from "../../records/teamwork.ts";
 import { reportSection } from "../../report/index.ts";
 import type { Attempt, Remarks } from "../../run/attempt.ts";
 import type { Run } from "../../run/run.ts";
-import { globMatcher, plainPath } from "../../text/globs.ts";
+import { plainPath } from "../../text/globs.ts";
+import { guesser } from "../../toolchains/roles/names.ts";
 import { readAt } from "../../workspace/commit-files.ts";
 import type { Recipe } from "./recipe.ts";
 
@@ -50,10 +51,10 @@ async function readCoverage(
 /** The matrix that a recipe asked for, however the run ended. */
 export async function coverageOf(run: Run, attempt: Attempt, recipe: Recipe): Promise<Remarks> {
   if (!recipe.sections.some((title) => title.toLowerCase() === SECTION.toLowerCase())) return {};
-  const isTest = globMatcher(run.config.testPaths);
+  const guess = guesser(run.config.testPaths);
   const head = attempt.change.head ?? run.project.baseCommit;
   const rows = await readCoverage(attempt.report ?? "", async (path) =>
-    isTest(path) ? readAt(run.project.repository.git, head, path) : undefined,
+    guess(path).is === "other" ? undefined : readAt(run.project.repository.git, head, path),
   );
   const states = rows.flatMap((row) => KINDS.map((kind) => row[kind].state));
   const count = (state: Cell["state"]) => states.filter((found) => found === state).length;

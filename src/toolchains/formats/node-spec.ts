@@ -7,6 +7,7 @@ import type { Status } from "./tests.ts";
 /** `  ✔ adds (0.4ms) # TODO`: the indentation, the mark, the name and the directive. */
 const POINT = /^( *)([✔✖﹣⚠▶]) (.*?)(?: \([\d.]+ms\))?( # .*)?$/;
 const TOTALS = /^ℹ tests \d+$/;
+const LONGEST_EXPLANATION = 4000;
 
 interface Point {
   depth: number;
@@ -32,6 +33,8 @@ class SpecReader implements Reader {
   private listed: Map<string, string> | undefined;
   /** The full name of the failure whose error is being printed. */
   private explaining: string | undefined;
+  /** The start of that error. */
+  private explanation = "";
   private sawTotals = false;
 
   constructor(tally: Tally) {
@@ -40,13 +43,14 @@ class SpecReader implements Reader {
 
   line(text: string): void {
     if (TOTALS.test(text)) this.addWaiting();
-    if (this.explaining && saysDoesNotLoad(text)) this.tally.fail(this.explaining, text);
+    if (this.explaining) this.explain(this.explaining, text);
     // One test more than the tally takes is enough for it to say that there are too many.
     if (this.waiting.length > MOST_TESTS) return;
     const point = pointOn(text);
     if (!point) return;
     if (this.isListedAgain(point)) {
       this.explaining = this.listed?.get(this.tally.nameOf([point.name]));
+      this.explanation = "";
       return;
     }
     this.listed = undefined;
@@ -60,6 +64,12 @@ class SpecReader implements Reader {
 
   end(): Ending {
     return this.sawTotals ? "whole" : undefined;
+  }
+
+  private explain(name: string, text: string): void {
+    // A title that speaks of a missing module is no part of the error.
+    if (saysDoesNotLoad(text) && !POINT.test(text)) this.tally.fail(name, this.explanation + text);
+    if (this.explanation.length < LONGEST_EXPLANATION) this.explanation += `${text}\n`;
   }
 
   private addWaiting(): void {

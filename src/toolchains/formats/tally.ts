@@ -1,6 +1,8 @@
 import { createHash } from "node:crypto";
 import { clip } from "../../text/clip.ts";
-import { saysDoesNotLoad } from "../languages/load-errors.ts";
+import { literally } from "../../text/patterns.ts";
+import { failedToLoad } from "../languages/load-errors.ts";
+import { withoutPresentTime } from "./present-time.ts";
 import type { Status, Tests } from "./tests.ts";
 
 export const MOST_TESTS = 500_000;
@@ -21,16 +23,20 @@ export class Tally {
   /** The framework gave up at a failure, so a test that is missing may only not have been reached. */
   stoppedEarly = false;
   private readonly root: string;
+  /** The root with no path below it, as in a title that holds the working folder. */
+  private readonly bareRoot: RegExp;
   private readonly repeats = new Map<string, number>();
 
-  /** `root` is taken out of names, so that they are the same in every worktree. */
+  /** `root` is taken out of names, so that they are the same in whichever folder the tests run. */
   constructor(root: string) {
     this.root = `${root}/`;
+    this.bareRoot = new RegExp(`${literally(root)}(?![\\w-])`, "g");
   }
 
   nameOf(parts: string[]): string {
     const whole = parts.filter(Boolean).join(" > ").replaceAll(this.root, "");
-    const line = whole.replace(ODD_SPACE, " ").trim();
+    const steady = withoutPresentTime(whole.replace(this.bareRoot, "."));
+    const line = steady.replace(ODD_SPACE, " ").trim();
     if (line.length <= LONGEST_NAME) return line || "(no name)";
     const hash = createHash("sha256").update(line).digest("hex").slice(0, HASH_LENGTH);
     return clip(line, LONGEST_NAME - HASH_LENGTH) + hash;
@@ -51,7 +57,7 @@ export class Tally {
   }
 
   fail(name: string, message: string): void {
-    if (this.tests.has(name)) this.tests.set(name, saysDoesNotLoad(message) ? "cannot_load" : "failed");
+    if (this.tests.has(name)) this.tests.set(name, failedToLoad(message) ? "cannot_load" : "failed");
   }
 
   say(text: string): void {

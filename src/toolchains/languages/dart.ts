@@ -5,6 +5,12 @@ export const dart: Language = {
   name: "Dart",
   endings: ["dart"],
   syntax: slashSyntax,
+  testNames: { folders: ["integration_test", "test_driver"] },
   markers: { skipped: [/\bskip:(?!\s?false)/, /@Skip\(/], focused: [/\bsolo:\s?true/] },
-  idioms: { functionKeyword: [/void/], declaresTest: [/test\(/], conditionalSkip: [/\bskip:/] },
+  idioms: {
+    functionKeyword: [/void/],
+    declaresTest: [/test\(/],
+    notLogic: [/^(?:import|export|part) /, /^@/],
+    conditionalSkip: [/\bskip:/],
+  },
 };

@@ -1,11 +1,18 @@
 import type { Language } from "./language.ts";
-import { hashSyntax } from "./syntax.ts";
+import { hashSyntax, withUnreadable } from "./syntax.ts";
+
+/** `~r/a#b/` or `~w(a #b)` */
+const SIGIL = /~[a-zA-Z]+[/|([{<]/;
 
 export const elixir: Language = {
   name: "Elixir",
   endings: ["ex"],
   relatedEndings: ["exs"],
-  syntax: hashSyntax,
+  syntax: withUnreadable(hashSyntax, SIGIL),
   markers: { skipped: [/@(?:module|describe)?tag\s:?skip\b/], focused: [/@tag\s:(?:focus|only)\b/] },
-  idioms: { functionKeyword: [/def/], declaresTest: [/test "/] },
+  idioms: {
+    functionKeyword: [/def/],
+    declaresTest: [/test "/],
+    notLogic: [/^@(?:moduledoc|doc|spec|type|impl)\b/],
+  },
 };

@@ -27,8 +27,10 @@ const CONDITION_IN_BRACKETS = /(?<=\bif ?)\(.*\)(?= ?\{?$| (?:return|throw|conti
 const BARE_CONDITION = /(?<=^\s*(?:\} else |el)?if )(?!let |\()[^;]*?(?=:$| \{$)/g;
 const BOOLEAN = /\b(?:[Tt]rue|[Ff]alse)\b/g;
 const WHOLE_NUMBER = /(?<![\w.])\d{1,9}(?![\w.])/g;
-/** The opening quote of a string that is not empty. */
-const OPENING_QUOTE = /(?<!["'`\w])["'`](?= +["'`])/g;
+/** The opening quote of a string that is not empty, and does not name a module to load. */
+const OPENING_QUOTE = /(?<!["'`\w]|\b(?:require|import)\()["'`](?= +["'`])/g;
+/** The first slash of a regular expression. */
+const OPENING_SLASH = /\/(?= +\/)/g;
 
 /** In the order of how much they tell. */
 export const faultKinds: FaultKind[] = [
@@ -55,4 +57,5 @@ export const faultKinds: FaultKind[] = [
   { pattern: BOOLEAN, alter: swap({ true: "false", false: "true", True: "False", False: "True" }) },
   { pattern: WHOLE_NUMBER, alter: (digits) => String(Number(digits) + 1) },
   { pattern: OPENING_QUOTE, alter: (quote) => `${quote}X` },
+  { pattern: OPENING_SLASH, alter: () => "/X" },
 ];

@@ -1,13 +1,19 @@
 import type { Language } from "./language.ts";
-import { slashSyntax } from "./syntax.ts";
+import { DOUBLE_QUOTED, SINGLE_QUOTED, slashSyntax } from "./syntax.ts";
 
 /** `"net/http"`, on a line of its own between the brackets of an `import`. */
 const IMPORTED_PACKAGE = /"[\w./]+"$/;
 
+/** A backslash escapes nothing in it. */
+const RAW_STRING = /`[^`]*`/;
+/** Cgo compiles the comment above this import. */
+const IMPORTS_C = /^\s*(?:import )?"C"\s*$/m;
+
 export const go: Language = {
   name: "Go",
   endings: ["go"],
-  syntax: slashSyntax,
+  syntax: { ...slashSyntax, strings: [DOUBLE_QUOTED, RAW_STRING, SINGLE_QUOTED], readsComments: IMPORTS_C },
+  testNames: { files: ["*_test.go"] },
   markers: {
     // The capital letters are Ginkgo's, as in `XIt(` and `FDescribe(`.
     skipped: [/\.Skip(?:f|Now)?\(/, /\b[XP](?:It|Describe|Context|Entry)\(/, /^\/\/go:build ignore/],
@@ -20,7 +26,7 @@ export const go: Language = {
     declaresTest: [/func Test/],
     opensTestBody: [/func Test/],
     scaffold: [/package /, /import /, IMPORTED_PACKAGE],
-    notLogic: [/^package/, /^import/, /^type /],
+    notLogic: [/^package /, /^import\b/, /^type /],
     doesNotLoad: [/\[(?:build|setup) failed\]/],
   },
 };

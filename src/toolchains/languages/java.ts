@@ -12,6 +12,11 @@ export const java: Language = {
   endings: ["java", "kt", "kts", "scala"],
   relatedEndings: ["groovy"],
   syntax: slashSyntax,
+  testNames: {
+    folders: ["{android,common,jvm,js,native,ios,integration,functional}Test", "testFixtures"],
+    likelyFiles: ["*{Test,Tests}.{java,kt,scala,groovy}"],
+    possibleFiles: ["{Test*,*IT,*ITCase,*TestCase,*Spec,*Suite}.{java,kt,scala,groovy}"],
+  },
   markers: {
     skipped: [SKIP_ANNOTATION, NOT_ENABLED, /\bassumeTrue\(false/, /^ignore\(/],
     focused: [/@IgnoreRest\b/],
@@ -21,7 +26,7 @@ export const java: Language = {
     declaresTest: [/@(?:Parameterized)?Test\b/],
     opensTestBody: [/(?:public )?(?:void|fun) /],
     scaffold: [/package /, /import /, /class /],
-    notLogic: [/^package/, /^import/, /^@/],
+    notLogic: [/^package /, /^import /, /^@/],
     conditionalSkip: [/Disabled(?:On|If|For)/],
     doesNotLoad: [
       /ClassNotFoundException/,

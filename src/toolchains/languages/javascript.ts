@@ -1,5 +1,5 @@
 import type { Language } from "./language.ts";
-import { slashSyntax } from "./syntax.ts";
+import { BACKTICKED, DOUBLE_QUOTED, SINGLE_QUOTED, STRAY_QUOTE, slashSyntax } from "./syntax.ts";
 
 /** `it.skip(`, `test.concurrent.todo(` or `this.skip()` */
 const SKIP_METHOD =
@@ -15,13 +15,37 @@ const FOCUS_PREFIX = /(?<![\w.])f(?:it|describe)(?:\.each|\(\s?["'`])/;
 const OPENS_OPTIONS = /^(?:await )?(?:t\.)?(?:it|test|describe|suite)\(.{0,200}["'`],\s?\{[^{}]{0,80}/;
 const withOption = (option: RegExp) => new RegExp(OPENS_OPTIONS.source + option.source);
 
+/** Where a value starts, so that a `/` does not divide and a `<` does not compare. */
+const BEFORE_VALUE = /(?<=(?:^|[(,=:[!&|?{;]|=>|\b(?:return|typeof|case|default|yield|await))\s{0,80}.)/;
+/** The rest of `/^https?:\/\//` or `/[/]/`, after the first slash. */
+const REST_OF_PATTERN = /(?![*/])(?:[^\\/[\n]|\\.|\[(?:[^\]\\\n]|\\.)*\])+\//;
+const REGULAR_EXPRESSION = new RegExp(`/${BEFORE_VALUE.source}${REST_OF_PATTERN.source}`);
+/** `<p>` or `<>`. The text that follows may hold slashes and quotes. */
+const JSX_ELEMENT = new RegExp(`<${BEFORE_VALUE.source}[A-Za-z>]`);
+/** Outside a string, a backslash belongs to a regular expression that we did not recognise. */
+const STRAY_BACKSLASH = /\\/;
+
 /** With TypeScript. */
 export const javascript: Language = {
   name: "JavaScript",
   endings: ["js", "jsx", "cjs", "mjs", "ts", "tsx", "cts", "mts"],
   relatedEndings: ["coffee", "vue", "svelte"],
   notCode: /\.(?:d\.[cm]?ts|min\.js)$/,
-  syntax: slashSyntax,
+  syntax: {
+    ...slashSyntax,
+    strings: [DOUBLE_QUOTED, BACKTICKED, SINGLE_QUOTED, REGULAR_EXPRESSION],
+    unreadable: [STRAY_QUOTE, STRAY_BACKSLASH, JSX_ELEMENT],
+  },
+  testNames: {
+    folders: ["__{tests,test,specs,mocks}__", "cypress", "test-d", "{type,dts}-tests"],
+    files: [
+      "*.{test-d,spec-d,tst,cy,e2e,e2e-spec}.{js,jsx,cjs,mjs,ts,tsx,cts,mts}",
+      "{setupTests,jest.setup,vitest.setup}.*",
+    ],
+    possibleFiles: [
+      "{test,tests,spec,test[-_]*,*[-.]tests,*-test,*-spec,*Spec,*Test}.{js,jsx,cjs,mjs,ts,tsx,cts,mts}",
+    ],
+  },
   interpreters: /^(?:node|tsx|ts-node|deno)$/,
   markers: {
     skipped: [SKIP_METHOD, SKIP_PREFIX, withOption(/\b(?:skip|todo):(?!\s?false)/)],
@@ -33,7 +57,7 @@ export const javascript: Language = {
     declaresTest: [/[xf]?(?:it|test|specify|scenario)(?:\.\w{1,20}){0,3}(?:\(| ["'])/],
     opensTestBody: [/(?:it|test|specify)(?:\.\w+)*[( ]\s*['"`]/],
     scaffold: [/import /, /describe\b/, /['"]use /, /(?:const|let|var) .*require\(/],
-    notLogic: [/^import/, /^export (?:\*|type|\{)/, /^type /, /^interface /, /^["']use /, /\brequire\(/],
+    notLogic: [/^import[ {"']/, /^export (?:\*|type |\{)/, /^\} from /, /^(?:type|interface) \w/, /^@/],
     conditionalSkip: [/skipIf/, /runIf/, /\bskip:/],
     doesNotLoad: [
       /Cannot find (?:module|package)/,

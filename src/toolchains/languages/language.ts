@@ -11,6 +11,8 @@ export interface Language {
   syntax?: Syntax;
   /** The programs that run one of its files. */
   interpreters?: RegExp;
+  /** What its frameworks call their files, besides the names that all languages share. */
+  testNames?: TestNames;
   /** Trimmed lines that switch a test off, or all the others. */
   markers: { skipped: RegExp[]; focused?: RegExp[] };
   /** Matches each block of tests inside a source file. It must have the `g` flag. */
@@ -22,9 +24,26 @@ export interface Language {
   idioms: Idioms;
 }
 
+/** Globs for the last part of a path, from the surest to the least sure. */
+export interface TestNames {
+  /** Folders that hold only tests and what they need. */
+  folders?: string[];
+  files?: string[];
+  /** Tests, unless the source imports them: `ab_test.py` may run an experiment. */
+  likelyFiles?: string[];
+  /** The same, and only if they read like tests: `test.js` may be a command of that name. */
+  possibleFiles?: string[];
+}
+
 export interface Syntax {
   comments: RegExp[];
   strings: RegExp[];
+  /** The start of something that we cannot follow, such as a heredoc. No later text is taken for a comment. */
+  unreadable: RegExp[];
+  /** A comment that holds an example, which may be run as a test. */
+  example?: RegExp;
+  /** A sign that a file's comments are part of what it does, such as its help text. */
+  readsComments?: RegExp;
   negate(condition: string): string;
 }
 
@@ -41,7 +60,7 @@ export interface Idioms {
   opensTestBody?: RegExp[];
   /** The start of a line of a test file that is outside the tests and checks nothing. */
   scaffold?: RegExp[];
-  /** A trimmed line in which a planted fault would tell nothing. */
+  /** A trimmed line in which a planted fault would tell nothing. Only the file's own language counts here. */
   notLogic?: RegExp[];
   /** Part of a marker that skips a test only in some places. Case is ignored. */
   conditionalSkip?: RegExp[];

@@ -1,12 +1,31 @@
 import type { Language } from "./language.ts";
-import { hashSyntax } from "./syntax.ts";
+import { HASH_COMMENT, hashSyntax } from "./syntax.ts";
 
 const DOCTEST_LINE = /^[ \t]*>>> .*/gm;
+/** The start of a file, or the last line of a `def` or a `class`. */
+const BEFORE_DOCSTRING = /(?<=(?:^|(?:\bdef .*|\bclass .*|\n\s*\).*):[ \t\r]*\n)\s{0,80}r?.{3})/;
+const docstring = (quotes: string) =>
+  new RegExp(
+    `r?${quotes}${BEFORE_DOCSTRING.source}(?:(?!${quotes})[\\s\\S])*${quotes}(?=[ \\t\\r]*(?:\\n|$))`,
+  );
+/** These make help texts or grammars of docstrings. */
+const READS_DOCSTRINGS = /__doc__|\bgetdoc\(|^\s*(?:import|from) (?:click|typer|docopt|ply)\b/m;
 
 export const python: Language = {
   name: "Python",
   endings: ["py"],
-  syntax: { ...hashSyntax, negate: (condition) => `not (${condition})` },
+  syntax: {
+    ...hashSyntax,
+    comments: [HASH_COMMENT, docstring('"""'), docstring("'''")],
+    example: /^\s*>>> |^r?["']{3}>>> /m,
+    readsComments: READS_DOCSTRINGS,
+    negate: (condition) => `not (${condition})`,
+  },
+  testNames: {
+    files: ["conftest.py"],
+    likelyFiles: ["test_*.py"],
+    possibleFiles: ["test*.py", "*_tests.py"],
+  },
   interpreters: /^python[\d.]*$/,
   markers: {
     skipped: [
@@ -33,7 +52,7 @@ export const python: Language = {
     declaresTest: [/(?:async )?def test/],
     opensTestBody: [/(?:async )?def test/],
     scaffold: [/import /, /from /, /class /],
-    notLogic: [/^import/, /^from/, /^@/],
+    notLogic: [/^import /, /^from /, /^@/],
     conditionalSkip: [/skip_?if/, /skipUnless/, /importorskip/],
     doesNotLoad: [/ModuleNotFoundError/, /\bImportError\b/],
     doesNotParse: [/\bSyntaxError\b/],

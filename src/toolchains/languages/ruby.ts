@@ -1,5 +1,5 @@
 import type { Language } from "./language.ts";
-import { hashSyntax } from "./syntax.ts";
+import { hashSyntax, withUnreadable } from "./syntax.ts";
 
 /** `xit "adds" do` or `skip`, but not `skip = 3` */
 const SKIP_CALL = /^(?:x(?:it|describe|context|specify|scenario)|skip|pending)\b(?!\s?=)/;
@@ -9,17 +9,25 @@ const SKIP_TAG = /,\s?(?::skip\b|skip:\s)/;
 const FOCUS_CALL = /^f(?:it|describe|context)\b(?!\s?=)/;
 /** `it "adds", focus: true do` */
 const FOCUS_TAG = /,\s?(?::focus\b|focus:\s?true)/;
+/** `<<~SQL` or `<<'TEXT'` */
+const HEREDOC = /<<[-~]?["'`A-Za-z_]/;
+/** `%w[a #b]` or `%(text)` */
+const PERCENT_LITERAL = /%[qQwWiIrsx]?[[({<|!/]/;
+/** A regular expression that goes on in the next line, or the data after `__END__`. */
+const OTHER_TEXT = /[=(~,] ?\/[^/\n]*\n|\n__END__/;
 
 export const ruby: Language = {
   name: "Ruby",
   endings: ["rb"],
-  syntax: hashSyntax,
+  syntax: withUnreadable(hashSyntax, HEREDOC, PERCENT_LITERAL, OTHER_TEXT),
+  testNames: { files: ["{spec,test,rails}_helper.rb"], possibleFiles: ["{test,test_*}.rb"] },
   interpreters: /^ruby$/,
   markers: { skipped: [SKIP_CALL, SKIP_TAG], focused: [FOCUS_CALL, FOCUS_TAG] },
   idioms: {
     functionKeyword: [/def/],
     declaresTest: [/def test/],
     opensTestBody: [/def test/],
+    notLogic: [/^require(?:_relative)? /],
     doesNotLoad: [/\bLoadError\b/],
     doesNotParse: [/\bSyntaxError\b/],
   },

@@ -1,17 +1,34 @@
 import type { Language } from "./language.ts";
-import { BACKTICKED, DOUBLE_QUOTED, slashSyntax, TRIPLE_QUOTED } from "./syntax.ts";
+import { slashSyntax } from "./syntax.ts";
 
 /** `'a'` or `'\n'`. A lone quote starts a lifetime. */
 const CHARACTER = /'(?:[^'\\]|\\.)'/;
+/** It may span lines. */
+const STRING = /"(?:[^"\\]|\\[\s\S])*"/;
+/** `r#"a "b" c"#` */
+const RAW_STRING = /r(?<hashes>#*)"[\s\S]*?"\k<hashes>/;
+/** Lines of documentation are one comment, since an example spans several. */
+const DOC_LINES = /\/\/[/!].*(?:\r?\n[ \t]*\/\/[/!].*)*/;
+/** These make help texts, schemas or messages of documentation. */
+const READS_DOCS = /derive\([^)]*\b(?:Parser|Args|Subcommand|StructOpt|FromArgs|JsonSchema)\b|displaydoc/;
 /** From `#[cfg(test)]` and `mod tests {` to the next `}` that is not indented. */
-const TEST_MODULE = /^#\[cfg\(test\)\]\s*(?:#\[.*\s*)*(?:pub(?:\(\w+\))? )?mod \w+ \{\r?\n[\s\S]*?^\}/gm;
+const TEST_MODULE =
+  /^#\[cfg\((?:test|all\(test,.*\))\)\]\s*(?:#\[.*\s*)*(?:pub(?:\(\w+\))? )?mod \w+ \{\r?\n[\s\S]*?^\}/gm;
 /** Lines in a row that start with `///` or `//!`. */
 const DOC_COMMENT = /(?:^[ \t]*\/\/[/!].*\n)+/gm;
 
 export const rust: Language = {
   name: "Rust",
   endings: ["rs"],
-  syntax: { ...slashSyntax, strings: [TRIPLE_QUOTED, DOUBLE_QUOTED, BACKTICKED, CHARACTER] },
+  syntax: {
+    ...slashSyntax,
+    comments: [DOC_LINES, ...slashSyntax.comments],
+    strings: [RAW_STRING, STRING, CHARACTER],
+    unreadable: [/"/],
+    example: /```|~~~/,
+    readsComments: READS_DOCS,
+  },
+  testNames: { possibleFiles: ["{test,tests,*_tests}.rs"] },
   markers: { skipped: [/#\[ignore\b/, /#\[cfg_attr\(.{0,80}\bignore\b/] },
   inlineTests: TEST_MODULE,
   withoutNewExamples(before, after) {
@@ -27,7 +44,7 @@ export const rust: Language = {
     declaresTest: [/#\[(?:\w{1,20}::)?test\b/],
     opensTestBody: [/(?:pub |async )*fn /],
     scaffold: [/use /, /mod /],
-    notLogic: [/^use/, /^#/],
+    notLogic: [/^(?:pub )?use /, /^#/],
     conditionalSkip: [/cfg_attr/],
     doesNotLoad: [/could not compile/],
   },

@@ -4,6 +4,7 @@ import type { Language } from "./language.ts";
 export const shell: Language = {
   name: "Shell",
   endings: ["sh", "bats"],
+  testNames: { files: ["*.bats"], possibleFiles: ["{test,test[-_]*}.sh"] },
   markers: { skipped: [/^skip\b(?!=)/], focused: [/\bbats:focus\b/] },
   idioms: { declaresTest: [/@test /] },
 };

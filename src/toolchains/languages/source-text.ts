@@ -1,5 +1,5 @@
 import { anyOf } from "../../text/patterns.ts";
-import { endingOf, idiom, languageOf } from "./index.ts";
+import { endingOf, languageOf } from "./index.ts";
 import type { Syntax } from "./language.ts";
 import { slashSyntax } from "./syntax.ts";
 
@@ -14,7 +14,7 @@ export function syntaxOf(path: string): Syntax {
   return languageOf(path)?.syntax ?? slashSyntax;
 }
 
-/** Replaces each comment and string of a source file. It is a guess, which is enough to choose faults and to compare. */
+/** Replaces each comment and string of a source file. It is a guess, which is enough to choose faults. */
 export function mapLiterals(
   path: string,
   text: string,
@@ -25,10 +25,11 @@ export function mapLiterals(
   return text.replace(literals, (literal, comment) => replace(literal, comment !== undefined));
 }
 
-const NOT_LOGIC = idiom("notLogic");
-
 /** False for an import, an annotation or the name of a type. */
-export const isLogic = (line: string) => !NOT_LOGIC.test(line.trimStart());
+export function isLogic(path: string, line: string): boolean {
+  const patterns = languageOf(path)?.idioms.notLogic ?? [];
+  return !patterns.some((pattern) => pattern.test(line.trimStart()));
+}
 
 export const mayHoldInlineTests = (path: string) => languageOf(path)?.inlineTests !== undefined;
 

@@ -5,6 +5,10 @@ import { idiom, idiomAtStart } from "./index.ts";
 export interface WrittenTest {
   title: string;
   body: string;
+  /** The same line by line, without indentation. */
+  lines: string[];
+  /** Its title is a function's name, so it may be no test at all. */
+  isFunction: boolean;
 }
 
 const FUNCTION_KEYWORD = idiom("functionKeyword").source;
@@ -21,8 +25,14 @@ export function writtenTests(source: string): WrittenTest[] {
     const found = TITLE.exec(line.slice(0, LONGEST_FIRST_LINE))?.groups;
     const title = found?.title ?? found?.name;
     if (!title) return [];
-    const body = [line.replace(title, ""), ...lines.slice(at + 1, endOfBlock(lines, at))].join("");
-    return { title: title.replace(/\\(?=['"`])/g, ""), body: body.replace(/\s+/g, "").replaceAll("'", '"') };
+    const own = [line.replace(title, ""), ...lines.slice(at + 1, endOfBlock(lines, at))];
+    const plain = own.map((text) => text.trim().replaceAll("'", '"'));
+    return {
+      title: title.replace(/\\(?=['"`])/g, ""),
+      body: plain.join("").replace(/\s+/g, ""),
+      lines: plain,
+      isFunction: found?.title === undefined,
+    };
   });
 }
 
@@ -49,6 +59,36 @@ export function countTests(source: string): number {
   }
   return count;
 }
+
+/** `assertEqual(`, `assert x`, `expect(`, `.should.`, `EXPECT_EQ(`, `t.equal(` or `got != want` */
+const ASSERTION =
+  /\b(?:XCTAssert|[Aa]ssert|refute)|\bexpect\w*[({< ]|\.should\b|\b(?:ASSERT|EXPECT|CHECK|REQUIRE)\w*\(|\b(?:t|require)\.\w+\(|\bwant\b/;
+/** An import or a comment. */
+const CHECKS_NOTHING = /^(?:import |from |use |\/\/|#|\/?\*)|\brequire\(/;
+
+/** The lines of a test file that check something, trimmed. */
+export function assertionsIn(source: string): string[] {
+  const lines = source.split("\n").map((line) => line.trim());
+  return lines.filter((line) => ASSERTION.test(line) && !CHECKS_NOTHING.test(line));
+}
+
+/** Code without what a formatter may change: space, the kind of quotes, semicolons and trailing commas. */
+export function withoutLayout(code: string): string {
+  const lines = code.split("\n").map((line) => line.replace(/[\s;]/g, "").replaceAll("'", '"'));
+  return lines.join("").replace(/,(?=[)\]}])/g, "");
+}
+
+/** `Deno.test(`, `tap.test(` or a test class, where no line starts as a known test does. */
+const OTHER_TEST = /\b(?:Deno|tap|t)\.test\(|^\s*(?:describe|suite)\(|\bTestCase\b/m;
+
+/** Whether a file declares tests, or is a script of assertions. */
+export function readsLikeTest(source: string): boolean {
+  if (countTests(source) > 0 || OTHER_TEST.test(source)) return true;
+  return assertionsIn(source).length > 0 && !exportsCode(source);
+}
+
+/** Whether a module offers something to others, as one with tests beside its code does. */
+export const exportsCode = (source: string) => /^(?:export |module\.exports\b|exports\.)/m.test(source);
 
 /** `pub async fn adds` or `class CartTest` */
 const OPENS_DEFINITION = new RegExp(`^\\s*(?:(?:pub|public|async) )*(?:${FUNCTION_KEYWORD}|class) `);
