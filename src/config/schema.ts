@@ -76,6 +76,41 @@ const setupCommand = command.extend({
   ),
 });
 
+const variables = z.record(
+  z.string().regex(/^[A-Za-z_]\w*$/),
+  z.union([z.string(), z.number(), flag]).transform(String),
+);
+const serviceName = z
+  .string()
+  .regex(/^[A-Za-z][\w-]{0,49}$/, "it must be a letter, then letters, digits, `_` or `-`");
+const reset = key(
+  text.optional(),
+  "redis-cli flushall",
+  "A shell command that clears its data, run whenever another tree takes its turn.",
+);
+
+const service = z.object({
+  name: key(serviceName, "redis", "Its name in messages."),
+  cmd: key(text, 'redis-server --dir "$DANGERESQUE_DATA"', "A shell command that runs it in the foreground."),
+  ready: key(text.optional(), "redis-cli ping", "A shell command that succeeds once it can be used."),
+  env: key(
+    variables.default({}),
+    { REDIS_URL: "redis://127.0.0.1" },
+    "Variables for it, and for all that uses it.",
+  ),
+  reset,
+  timeout_ms: key(z.int().positive().default(60_000), 120_000, "It has to be ready after this long."),
+});
+
+const container = z.object({
+  name: key(serviceName, "postgres", "Its name in the workflow."),
+  image: key(text, "postgres:17", "The image."),
+  env: key(variables.default({}), { POSTGRES_PASSWORD: "postgres" }, "Variables for the container."),
+  ports: key(texts.default([]), ["5432:5432"], "Ports, each as the runner's and then the container's."),
+  options: key(text.optional(), "--health-cmd pg_isready", "More options for Docker."),
+  reset,
+});
+
 const customMode = z.object({
   description: key(text.optional(), "updates the manual", "Shown by `/dangeresque help`."),
   instructions: key(text.optional(), "Change only files under docs/.", "Added to the worker's prompt."),
@@ -266,6 +301,32 @@ export const configSchema = z.object({
     [{ name: "install", cmd: "npm ci" }],
     "Run in order in the fresh worktree, before the worker.",
   ),
+  toolchains: key(
+    z.record(text, text).default({}),
+    { node: "22", python: "3.12" },
+    "The version of each toolchain that the project wants. The work job installs them, and the CLI compares.",
+  ),
+  image: key(
+    text.optional(),
+    "ubuntu-22.04",
+    "The image of a hosted work job. Unset: the one that this release pins.",
+  ),
+  env: key(
+    variables.default({}),
+    { TZ: "UTC" },
+    "Variables for `setup`, the worker and the verify commands. No secrets.",
+  ),
+  services: key(
+    z.array(service).default([]),
+    [{ name: "redis", cmd: "redis-server", ready: "redis-cli ping" }],
+    "Programs that are started in each checkout after `setup`, such as a database.",
+  ),
+  containers: key(
+    z.array(container).default([]),
+    [{ name: "redis", image: "redis:7", ports: ["6379:6379"] }],
+    "Service containers for the work job. All of a run's checkouts share them, and take turns.",
+  ),
+  copyFiles: key(texts.default([]), [".env"], "Untracked files that each checkout gets a copy of."),
   sharedDirs: key(
     texts.default([]),
     [".cache"],
