@@ -53,6 +53,7 @@ export async function compareCommand(verification: Verification, given: Given): 
       baseWithNewTests: newTests?.run.tests,
       changeWithOldTests: oldTests?.run.tests,
       altersTests: altersOldTests(parts),
+      sameCode: parts.onlyTests || parts.onlyExamples,
       flaky: [onChange.flaky, given.flakyOnBase, newTests?.flaky ?? [], oldTests?.flaky ?? []].flat(),
       stoppedEarly: onChange.stoppedEarly,
       written,
@@ -64,6 +65,8 @@ export async function compareCommand(verification: Verification, given: Given): 
   const rewritten = written.after.filter(({ body }) => !written.before.some((old) => old.body === body));
   function isOwn(name: string): boolean {
     if (lists?.fixed.includes(name)) return true;
+    // A red test that was made to expect the bug notices any fault that is planted in the bug.
+    if (onBase?.tests?.get(name) === "failed" && lists?.expectations_changed.includes(name)) return false;
     const isNew = changesTests(parts) && !onBase?.tests?.has(name);
     return isNew || rewritten.some(({ title }) => isTitled(name, title));
   }

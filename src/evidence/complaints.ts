@@ -1,9 +1,8 @@
 import { outputOf } from "../checkout/command.ts";
 import type { Mode } from "../config/modes.ts";
 import type { Config } from "../config/schema.ts";
-import type { CommandResult, Evidence } from "../records/gate-results.ts";
+import type { CommandResult, Evidence, WeakenedTest } from "../records/gate-results.ts";
 import { listed } from "../text/fence.ts";
-import type { Parts } from "./change-parts.ts";
 import type { Findings } from "./index.ts";
 
 const names = (heading: string, list: string[] = []) =>
@@ -11,37 +10,43 @@ const names = (heading: string, list: string[] = []) =>
     ? [heading, ...list.slice(0, 30).map((name) => `- ${name}`), ...(list.length > 30 ? ["- and more"] : [])]
     : [];
 
+/** The modes in which a change claims to make something work. */
+const MODES_WITH_PROOF = ["IMPLEMENT", "CHECK", "REVIEW"];
+
 /** What `requireProof` holds against a change, in sentences. */
-export function whyUnproven(
-  { name: mode }: Mode,
-  parts: Parts,
-  { tests, proofs, planted }: Findings,
-): string[] {
+export function whyUnproven({ name: mode }: Mode, found: Findings, weakened: WeakenedTest[]): string[] {
+  const { vanished = [], expectations_changed: contradicted = [] } = found.tests ?? {};
   const reasons: string[] = [];
-  if (
-    ["IMPLEMENT", "CHECK", "REVIEW"].includes(mode) &&
-    parts.changesBehaviour &&
-    !tests?.fixed.length &&
-    !planted?.proven
-  ) {
-    const why = proofs.some(({ outcome }) => outcome === "cannot_load")
-      ? "the new tests cannot load on the base"
-      : tests
-        ? "no test fails without it and passes with it"
-        : "no verify command gave results test by test";
-    reasons.push(
-      `No test shows that the change works: ${why}${planted?.mutants.length ? ", and none of its own tests noticed a planted fault" : ""}.`,
-    );
+  if (MODES_WITH_PROOF.includes(mode)) {
+    const reason = found.parts.onlyTests ? whyTestsAreNoFix(mode, found, weakened) : whyNotShown(found);
+    if (reason) reasons.push(reason);
   }
-  if (tests?.vanished.length)
+  if (vanished.length > 0)
+    reasons.push(`These tests passed on the base, and are now missing or skipped: ${listed(vanished)}.`);
+  if (mode === "REFACTOR" && contradicted.length > 0)
     reasons.push(
-      `These tests passed on the base, and are now missing or skipped: ${listed(tests.vanished)}.`,
-    );
-  if (mode === "REFACTOR" && tests?.expectations_changed.length)
-    reasons.push(
-      `A refactoring keeps behaviour, but these tests of the base fail on the new code: ${listed(tests.expectations_changed)}.`,
+      `A refactoring keeps behaviour, but these tests of the base fail on the new code: ${listed(contradicted)}.`,
     );
   return reasons;
+}
+
+/** A person may well bring new tests alone. A worker that was asked for a fix has then made none. */
+function whyTestsAreNoFix(mode: string, { tests }: Findings, weakened: WeakenedTest[]): string | undefined {
+  const files = weakened.filter(({ kind }) => kind === "expectation_changed").map(({ path }) => path);
+  const rewritten = tests?.expectations_changed.length ? tests.expectations_changed : files;
+  if (rewritten.length > 0)
+    return `The change alters what tests expect, and not what the source does: ${listed(rewritten)}.`;
+  if (mode === "IMPLEMENT") return "The change holds only tests and their data, so it fixes nothing.";
+  return undefined;
+}
+
+function whyNotShown({ parts, tests, proofs, planted }: Findings): string | undefined {
+  if (!parts.changesBehaviour || tests?.fixed.length || planted?.proven) return undefined;
+  let why = "no verify command gave results test by test";
+  if (tests) why = "no test fails without it and passes with it";
+  if (proofs.some(({ outcome }) => outcome === "cannot_load")) why = "the new tests cannot load on the base";
+  const faults = planted?.mutants.length ? ", and none of its own tests noticed a planted fault" : "";
+  return `No test shows that the change works: ${why}${faults}.`;
 }
 
 export function proofComplaint(reasons: string[], { planted }: Findings) {
@@ -51,7 +56,7 @@ export function proofComplaint(reasons: string[], { planted }: Findings) {
   const explanation = [
     ...reasons,
     ...names("The tests still passed with each of these faults planted:", unnoticed),
-    "Add a test whose assertions fail without your change, and bring back any test that was lost. If that cannot or should not be done, leave the files as they are and say why in the report.",
+    "Make the change in the source, add a test whose assertions fail without it, and bring back any test that was lost. If that cannot or should not be done, leave the files as they are and say why in the report.",
   ];
   return { title: "unproven", explanation: explanation.join("\n"), once: true };
 }

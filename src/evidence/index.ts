@@ -2,6 +2,7 @@ import type { CommandResult, Proof } from "../records/gate-results.ts";
 import { blockingFailure, hasFailed } from "../records/gate-results.ts";
 import { codeSpan } from "../text/fence.ts";
 import type { OnBase } from "./base-results.ts";
+import { type Parts, partsOf } from "./change-parts.ts";
 import { CommandTrials } from "./command-trials.ts";
 import { type Comparison, compareCommand, writtenIn } from "./comparison.ts";
 import { type OnChange, runOnChange } from "./on-change.ts";
@@ -11,6 +12,8 @@ import { type Verification, wantsEvidence } from "./verification.ts";
 
 /** What the verify commands show about a change. */
 export interface Findings extends Totals {
+  /** The change's parts, corrected by the tests that were seen to run. */
+  parts: Parts;
   commands: CommandResult[];
   proofs: Proof[];
   /** For each command that failed, by name: whether it fails on the base too. */
@@ -25,18 +28,27 @@ interface Wanted {
 }
 
 /** Runs the commands on the change, and then on whichever other trees could tell something about it. */
-export async function gatherEvidence(verification: Verification, wanted: Wanted): Promise<Findings> {
-  await verification.bases.idle();
-  const runs = await runOnChange(verification);
+export async function gatherEvidence(given: Verification, wanted: Wanted): Promise<Findings> {
+  await given.bases.idle();
+  const runs = await runOnChange(given);
+  const verification = { ...given, parts: await partsAsRun(given, runs) };
   const comparisons = await compareAll(verification, runs, wanted);
   const planted = await plantIfWanted(verification, comparisons);
   return {
     ...totalsOf(comparisons, verification.project.redact),
+    parts: verification.parts,
     commands: runs.map(({ result }) => result),
     proofs: comparisons.flatMap(({ proof }) => proof ?? []),
     failsOnBase: failuresOnBase(comparisons),
     planted,
   };
+}
+
+/** A file that was taken for source may turn out to hold the tests that ran. */
+async function partsAsRun({ project, parts }: Verification, runs: OnChange[]): Promise<Parts> {
+  const ran = runs.flatMap(({ tests }) => [...(tests?.keys() ?? [])]);
+  if (ran.length === 0 || parts.source.length === 0) return parts;
+  return partsOf(project, project.config.testPaths, parts.base, parts.head, ran);
 }
 
 const failureIn = (runs: OnChange[]) => blockingFailure(runs.map(({ result }) => result));

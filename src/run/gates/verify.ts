@@ -97,7 +97,7 @@ async function verify(work: Work, earlier: Attempt, checkout: Checkout): Promise
   const commands = withoutUnearnedExcuses(work, found);
   const failure = blockingFailure(commands);
   const needsProof = !failure && config.verify.requireProof && commands.length > 0;
-  const unproven = needsProof ? whyUnproven(mode, parts, found) : [];
+  const unproven = needsProof ? whyUnproven(mode, found, earlier.change.weakened) : [];
   const asksForProof = unproven.length > 0 && !earlier.details.proof_asked && earlier.round < roundsOf(work);
 
   const complaints: Complaint[] = [];
