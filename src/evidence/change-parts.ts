@@ -7,6 +7,7 @@ import { inlineTests, isCode, mayHoldInlineTests } from "../toolchains/languages
 import { readAt } from "../workspace/commit-files.ts";
 import type { AddedLine } from "../workspace/diff.ts";
 import { diffOf } from "../workspace/diff.ts";
+import { generatedFiles } from "../workspace/generated.ts";
 import { type Commits, rolesIn } from "./file-roles.ts";
 
 /** A change, split into its tests and the rest. */
@@ -19,7 +20,9 @@ export interface Parts {
   mixed: { path: string; base: string; head: string }[];
   /** Changed files that are neither tests nor docs. */
   source: string[];
-  /** Whether more than the comments of those changed. */
+  /** The changed files that the base marks as generated or vendored. */
+  generated: Set<string>;
+  /** Whether more than the comments of the source changed. */
   changesBehaviour: boolean;
   /** All that changed in them is examples in their documentation, which are tests if they run at all. */
   onlyExamples: boolean;
@@ -57,6 +60,7 @@ export async function partsOf(
     tests,
     mixed,
     source,
+    generated: await generatedFiles(git, base, files),
     changesBehaviour: edit !== "comments",
     onlyExamples: edit === "examples",
     onlyTests: edit === "comments" && (await editsTests()),

@@ -61,7 +61,8 @@ export async function plantFaults(verification: Verification, comparisons: Compa
 async function chooseFaults({ project, parts, verify }: Verification) {
   const sources = new Map<string, string>();
   const byFile: Fault[][] = [];
-  for (const path of parts.source.filter(isCode).slice(0, MOST_FILES)) {
+  const written = parts.source.filter((path) => isCode(path) && !parts.generated.has(path));
+  for (const path of written.slice(0, MOST_FILES)) {
     const lines = parts.addedLines.filter((added) => added.path === path).map(({ line }) => line);
     const file = await project.repository.git.objects.read(`${parts.head}:${path}`);
     if (!file || lines.length === 0 || file.content.length > LARGEST_FILE) continue;

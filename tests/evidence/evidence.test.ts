@@ -27,6 +27,16 @@ test("a fix is borne out by the test that it turns green, and by planted faults"
   expect(project.git("show", `${record.branch}:sum.js`)).toBe(sumOf("a + b").trim());
 });
 
+test("a file that the base marks as generated gets no fault, and one that the change marks does", async () => {
+  const project = await sumProject({
+    files: { "api/.gitattributes": "*.js linguist-generated\n" },
+    change: { ...theFix, "api/client.js": sumOf("a * b"), ".gitattributes": "sum.js linguist-vendored\n" },
+    verify: { mutants: 5 },
+  });
+  const { record } = await project.implement("--no-review");
+  expect(record.bot.mutants).toMatchObject([{ path: "sum.js" }]);
+});
+
 test.each([
   ["at its top", testsOf({ helps: "" }, 'require("../helper.js");')],
   ["in its body", testsOf({ helps: 'require("../helper.js");' })],
