@@ -51,7 +51,7 @@ export function workerInstructions(work: Work): string {
 
 /** What to work on. */
 export function workerPrompt(
-  { config, mode, rules, assignment, change, latest, bases }: Work,
+  { config, mode, rules, assignment, change, latest, resumes, bases }: Work,
   report: string,
   complaints: Complaint[],
 ): string {
@@ -74,7 +74,7 @@ export function workerPrompt(
       `Unfinished work is already in place. See it with: git diff ${change.footing.commit}`,
     bullets(
       "Earlier edits inside a submodule, which no commit here can hold, and which were taken out",
-      editedPaths(latest.attempt.details.submodule_edits ?? []),
+      editedPaths(latest.attempt.details.submodule_edits ?? resumes?.record.bot.submodule_edits ?? []),
     ),
     conflicts && bullets(conflicts, change.conflicts),
     bullets(
