@@ -32,6 +32,7 @@ export function listReviews({ api, owner, repo }: GitHub, pull: number) {
 
 export interface ReviewThread {
   isResolved: boolean;
+  resolvedBy: { login: string } | null;
   path: string;
   line: number | null;
   comments: {
@@ -59,23 +60,20 @@ const THREADS = `query ReviewThreads($owner: String!, $repo: String!, $number: I
   repository(owner: $owner, name: $repo) { pullRequest(number: $number) {
     reviewThreads(first: 50, after: $after) {
       pageInfo { hasNextPage endCursor }
-      nodes { isResolved path line comments(first: 100) {
+      nodes { isResolved resolvedBy { login } path line comments(first: 100) {
         nodes { id fullDatabaseId body createdAt updatedAt isMinimized author { login __typename } }
       } }
     }
   } }
 }`;
 
-export async function unresolvedThreads(
-  { api, owner, repo }: GitHub,
-  number: number,
-): Promise<ReviewThread[]> {
+export async function reviewThreads({ api, owner, repo }: GitHub, number: number): Promise<ReviewThread[]> {
   const threads: ReviewThread[] = [];
   let after: string | null = null;
   do {
     const answer: ThreadsAnswer = await api.graphql(THREADS, { owner, repo, number, after });
     const { nodes, pageInfo } = answer.repository.pullRequest.reviewThreads;
-    threads.push(...nodes.filter((thread) => !thread.isResolved));
+    threads.push(...nodes);
     after = pageInfo.hasNextPage ? pageInfo.endCursor : null;
   } while (after);
   return threads;

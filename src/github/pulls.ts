@@ -11,6 +11,8 @@ export interface Pull {
   draft: boolean;
   open: boolean;
   merged: boolean;
+  closedAt: string | null;
+  author?: { login: string; type: string };
 }
 
 interface PullData {
@@ -21,9 +23,11 @@ interface PullData {
   draft?: boolean;
   state: string;
   merged_at: string | null;
+  closed_at: string | null;
+  user: { login: string; type: string } | null;
 }
 
-const asPull = (data: PullData): Pull => ({
+export const asPull = (data: PullData): Pull => ({
   number: data.number,
   url: data.html_url,
   branch: data.head.ref,
@@ -32,6 +36,8 @@ const asPull = (data: PullData): Pull => ({
   draft: data.draft ?? false,
   open: data.state === "open",
   merged: data.merged_at !== null,
+  closedAt: data.closed_at,
+  author: data.user ?? undefined,
 });
 
 /** Pull requests from this repository's own branches, newest first. A fork can have a branch of any name. */

@@ -29,6 +29,16 @@ export async function commentOnPull(
   await createOnce<unknown>(create, find);
 }
 
+/** Opens a thread on a whole file of the diff. `find` looks for it after a server error. */
+export async function commentOnFile(
+  { api, owner, repo }: GitHub,
+  { pull, commit, path, body }: { pull: number; commit: string; path: string; body: string },
+  find: () => Promise<unknown>,
+): Promise<void> {
+  const comment = { owner, repo, pull_number: pull, commit_id: commit, path, body };
+  await createOnce<unknown>(() => api.pulls.createReviewComment({ ...comment, subject_type: "file" }), find);
+}
+
 /** Replies once in each of the given threads, by the id of its first comment, that the pull request has. */
 export async function replyInThreads(
   { api, owner, repo }: GitHub,

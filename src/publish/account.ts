@@ -1,3 +1,4 @@
+import type { ChangedFile } from "../records/gate-results.ts";
 import type { RunRecord } from "../records/schema.ts";
 import { labelOf } from "../report/summary.ts";
 import { clip } from "../text/clip.ts";
@@ -11,7 +12,7 @@ import { measuredIn } from "./measured.ts";
 
 /** What a run comes to, in the order in which people read it. All text is plain, with code spans, and not yet escaped. */
 export interface Account {
-  /** What changed, as measured. */
+  /** What changed, as measured, and from where if the last pull request was closed. */
   change?: string;
   /** For a run that changes nothing: the cause as the worker states it, and the quotations that were found in their sources. */
   finding?: string;
@@ -44,7 +45,7 @@ export function accountOf(record: RunRecord): Account {
       : (claims.find(({ label }) => label === "Finding") ??
         claims.find(({ label }) => label === CLAIM_LABELS.proof && record.mode === "INVESTIGATE"));
   return {
-    change: files.length > 0 ? changeIn(record) : undefined,
+    change: [changeIn(record), startOf(record)].filter(Boolean).join(" ") || undefined,
     finding: cause?.text,
     quotations: files.length > 0 ? [] : quotations,
     measured: measuredIn(record),
@@ -53,11 +54,25 @@ export function accountOf(record: RunRecord): Account {
   };
 }
 
-function changeIn({ bot: { files, title } }: RunRecord): string {
+function sizeOf(files: ChangedFile[]): string {
   const sum = (side: "added" | "deleted") => files.reduce((total, file) => total + file[side], 0);
   const where =
     files.length > 2
       ? plural(files.length, "file")
       : files.map(({ path }) => codeSpan(clip(path, 100))).join(" and ");
-  return `${title ? `“${withLiteralWords(title)}” changes` : "It changes"} ${where} (+${sum("added")} −${sum("deleted")}).`;
+  return `${where} (+${sum("added")} −${sum("deleted")})`;
+}
+
+function changeIn({ bot: { files, title, follow_up: followUp } }: RunRecord): string | undefined {
+  if (files.length === 0) return undefined;
+  if (followUp?.files.length)
+    return `This run changes ${sizeOf(followUp.files)}. The whole pull request, which is what was judged, changes ${sizeOf(files)}.`;
+  return `${title ? `“${withLiteralWords(title)}” changes` : "It changes"} ${sizeOf(files)}.`;
+}
+
+function startOf({ bot: { closed_pull: closed } }: RunRecord): string | undefined {
+  if (!closed) return undefined;
+  return closed.went_on
+    ? `It goes on from the work of #${closed.number}, which was closed unmerged.`
+    : `It starts again from the base, because #${closed.number} was closed unmerged.`;
 }

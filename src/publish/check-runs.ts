@@ -1,6 +1,7 @@
 import type { Annotation, CheckRun } from "../github/checks.ts";
 import { blockingFailure, type Finding, hasFailed } from "../records/gate-results.ts";
 import type { RunRecord } from "../records/schema.ts";
+import { doubtsAmong } from "../review/standing.ts";
 import { clip } from "../text/clip.ts";
 import { plainLine, withoutControls } from "../text/controls.ts";
 import { plural } from "../text/plural.ts";
@@ -8,7 +9,7 @@ import { bullets, fitting, MAX_BODY, paragraphs, type Section, words } from "./f
 import { scopeLooks } from "./looks.ts";
 import { whyNoVerdict } from "./no-verdict.ts";
 import { lookLine } from "./sections/account.ts";
-import { findings, verdict, verdictWords } from "./sections/review.ts";
+import { earlierFindings, findings, nextForDoubts, verdict, verdictWords } from "./sections/review.ts";
 import { scopeTable } from "./sections/scope.ts";
 import { failedCommands, verification } from "./sections/verification.ts";
 
@@ -32,7 +33,7 @@ const gates: { name: string; outcome(record: RunRecord): Outcome; sections: Sect
     ],
   },
   { name: "verify", outcome: verifyOutcome, sections: [verification, failedCommands] },
-  { name: "review", outcome: reviewOutcome, sections: [verdict, findings] },
+  { name: "review", outcome: reviewOutcome, sections: [verdict, findings, earlierFindings, nextForDoubts] },
 ];
 
 /** `unseen` says why the commit is not the one that the gates saw. No check passes on such a commit. */
@@ -56,7 +57,9 @@ export function checkRunsOf(
 
 const endedEarly = (record: RunRecord) =>
   record.result === "failure" ||
-  record.failure_categories.some((category) => ["worker_blocked", "not_run"].includes(category));
+  record.failure_categories.some((category) =>
+    ["worker_blocked", "not_run", "no_changes"].includes(category),
+  );
 
 function scopeOutcome({ scope_report, reviewer_verdict, bot }: RunRecord): Outcome {
   const { outside, extended, in_scope } = scope_report;
@@ -73,7 +76,7 @@ function scopeOutcome({ scope_report, reviewer_verdict, bot }: RunRecord): Outco
   if (bot.protected_changes.length > 0 || bot.guard_hits.some((hit) => hit.action === "block")) {
     return { conclusion: "failure", title: "A guard or a protected path blocks the change", annotations };
   }
-  if (in_scope.length + extended.length + outside.length === 0) {
+  if (in_scope.length + extended.length + outside.length + (bot.follow_up?.by_people.length ?? 0) === 0) {
     return { conclusion: "action_required", title: "Not checked", annotations };
   }
   if (outside.length === 0) return { conclusion: "success", title, annotations };
@@ -82,21 +85,21 @@ function scopeOutcome({ scope_report, reviewer_verdict, bot }: RunRecord): Outco
 
 function verifyOutcome(record: RunRecord): Outcome {
   const { verification: commands } = record;
+  const doubt = Object.entries({
+    base_failing: "tests that fail on the base still fail",
+    unproven: "the change is unproven",
+    submodule_edit: "an edit inside a submodule is not in the commit",
+  }).find(([category]) => record.failure_categories.includes(category))?.[1];
   if (commands.length === 0) {
     return {
-      conclusion: endedEarly(record) ? "action_required" : "skipped",
-      title: "No command ran",
+      conclusion: endedEarly(record) || doubt ? "action_required" : "skipped",
+      title: doubt ? `No command ran; ${doubt}` : "No command ran",
       annotations: [],
     };
   }
   if (whyNoVerdict(record) && blockingFailure(commands))
     return { conclusion: "action_required", title: "No verdict", annotations: [] };
   const failed = commands.filter(hasFailed);
-  const doubt = Object.entries({
-    base_failing: "tests that fail on the base still fail",
-    unproven: "the change is unproven",
-    submodule_edit: "an edit inside a submodule is not in the commit",
-  }).find(([category]) => record.failure_categories.includes(category))?.[1];
   const unnoticed = (record.bot.mutants ?? []).filter(({ noticed }) => !noticed);
   return {
     conclusion: blockingFailure(commands) ? "failure" : doubt ? "action_required" : "success",
@@ -120,6 +123,14 @@ function reviewOutcome(record: RunRecord): Outcome {
     unknown: "action_required",
     skipped: endedEarly(record) ? "action_required" : "skipped",
   } as const;
+  const doubts = doubtsAmong(record.bot.follow_up?.standing ?? []);
+  if (doubts.length > 0 && record.reviewer_verdict !== "reject") {
+    return {
+      conclusion: "action_required",
+      title: `${plural(doubts.length, "doubt")} from an earlier review`,
+      annotations: record.bot.findings.flatMap(annotationOf),
+    };
+  }
   return {
     conclusion: conclusions[record.reviewer_verdict],
     title: `${verdictWords[record.reviewer_verdict]}, ${plural(record.bot.findings.length, "finding")}`,

@@ -10,6 +10,8 @@ import { fetchTips } from "../workspace/push.ts";
 import { pushRecords } from "../workspace/record-refs.ts";
 import { advanceBranch, type Delivery, keepAsWip } from "./branch.ts";
 import { checkRunsOf } from "./check-runs.ts";
+import { makeWay } from "./closed-pull.ts";
+import { tendThreads } from "./doubts.ts";
 import { withoutOutput } from "./handoff.ts";
 import type { Publication, PublishedRun } from "./publication.ts";
 import { attempting } from "./publication.ts";
@@ -50,7 +52,8 @@ export async function publishRuns(input: PublishInput): Promise<Publication> {
   if (head) {
     const tips = await fetchTips(repository, baseBranch, { reuse: repository.isCache });
     const work: Delivery = { head, tips, mode: record.mode, wipSeen: input.wipSeen, allow: input.allow };
-    Object.assign(publication, await placeWork(input, record, work));
+    const { notes: placingNotes = [], ...placed } = await placeWork(input, record, work);
+    Object.assign(publication, placed).notes.push(...placingNotes);
     const { replayed } = publication;
     if (replayed) {
       publication.notes.push(replayNote(baseBranch));
@@ -88,9 +91,11 @@ export async function publishRuns(input: PublishInput): Promise<Publication> {
     Object.assign(publication, presented).notes.push(...notes);
     const pull = publication.pull?.number;
     if (pull)
-      await attempt("The findings were not posted", () =>
-        postFindings(input, { record, pull, head: work.head, base: work.tips.get(baseBranch) }),
-      );
+      await attempt("The findings were not posted", async () => {
+        const on = { record, pull, head: work.head };
+        await postFindings(input, { ...on, base: work.tips.get(baseBranch), areCarried: true });
+        await tendThreads(input, on);
+      });
   }
   if (record.bot.answers.length > 0 && record.result !== "failure" && !input.hold) {
     await attempt("The review threads were not answered", async () => {
@@ -153,13 +158,23 @@ async function placeWork(
       },
     };
   }
-  if (record.result === "failure") {
+  const isFailure = record.result === "failure";
+  const hold = isFailure ? undefined : (input.hold ?? (await closedMeanwhile(input, record)));
+  const {
+    tips,
+    notes,
+    obstacle: inTheWay,
+  } = await makeWay(input, work, { record, keepsBranch: isFailure || hold !== undefined });
+  // A wip branch that could not be moved aside still holds people's commits, and must not be replaced.
+  const cleared = { ...work, tips, wipSeen: inTheWay?.type === "old_branch" ? undefined : work.wipSeen };
+  if (isFailure) {
     // A failed retry can end on the very commit that the pull request shows.
     const isPublished = published && (await input.project.repository.twinIn(published, work.head));
-    return isPublished ? {} : keepAsWip(input, work);
+    return isPublished ? { notes } : { notes, ...(await keepAsWip(input, cleared)) };
   }
-  const obstacle = input.hold ?? (await closedMeanwhile(input, record));
-  return obstacle ? { obstacle, ...(await keepAsWip(input, work)) } : advanceBranch(input, work);
+  const obstacle = hold ?? inTheWay;
+  if (obstacle) return { notes, obstacle, ...(await keepAsWip(input, cleared)) };
+  return { notes, ...(await advanceBranch(input, cleared)) };
 }
 
 async function closedMeanwhile(

@@ -1,8 +1,10 @@
 import type { WeakenedTest } from "../records/gate-results.ts";
 import type { RunRecord } from "../records/schema.ts";
+import { isRaisedAgain } from "../review/standing.ts";
 import { clip } from "../text/clip.ts";
 import { codeSpan, listed } from "../text/fence.ts";
 import { withLiteralWords } from "../text/literal.ts";
+import { plural } from "../text/plural.ts";
 import { sideEffectLooks } from "./side-effects.ts";
 
 export interface Look {
@@ -45,6 +47,22 @@ export function scopeLooks({ bot, scope_report }: RunRecord): Look[] {
   ];
 }
 
+/** What earlier runs left open. A finding's line is not given, since it may have moved. */
+function earlierLooks({ bot }: RunRecord): Look[] {
+  const { standing = [], steps_left: stepsLeft = 0 } = bot.follow_up ?? {};
+  const looks: Look[] = standing
+    .filter(
+      (old) => old.doubt || (old.severity !== "low" && !bot.findings.some((now) => isRaisedAgain(old, now))),
+    )
+    .map(({ path, doubt, severity, title }) => ({
+      path,
+      text: `${doubt ? "Doubt" : "Finding"} from an earlier review (${severity}): ${title}`,
+    }));
+  if (stepsLeft > 0 && !bot.plan)
+    looks.push({ text: `The plan has ${plural(stepsLeft, "step")} still to do` });
+  return looks;
+}
+
 /** All that a person should see before merging, the gravest first. Small findings of a review that accepts are not among it. */
 export function looksIn(record: RunRecord): Look[] {
   const { bot, reviewer_verdict: verdict } = record;
@@ -62,6 +80,7 @@ export function looksIn(record: RunRecord): Look[] {
       : [];
   });
   return [
+    ...earlierLooks(record),
     ...findings.map(({ path, line, severity, title }) => ({
       path,
       line,

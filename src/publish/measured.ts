@@ -3,6 +3,7 @@ import type { Proof } from "../records/gate-results.ts";
 import { blockingFailure, hasFailed } from "../records/gate-results.ts";
 import type { RunRecord } from "../records/schema.ts";
 import { excuses } from "../report/measured.ts";
+import { doubtsAmong } from "../review/standing.ts";
 import { clip } from "../text/clip.ts";
 import { codeSpan } from "../text/fence.ts";
 import { plural } from "../text/plural.ts";
@@ -94,6 +95,15 @@ function scope({ scope_report: { outside, extended }, bot, mode }: RunRecord): R
   };
 }
 
+function earlierDoubts({ bot: { follow_up: followUp } }: RunRecord): Row {
+  const doubts = doubtsAmong(followUp?.standing ?? []).length;
+  if (doubts > 0) return { mark: "doubt", text: `${plural(doubts, "doubt")} neither mended nor resolved` };
+  const mended = followUp?.mended.length ?? 0;
+  return mended > 0
+    ? { mark: "good", text: `A reviewer saw ${plural(mended, "finding")} mended` }
+    : undefined;
+}
+
 function review({ reviewer_verdict: verdict, bot }: RunRecord): Row {
   if (bot.reviews.length === 0)
     return bot.files.length > 0 ? { mark: "none", text: "Not reviewed" } : undefined;
@@ -127,6 +137,7 @@ const rows = {
   "Planted faults": faults,
   Scope: scope,
   Review: review,
+  "Earlier reviews": earlierDoubts,
   Quotations: quotations,
 };
 

@@ -1,8 +1,10 @@
 import type { RunRecord } from "../records/schema.ts";
+import { HOW_TO_LIFT_A_DOUBT } from "../review/standing.ts";
 import { code, words } from "./format.ts";
 import { whyNoVerdict } from "./no-verdict.ts";
 import type { Publication } from "./publication.ts";
 import { nextSteps } from "./sections/index.ts";
+import { nextForDoubts } from "./sections/review.ts";
 
 const RETRY = "`/dangeresque retry`";
 const stage = (mode: string, guidance: string) => code(`/stage ${mode} ${guidance}`);
@@ -49,6 +51,7 @@ const explanations: Record<string, Explanation> = {
     cause: "The reviewer failed, so the change is not reviewed.",
     next: retry,
   },
+  doubt_stands: { cause: "A doubt from an earlier review still stands.", next: () => HOW_TO_LIFT_A_DOUBT },
   not_run: { cause: "The code was not run.", next: guide },
   unproven: {
     cause: "The change is unproven.",
@@ -64,7 +67,13 @@ const explanations: Record<string, Explanation> = {
   },
 };
 
+const UNDONE: Explanation = {
+  cause: "The pull request no longer changes anything.",
+  next: (mode) => `Close it, or ${stage(mode, "<guidance>")}.`,
+};
+
 function explain(record: RunRecord): Explanation | undefined {
+  if (record.bot.error?.type === "no_changes" && record.bot.follow_up?.files.length) return UNDONE;
   return Object.entries(explanations).find(([category]) => record.failure_categories.includes(category))?.[1];
 }
 
@@ -91,7 +100,9 @@ export function headline(
 /** What to type next. */
 export function nextStep(record: RunRecord, { pull, obstacle }: Publication): string {
   if (obstacle && record.result !== "failure") return words(obstacle.suggestion, 1000);
+  const doubts = nextForDoubts(record);
   if (record.bot.trigger.action === "review") {
+    if (doubts) return doubts;
     const again = "`/dangeresque review` checks it again";
     if (whyNoVerdict(record)) return `Once the cause is gone, ${again}.`;
     return record.result === "success"
@@ -99,7 +110,8 @@ export function nextStep(record: RunRecord, { pull, obstacle }: Publication): st
       : `Push a fix, or have one made with \`/dangeresque fix\`. Then ${again}.`;
   }
   const own = nextSteps.map((step) => step(record)).find(Boolean);
-  if (own) return own;
+  if (own) return [doubts, own].filter(Boolean).join(" ");
+  if (doubts && pull) return doubts;
   const explanation = explain(record);
   if (explanation) {
     // An investigation that ran first must not replace the mode that was asked for.

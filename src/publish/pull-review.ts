@@ -1,14 +1,18 @@
 import { createCheckRuns } from "../github/checks.ts";
-import { getPull } from "../github/pull-feedback.ts";
+import { getPull, issueOfPull } from "../github/pull-feedback.ts";
+import { describePull } from "../github/pulls.ts";
 import type { RunRecord } from "../records/schema.ts";
 import { titleLikeness } from "../review/findings.ts";
 import { plural } from "../text/plural.ts";
 import { checkRunsOf } from "./check-runs.ts";
+import { tendThreads } from "./doubts.ts";
 import { paragraphs } from "./format.ts";
 import type { PublishInput } from "./index.ts";
 import { storeRecords } from "./index.ts";
+import { whyNoVerdict } from "./no-verdict.ts";
 import type { Publication } from "./publication.ts";
 import { attempting } from "./publication.ts";
+import { pullBody } from "./pull-body.ts";
 import { earlierFindings, postFindings } from "./review-comments.ts";
 import { verdictWords } from "./sections/review.ts";
 import type { Target } from "./target.ts";
@@ -30,8 +34,11 @@ export async function publishReview(
     publication.notes.push(
       `This is about ${head.slice(0, 7)}, the head when you asked. The head has since moved to ${now.head.sha.slice(0, 7)}.`,
     );
+  // On the bot's own pull request the record knows which findings stand, and those are not posted again.
+  const issue = now && issueOfPull(now);
   const fresh = findings.filter(
     ({ path, title }) =>
+      issue !== undefined ||
       !earlier.some(
         (old) => old.path === path?.slice(0, 150) && titleLikeness(old.title, title.slice(0, 100)) >= 0.6,
       ),
@@ -59,8 +66,17 @@ export async function publishReview(
         head,
         base,
         always: paragraphs(`Verdict: ${verdictWords[record.reviewer_verdict]}.`, repeats),
+        areCarried: issue !== undefined,
       });
+      if (issue) await tendThreads(input, { record, pull, head });
     });
+  }
+  if (issue && now?.head.sha === head && record.bot.follow_up && !whyNoVerdict(record)) {
+    const { closeIssue } = input.project.config;
+    const view = { record, issue, closeIssue, overlaps: [], runUrl, repositoryUrl: input.repositoryUrl };
+    await attempt("The description was not updated", () =>
+      describePull(github, pull, pullBody(view, now.body ?? "")),
+    );
   }
   return { publication, shown };
 }

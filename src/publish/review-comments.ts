@@ -4,14 +4,16 @@ import type { GitHub } from "../github/client.ts";
 import { OPENING } from "../github/live-comment.ts";
 import { listReviews } from "../github/pull-feedback.ts";
 import { commentOnPull, replyInThreads } from "../github/reviews.ts";
-import type { Finding } from "../records/gate-results.ts";
+import type { StandingFinding } from "../records/carried.ts";
 import type { RunRecord } from "../records/schema.ts";
+import { findingsOf, isRaisedAgain } from "../review/standing.ts";
 import { plural } from "../text/plural.ts";
 import { diffOf } from "../workspace/diff.ts";
 import { forkPoint } from "../workspace/push-commits.ts";
 import { tag } from "./comment.ts";
+import { findingComment, threadOpening } from "./doubts.ts";
 import { inertWithin } from "./escape.ts";
-import { bullets, fitting, MAX_BODY, paragraphs, words } from "./format.ts";
+import { bullets, fitting, MAX_BODY, paragraphs } from "./format.ts";
 import { answerWords } from "./sections/answers.ts";
 import { findingLine } from "./sections/review.ts";
 import type { Target } from "./target.ts";
@@ -21,18 +23,26 @@ const MAX_INLINE = 30;
 const markerOf = (record: RunRecord) =>
   `<!-- dangeresque run=${record.run_id.replace(/\W/g, "").slice(0, 64)} -->`;
 
-/** One review: findings on changed lines stand there, and the rest in its body. */
+interface Posting {
+  record: RunRecord;
+  pull: number;
+  head: string;
+  base?: string;
+  /** Posted even if there is no finding. */
+  always?: string;
+  /** Set on the bot's own pull requests, where later runs look for the threads. */
+  areCarried?: boolean;
+}
+
+/** One review of what is new: findings on changed lines stand there, and the rest in its body. */
 export async function postFindings(
   { github, project }: Target,
-  {
-    record,
-    pull,
-    head,
-    base,
-    always,
-  }: { record: RunRecord; pull: number; head: string; base?: string; always?: string },
+  { record, pull, head, base, always, areCarried }: Posting,
 ): Promise<void> {
-  const { findings } = record.bot;
+  const standing = record.bot.follow_up?.standing ?? [];
+  const findings = findingsOf(record).filter(
+    (finding) => !standing.some((earlier) => isRaisedAgain(earlier, finding)),
+  );
   if ((findings.length === 0 && !always) || !base) return;
   // GitHub refuses the whole review if one comment is outside the diff.
   const { added } = await diffOf(
@@ -43,7 +53,7 @@ export async function postFindings(
   const binary = new Set(record.bot.files.filter((file) => file.binary).map((file) => file.path));
   const changed = new Set(added.map(({ path, line }) => `${line}:${path}`));
   const inline = findings
-    .filter((finding): finding is Finding & { path: string; line: number } =>
+    .filter((finding): finding is StandingFinding & { path: string; line: number } =>
       changed.has(`${finding.line}:${finding.path}`),
     )
     .filter(({ path }) => !binary.has(path))
@@ -61,10 +71,10 @@ export async function postFindings(
       fitting([heading, always, bullets(rest.map(findingLine)) || undefined], MAX_BODY / 2),
       `<!-- dangeresque findings=${Buffer.from(JSON.stringify(raised)).toString("base64")} -->`,
     ),
-    comments: inline.map(({ path, line, severity, title, detail }) => ({
-      path,
-      line,
-      body: paragraphs(`**${severity}:** ${words(title, 200)}`, inertWithin(detail, 4000).markdown),
+    comments: inline.map((finding) => ({
+      path: finding.path,
+      line: finding.line,
+      body: areCarried ? threadOpening(finding) : findingComment(finding),
     })),
   });
 }

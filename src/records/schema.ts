@@ -1,4 +1,5 @@
 import * as z from "zod";
+import { carriedFields } from "./carried.ts";
 import * as gate from "./gate-results.ts";
 import { knowledgeFields } from "./knowledge.ts";
 import { requestSchema } from "./request.ts";
@@ -41,6 +42,7 @@ const bot = z.looseObject({
   version: z.literal(1),
   ...knowledgeFields,
   ...teamworkFields,
+  ...carriedFields,
   trigger: requestSchema,
   base_branch: z.string(),
   /** The base commit that the gates compared against. */
@@ -57,6 +59,7 @@ const bot = z.looseObject({
   status: z.string().nullable().default(null),
   /** The SUMMARY block's lines without its markers, `Files:` and `Verify:` being the harness's. */
   summary_block: z.string().nullable().default(null),
+  /** The whole diff against the base, whichever run or person made it. */
   files: z.array(gate.changedFile).default([]),
   dropped_edits: z.array(z.string()).default([]),
   /** New files that were taken out of the change, such as `__pycache__/`. */

@@ -1,3 +1,5 @@
+import type { Carried, StandingFinding } from "./carried.ts";
+
 /** An issue as it stood at the trigger. Texts are raw: the assignment drops what a reader cannot see. */
 export interface Thread {
   number: number;
@@ -12,7 +14,27 @@ export interface Thread {
   images: Attachment[];
   /** What a `fix` request has to address. */
   feedback?: Feedback[];
+  /** The open pull request from the issue's branch, or else the latest. */
+  pull?: OwnPull;
 }
+
+export interface OwnPull {
+  number: number;
+  /** `closed` means closed without being merged. */
+  state: "open" | "closed" | "merged";
+  head: string;
+  /** Absent if the description does not hold it. */
+  carried?: Carried;
+  /** What earlier reviews raised, and the ids of those that a writer has resolved or a reviewer has seen mended. */
+  findings: StandingFinding[];
+  resolved: string[];
+  mended: string[];
+  /** For a closed one: the last things that writers said there. */
+  remarks?: Feedback[];
+}
+
+export const stillStanding = ({ findings, resolved, mended }: OwnPull) =>
+  findings.filter(({ id }) => !resolved.includes(id) && !mended.includes(id));
 
 /** How many of the comments that are not staged a pass is told. */
 export const RECENT_COMMENTS = 3;

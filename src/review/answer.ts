@@ -17,4 +17,17 @@ export const answerSchema = z.object({
   ),
 });
 
-export type Answer = z.output<typeof answerSchema>;
+/** For a pull request on which findings of earlier reviews stand. */
+export const followUpAnswerSchema = answerSchema.extend({
+  mended: z
+    .array(
+      z.object({
+        id: z.string().describe("The id of a standing finding."),
+        how: z.string().describe("What in the code now mends it, with the file and the line."),
+      }),
+    )
+    .optional()
+    .describe("The standing findings that you saw mended. Leave out any that you did not check."),
+});
+
+export type Answer = z.output<typeof followUpAnswerSchema>;

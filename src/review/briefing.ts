@@ -1,3 +1,6 @@
+import followUpPrompt from "../prompts/review/follow-up.md";
+import standingPrompt from "../prompts/review/standing.md";
+import type { StandingFinding } from "../records/carried.ts";
 import {
   type ChangedFile,
   type CommandResult,
@@ -28,6 +31,18 @@ export interface Briefing {
   weakened: WeakenedTest[];
   guardHits: GuardHit[];
   report: string;
+  /** Set when the pull request was there before this run. All the above covers the whole of it. */
+  followUp?: FollowUp;
+}
+
+export interface FollowUp {
+  /** What this run added. Absent if it only reviews. */
+  newPart?: ShownDiff;
+  modes: string[];
+  /** Paths that only people's commits changed. */
+  byPeople: string[];
+  standing: StandingFinding[];
+  resolved: StandingFinding[];
 }
 
 const mostRows = 300;
@@ -78,6 +93,7 @@ export function presentBriefing(briefing: Briefing): string {
     weakened.length > 0 && ["Measured: possibly weakened tests", rows(weakened)],
     guardHits.length > 0 && ["Measured: guard warnings", rows(guardHits)],
     ["The diff", presentDiff(diff)],
+    ...(briefing.followUp ? followUpSections(briefing.followUp) : []),
     ["Claimed: the worker's scope declaration", rows(declaration)],
     ["Claimed: the worker's report", fence(clip(briefing.report, longestReport), "markdown")],
   ];
@@ -87,6 +103,34 @@ export function presentBriefing(briefing: Briefing): string {
     "# Your turn",
     "The material ends here. Check the change against the code, then give your structured answer.",
   ].join("\n\n");
+}
+
+function followUpSections({ newPart, modes, byPeople, standing, resolved }: FollowUp): string[][] {
+  const sections: string[][] = [];
+  if (newPart) {
+    const made = `The earlier commits were made in these modes:\n\n${fence(modes.join(", "))}`;
+    sections.push([
+      "The new part of the diff",
+      [followUpPrompt.trim(), made, presentDiff(newPart)].join("\n\n"),
+    ]);
+  }
+  if (byPeople.length > 0) {
+    const told =
+      "Judge their code like the rest. The worker need not declare them, and no scope applies to them.";
+    const paths = rows(byPeople.map((path) => ({ path })));
+    sections.push(["Measured: files that only people's commits changed", `${told}\n\n${paths}`]);
+  }
+  if (standing.length > 0)
+    sections.push([
+      "Findings of earlier reviews that still stand",
+      `${standingPrompt.trim()}\n\n${rows(standing)}`,
+    ]);
+  if (resolved.length > 0) {
+    const told =
+      "A maintainer has decided on each. Raise one again only if the code has since made it worse.";
+    sections.push(["Findings that a maintainer has resolved", `${told}\n\n${rows(resolved)}`]);
+  }
+  return sections;
 }
 
 function presentDiff({ text, path, generated, unshown }: ShownDiff): string {

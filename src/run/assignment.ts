@@ -48,6 +48,17 @@ function feedback({ id, kind, path, line, text }: Feedback): string {
     : quoted(`Review ${kind === "thread" ? "thread" : "summary"}${place}, id ${id}`, text, true);
 }
 
+function closedPull({ pull }: Thread): string[] {
+  if (pull?.state !== "closed") return [];
+  const remarks = (pull.remarks ?? []).map(({ path, text }) =>
+    quoted(`Said there${path ? ` about ${JSON.stringify(path)}` : ""}`, text, true),
+  );
+  return section(
+    `Pull request #${pull.number} for this issue was closed without being merged`,
+    remarks.length > 0 ? remarks : ["No maintainer gave a reason there."],
+  );
+}
+
 /** The issue as every pass is told it. All text by people stands in fences that it cannot close. */
 function renderAssignment(parts: { thread: Thread; request: Request; earlier: EarlierReport[] }): string {
   const { thread, request, earlier } = parts;
@@ -67,6 +78,7 @@ function renderAssignment(parts: { thread: Thread; request: Request; earlier: Ea
       request.guidance.trim() ? [quoted(`From ${request.actor}`, request.guidance, true)] : [],
     ),
     ...section("Feedback on the pull request", (thread.feedback ?? []).map(feedback)),
+    ...closedPull(thread),
     ...section(
       "Attached images",
       thread.images.map(

@@ -1,4 +1,5 @@
 import type { PassFailure } from "../engines/engine.ts";
+import type { EarlierWork } from "../records/carried.ts";
 import type {
   ChangedFile,
   CommandResult,
@@ -61,7 +62,13 @@ export interface Remarks {
 export interface Measured {
   base?: string;
   head?: string;
+  /** The whole diff against the base. Empty if this run changed nothing. */
   files: ChangedFile[];
+  /** What this run itself changed. */
+  ownFiles: ChangedFile[];
+  /** What this run and earlier ones answer for: all but the files that only people changed. */
+  workersFiles: ChangedFile[];
+  earlier?: EarlierWork;
   declaration: ScopeEntry[];
   scope: ScopeReport;
   protectedChanges: string[];
@@ -94,6 +101,8 @@ export type Result<Name extends Step> = Facts[Name] & Remarks;
 
 const UNCHANGED: Measured = {
   files: [],
+  ownFiles: [],
+  workersFiles: [],
   declaration: [],
   scope: { in_scope: [], extended: [], outside: [] },
   protectedChanges: [],

@@ -4,9 +4,11 @@ import type { CommandResult, Verdict } from "../records/gate-results.ts";
 import { blockingFailure } from "../records/gate-results.ts";
 import type { RunRecord } from "../records/schema.ts";
 import { readSummary } from "../report/index.ts";
+import { doubtStands, doubtsAmong } from "../review/standing.ts";
 import { codeSpan, listed } from "../text/fence.ts";
 import type { ProblemDetails } from "../text/problem.ts";
 import type { Attempt, Ending, Measured } from "./attempt.ts";
+import { standingIn } from "./follow-up.ts";
 
 export interface Outcome {
   result: RunRecord["result"];
@@ -48,7 +50,7 @@ function decide(attempt: Attempt, mode: Mode): Outcome {
   const failed = row("failure", "skipped");
   const partial = row("partial_success", "skipped");
   const { stop } = attempt;
-  const { protectedChanges, guardHits, trespass, files, scope } = attempt.change;
+  const { protectedChanges, guardHits, trespass, files, ownFiles, scope } = attempt.change;
   const review = attempt.of("review");
 
   if (stop)
@@ -115,6 +117,13 @@ function decide(attempt: Attempt, mode: Mode): Outcome {
       "Answer what its SUMMARY asks, and run it again.",
     );
   }
+  if (ownFiles.length > 0 && files.length === 0) {
+    return partial(
+      "no_changes",
+      "This run undid all that the pull request changed.",
+      "Close the pull request, or stage guidance if a change is still needed.",
+    );
+  }
   if (mode.changesCode && files.length === 0) {
     // A strategy that leaves the code as it is on purpose has said why.
     if (attempt.of("worker")?.explained) return clean("partial_success", "skipped");
@@ -152,10 +161,19 @@ function decide(attempt: Attempt, mode: Mode): Outcome {
     : { ...unreviewed("review_invalid", "The reviewer gave no valid answer.", again), categories: [] };
 }
 
+/** A failure changes no pull request, so the doubts on that are not among its causes. */
+function earlierDoubts(attempt: Attempt, { result }: Outcome): Ending[] {
+  const doubts = doubtsAmong(standingIn(attempt));
+  if (doubts.length === 0 || result === "failure") return [];
+  const problem = doubtStands(doubts);
+  return [{ category: problem.type, problem }];
+}
+
 export function outcomeOf(attempt: Attempt, mode: Mode): Outcome {
   const outcome = decide(attempt, mode);
   const { reservations } = attempt.remarks;
-  for (const { category, problem } of [...(attempt.of("rebase")?.reservations ?? []), ...reservations]) {
+  const conflicts = attempt.of("rebase")?.reservations ?? [];
+  for (const { category, problem } of [...conflicts, ...reservations, ...earlierDoubts(attempt, outcome)]) {
     if (!outcome.categories.includes(category)) outcome.categories.push(category);
     if (outcome.result === "success") outcome.result = "partial_success";
     outcome.error ??= problem;

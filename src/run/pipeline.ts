@@ -6,9 +6,8 @@ import type { Ending } from "./attempt.ts";
 import { together } from "./attempt.ts";
 import { workerChoice } from "./engine-choice.ts";
 import { gates } from "./gates/index.ts";
-import { measure } from "./gates/scope.ts";
-import type { StartingPoint } from "./prepare.ts";
-import { findStartingPoint, openWork, setUp } from "./prepare.ts";
+import { measure } from "./measure.ts";
+import { openWork, setUp } from "./prepare.ts";
 import { whereEditsAre } from "./reclaim.ts";
 import type { FinishedRun } from "./record.ts";
 import { saveFinally } from "./record.ts";
@@ -16,13 +15,15 @@ import { attemptUntilDone } from "./repair.ts";
 import type { Run, Work } from "./run.ts";
 import { note } from "./run.ts";
 
+import { findStartingPoint, type StartingPoint } from "./starting-point.ts";
+
 /** Prepare → work, gates and repair → record. It throws only when the disk is full. */
 export async function carryOut(run: Run): Promise<FinishedRun> {
   announce(run);
   let work: Work | undefined;
   try {
     const start: StartingPoint = run.strategy.base ? {} : await findStartingPoint(run);
-    note(run, "start", { details: { started_from: start.published ?? null } });
+    note(run, "start", { details: { started_from: start.published ?? null, closed_pull: start.closedPull } });
     work = await openWork(run, { ...start, assignment: await assignmentOf(run), commit: run.strategy.base });
     await workOn(work, { continues: start.unfinished !== undefined });
   } catch (error) {
@@ -52,7 +53,9 @@ async function workOn(work: Work, { continues }: { continues: boolean }): Promis
   const skipWorker = report !== undefined;
   const ofStrategy = (await strategy.start?.(work)) ?? {};
   note(work, "start", together([latest.attempt.remarks, { report }, ofStrategy]));
-  if (continues) await measure(work);
+  // The worker of a follow-up is told what stands against the pull request.
+  const isFollowUp = work.change.published !== undefined && work.mode.changesCode;
+  if (continues || isFollowUp) await measure(work);
   await setUp(work);
 
   const workerWillRun = !skipWorker && !latest.attempt.stop;

@@ -1,62 +1,16 @@
 import { Checkout } from "../checkout/index.ts";
 import { inStyle } from "../project/conventions.ts";
 import { MovingBase } from "../project/moving-base.ts";
-import { issueBranch, WIP_MARKER, wipBranch } from "../records/branches.ts";
 import { listed } from "../text/fence.ts";
 import { plural } from "../text/plural.ts";
 import { Problem, unfitMachine } from "../text/problem.ts";
 import { Change } from "../workspace/change.ts";
 import { CHECKPOINT_SUBJECT, commitMessage } from "../workspace/commit-message.ts";
-import { remoteRef } from "../workspace/repository.ts";
 import { setupFailed } from "./outcome.ts";
 import { inPhase } from "./phase.ts";
-import { keepingRef } from "./record.ts";
 import type { Run, Work } from "./run.ts";
 import { note } from "./run.ts";
-
-export interface StartingPoint {
-  /** The tip of the issue's branch. */
-  published?: string;
-  /** The commit of a run that failed or was stopped. */
-  unfinished?: string;
-}
-
-export async function findStartingPoint({
-  project,
-  thread,
-  mode,
-  resumes,
-  history,
-}: Run): Promise<StartingPoint> {
-  const { repository } = project;
-  const resumed = resumes?.record.bot.head_commit;
-  // A commit that has lost its ref was discarded.
-  const refs =
-    resumes && resumed && mode.changesCode
-      ? await repository.refs([keepingRef(project, resumes.record)])
-      : undefined;
-  const checkpoint = [...(refs?.values() ?? [])][0];
-  if (!project.publishes) {
-    if (mode.changesCode || !mode.verify) return { unfinished: checkpoint };
-    // Without a pull request, the change to verify is on the latest run's local branch.
-    const latest = history.findLast(({ own }) => own?.bot.head_commit && own.result !== "failure")?.own;
-    return { published: latest && (await repository.git.commitOf(`refs/heads/${latest.branch}`)) };
-  }
-
-  const names = [issueBranch(thread.number), wipBranch(thread.number)].map(remoteRef);
-  const [published, wip] = await Promise.all(names.map((name) => repository.git.commitOf(name)));
-  const asPublished = async (commit?: string | null) =>
-    (commit && published && (await repository.twinIn(published, commit))) || commit || undefined;
-  const [resumedThere, checkpointThere] = await Promise.all([resumed, checkpoint].map(asPublished));
-  if (!mode.changesCode) return { published };
-  // Published work is unfinished only if its review never ended.
-  if (published && published === resumedThere && resumes?.record.bot.unfinished_phase)
-    return { published, unfinished: published };
-  if (checkpointThere && checkpointThere !== published) return { published, unfinished: checkpointThere };
-  if (!wip) return { published };
-  const { message, parents } = await repository.describe(wip);
-  return { published, unfinished: message.startsWith(WIP_MARKER) ? parents[0] : wip };
-}
+import type { StartingPoint } from "./starting-point.ts";
 
 /** Opens a checkout and brings it to where the worker should begin. The caller closes it. */
 export async function openWork(
@@ -82,11 +36,10 @@ async function openChange(
   { worktree }: Checkout,
   { published, unfinished, commit }: StartingPoint & { commit: string },
 ): Promise<Change> {
-  const { project, mode, thread, log } = run;
+  const { project, mode, log } = run;
   const { repository } = project;
   const [base = commit] = published ? await repository.mergeBases(published, commit) : [];
-  const title = `${mode.name[0]}${mode.name.slice(1).toLowerCase()}: ${thread.title.trim() || "no title"}`;
-  const change = new Change({ repository, worktree, base, published, message: messageFrom(run, [title]) });
+  const change = new Change({ repository, worktree, base, published, message: defaultMessage(run) });
   const conflicts = await change.rebase(commit);
   if (conflicts.length > 0 && !mode.changesCode) {
     log.warn(
@@ -99,6 +52,13 @@ async function openChange(
     if (change.head !== change.reference && !message.startsWith(CHECKPOINT_SUBJECT)) change.message = message;
   }
   return change;
+}
+
+/** For a commit that the worker does not name. */
+export function defaultMessage(run: Run): string {
+  const { mode, thread } = run;
+  const title = `${mode.name[0]}${mode.name.slice(1).toLowerCase()}: ${thread.title.trim() || "no title"}`;
+  return messageFrom(run, [title]);
 }
 
 /** The first line of `texts` is the subject. */

@@ -9,6 +9,7 @@ import { writeState } from "../workspace/state-files.ts";
 import { RUNS_FOLDER } from "../workspace/worktree.ts";
 import { type Attempt, stopFor } from "./attempt.ts";
 import { reviewerChoice, workerChoice } from "./engine-choice.ts";
+import { describeFollowUp } from "./follow-up.ts";
 import { reviewGate } from "./gates/review.ts";
 import { verifyGate } from "./gates/verify.ts";
 import { isWithheld, outcomeOf, statusOf } from "./outcome.ts";
@@ -113,12 +114,13 @@ function describe(run: Run, attempt: Attempt): FinishedRun {
       trigger: run.request,
       base_branch: project.baseBranch,
       base_commit: change.base ?? project.baseCommit,
-      head_commit: (files.length > 0 && change.head) || null,
+      head_commit: (change.ownFiles.length > 0 && change.head) || null,
       withheld: isWithheld(change),
       unfinished_phase: attempt.phase,
       status: statusOf(attempt) ?? null,
       summary_block: summaryBlock,
       files,
+      follow_up: describeFollowUp(attempt, { isGiven: run.strategy.base !== undefined }),
       protected_changes: change.protectedChanges,
       guard_hits: change.guardHits,
       weakened_tests: change.weakened,
@@ -127,7 +129,10 @@ function describe(run: Run, attempt: Attempt): FinishedRun {
       findings: review?.findings ?? [],
       rounds: log.rounds,
       usage: log.usage,
-      answers: readAnswers({ report: attempt.report, changed: files.length > 0 }, thread.feedback ?? []),
+      answers: readAnswers(
+        { report: attempt.report, changed: change.ownFiles.length > 0 },
+        thread.feedback ?? [],
+      ),
       ...(run.config.isolation.enabled && { refused_hosts: [...log.refusedHosts].map(project.redact) }),
       warnings: log.warnings,
       error: error && { ...error, message: project.redact(error.message) },

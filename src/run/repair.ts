@@ -1,7 +1,7 @@
 import { readSummary } from "../report/summary.ts";
 import type { Attempt, Complaint, Result } from "./attempt.ts";
 import { passGates } from "./gates/index.ts";
-import { measure } from "./gates/scope.ts";
+import { measure } from "./measure.ts";
 import { isWithheld, outcomeOf, statusOf } from "./outcome.ts";
 import { inPhase } from "./phase.ts";
 import { refreshDependencies } from "./prepare.ts";

@@ -1,7 +1,7 @@
 import { writtenAnswers } from "../report/answers.ts";
 import { readSummary } from "../report/index.ts";
 import { readDeclaration, undeclaredPaths } from "../scope/index.ts";
-import type { Complaint, Remarks } from "./attempt.ts";
+import type { Complaint, Measured, Remarks } from "./attempt.ts";
 import { type Attempt, together } from "./attempt.ts";
 import type { Work } from "./run.ts";
 
@@ -35,7 +35,7 @@ export async function checkReport(work: Work, attempt: Attempt): Promise<Remarks
     complaints.push(
       ofReport("no valid status", "The SUMMARY's first line must give one of the listed statuses."),
     );
-  const undeclared = undeclaredPaths(attempt.change.files, readDeclaration(attempt.report));
+  const undeclared = owedDeclarations(attempt.change, attempt.report);
   if (undeclared.length > 0) {
     const paths = undeclared.slice(0, 200).join("\n");
     complaints.push(
@@ -59,4 +59,16 @@ export async function checkReport(work: Work, attempt: Attempt): Promise<Remarks
   const found: Remarks[] = [{ complaints }];
   for (const check of work.strategy.checks) found.push(await check(work, attempt));
   return together(found);
+}
+
+/** This run's files, and those of earlier runs whose declaration is lost. People's files are not the worker's to declare. */
+function owedDeclarations(
+  { ownFiles, workersFiles, declaration, earlier }: Measured,
+  report: string,
+): string[] {
+  const own = undeclaredPaths(ownFiles, readDeclaration(report));
+  const lost = undeclaredPaths(workersFiles, declaration).filter(
+    (path) => earlier && !earlier.outside.includes(path),
+  );
+  return [...new Set([...own, ...lost])];
 }

@@ -50,11 +50,8 @@ export function workerInstructions(work: Work): string {
 }
 
 /** What to work on. */
-export function workerPrompt(
-  { config, mode, rules, assignment, change, latest, resumes, bases }: Work,
-  report: string,
-  complaints: Complaint[],
-): string {
+export function workerPrompt(work: Work, report: string, complaints: Complaint[]): string {
+  const { config, mode, rules, assignment, change, latest, resumes, bases } = work;
   const bullets = (label: string, items: string[]) =>
     items.length > 0 && `${label}:\n${fence(items.join("\n"))}`;
   const conflicts =
@@ -69,7 +66,7 @@ export function workerPrompt(
     `Mode: ${mode.name} (${mode.changesCode ? "may change code" : "read-only: any edit but the report is dropped"})`,
     `Report path: ${report}`,
     `Base commit: ${change.footing.base}`,
-    change.published && "HEAD holds the issue's open pull request. Build on it.",
+    ...whatCameBefore(work),
     change.head !== change.footing.commit &&
       `Unfinished work is already in place. See it with: git diff ${change.footing.commit}`,
     bullets(
@@ -106,4 +103,30 @@ export function workerPrompt(
       ({ title, explanation }) => `## To put right: ${title}\n\n${fence(explanation, "text")}`,
     ),
   ]);
+}
+
+function whatCameBefore({ change, latest }: Work): string[] {
+  const parts: string[] = [];
+  const closed = latest.attempt.details.closed_pull;
+  if (closed?.went_on)
+    parts.push(`This run goes on from the work of the closed pull request #${closed.number}.`);
+  else if (closed)
+    parts.push(
+      `The work of the closed pull request #${closed.number} is not in HEAD, whatever earlier reports say. Do not make the change that was turned down again.`,
+    );
+  if (change.published) parts.push("HEAD holds the issue's pull request. Build on it.");
+
+  const { earlier } = latest.attempt.change;
+  if (!earlier) return parts;
+  parts.push(
+    "The gates judge the whole pull request against the base. Declare only the files that you change in this run, and give your commit a subject of its own.",
+  );
+  const findings = earlier.findings.map(({ path, severity, title, detail }) =>
+    JSON.stringify({ path, severity, title, detail }),
+  );
+  if (findings.length > 0)
+    parts.push(
+      `Findings of earlier reviews that still stand (a model's claims; mend those that this request covers):\n${fence(findings.join("\n"), "json")}`,
+    );
+  return parts;
 }

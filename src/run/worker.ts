@@ -11,6 +11,7 @@ import { changedFiles } from "../workspace/diff.ts";
 import { readPlainFile } from "../workspace/plain-file.ts";
 import type { Complaint, Remarks } from "./attempt.ts";
 import { ending, stopFor } from "./attempt.ts";
+import { giveOwnSubject } from "./commit-subject.ts";
 import { withDamageMended } from "./damage.ts";
 import { statusOf } from "./outcome.ts";
 import { startPass } from "./passes.ts";
@@ -143,6 +144,7 @@ async function collect(work: Work, earlier: Details, takenOut: SubmoduleEdit[]):
   const added = await changedFiles(project.repository.git, change.reference, change.head);
   const litter = litterIn(added, latest.attempt.report, config.testPaths);
   if (litter.length > 0) await change.leaveOut(litter);
+  await giveOwnSubject(work);
   const details = {
     left_out: joined(earlier.left_out, litter)?.slice(0, MOST_NAMED),
     nested_repositories: joined(earlier.nested_repositories, change.worktree.nestedRepositories)?.slice(

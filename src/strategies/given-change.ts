@@ -1,7 +1,7 @@
 import type { Mode } from "../config/modes.ts";
 import { type Ending, ending } from "../run/attempt.ts";
 import { passGates } from "../run/gates/index.ts";
-import { measure } from "../run/gates/scope.ts";
+import { measure } from "../run/measure.ts";
 import type { Strategy } from "../run/run.ts";
 import { note } from "../run/run.ts";
 import { changedPaths } from "../scope/classify.ts";
@@ -48,11 +48,13 @@ export const givenChange = ({ base, head, reservations = [] }: Given): Strategy 
       explained: true,
       reservations: [...reservations, ...(change.files.length === 0 ? [empty] : isUnrun ? [unrun] : [])],
     });
-    // Its author chose its scope.
+    // Its author chose its scope. On the bot's own pull request, what a worker left outside stays so.
+    const paths = changedPaths(change.files);
+    const outside = paths.filter((path) => change.earlier?.outside.includes(path));
     note(work, "change", {
       ...change,
       protectedChanges: [],
-      scope: { in_scope: changedPaths(change.files), extended: [], outside: [] },
+      scope: { in_scope: paths.filter((path) => !outside.includes(path)), extended: [], outside },
     });
     await passGates(work);
   },

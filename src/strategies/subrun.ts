@@ -1,5 +1,5 @@
 import { Attempt } from "../run/attempt.ts";
-import { measure } from "../run/gates/scope.ts";
+import { measure } from "../run/measure.ts";
 import { openWork, setUp } from "../run/prepare.ts";
 import { attemptUntilDone } from "../run/repair.ts";
 import type { Run, Work } from "../run/run.ts";

@@ -2,7 +2,7 @@ import type { Config } from "../config/schema.ts";
 import type { GitHub } from "../github/client.ts";
 import { textsAt } from "../github/edits.ts";
 import { failedJobs, jobLogTail } from "../github/failed-ci.ts";
-import { listReviews, type ReviewThread, unresolvedThreads } from "../github/pull-feedback.ts";
+import { listReviews, type ReviewThread, reviewThreads } from "../github/pull-feedback.ts";
 import type { Request } from "../records/request.ts";
 import type { Feedback } from "../records/thread.ts";
 import { Problem } from "../text/problem.ts";
@@ -74,10 +74,11 @@ async function fromWriters(
   { pull, config, at, withFindings }: { pull: Pull; config: Config; at: string; withFindings: boolean },
 ): Promise<Feedback[]> {
   const inTime = (time?: string) => time !== undefined && Date.parse(time) <= Date.parse(at);
-  const [open, reviews] = await Promise.all([
-    unresolvedThreads(github, pull.number),
+  const [all, reviews] = await Promise.all([
+    reviewThreads(github, pull.number),
     listReviews(github, pull.number),
   ]);
+  const open = all.filter(({ isResolved }) => !isResolved);
   const threads = open.map((thread) => ({
     ...thread,
     id: thread.comments.nodes[0]?.fullDatabaseId,

@@ -11,7 +11,8 @@ import {
   noSuchIssue,
 } from "../github/issues.ts";
 import { OPENING } from "../github/live-comment.ts";
-import { openPullOf } from "../github/pull-feedback.ts";
+import { listOwnPulls } from "../github/pulls.ts";
+import { issueBranch } from "../records/branches.ts";
 import type { Request } from "../records/request.ts";
 import { RECENT_COMMENTS, type Thread, type ThreadComment } from "../records/thread.ts";
 import { plainLine } from "../text/controls.ts";
@@ -21,6 +22,7 @@ import { trustAmong } from "../triggers/senders.ts";
 import { parseTicket } from "../triggers/ticket.ts";
 import { readFeedback } from "./feedback.ts";
 import { fetchImages } from "./images.ts";
+import { readOwnPull } from "./own-pull.ts";
 import { readReviewRemarks } from "./review-remarks.ts";
 import { checkSize } from "./size.ts";
 
@@ -41,11 +43,15 @@ export async function readThread(github: GitHub, request: Request, options: Thre
   if (!issue) throw noSuchIssue(github, request.issue);
   if (issue.pull_request && !options.subject) throw notAnIssue(request.issue);
 
-  const [pull, onIssue, title] = await Promise.all([
-    openPullOf(github, issue.number),
+  const [pulls, onIssue, title] = await Promise.all([
+    listOwnPulls(github, { state: "all", branch: issueBranch(issue.number) }),
     listComments(github, issue.number),
     titleAt(github, issue, request),
   ]);
+  const open = pulls.find((each) => each.open);
+  // `learn` is about all of the issue's pull requests, and builds on none.
+  const latest = request.action === "learn" ? undefined : (open ?? pulls[0]);
+  const pull = open && { number: open.number, head: { sha: open.head } };
   const onPull = pull ? await listComments(github, pull.number) : [];
   const written = [...onIssue, ...onPull]
     .filter(writtenBy(request, options.ticket))
@@ -87,6 +93,7 @@ export async function readThread(github: GitHub, request: Request, options: Thre
     byWriter: trusts(issue.user),
     comments: comments.map(({ id: _id, ...comment }) => comment),
     images: folder ? await fetchImages(github, illustrated, { site: new URL(issue.html_url), folder }) : [],
+    ...(latest && { pull: await readOwnPull(github, latest, { request, config }) }),
     ...(request.action === "fix" && {
       feedback: await readFeedback(github, request, { config, pull, subject: options.subject }),
     }),

@@ -27,8 +27,22 @@ export async function readReviewRemarks(
   request: Request,
   config: Config,
 ): Promise<Feedback[]> {
+  const pulls = await listOwnPulls(github, { state: "all", branch: issueBranch(request.issue) });
+  return remarksOn(
+    github,
+    pulls.map(({ number }) => number),
+    { request, config },
+  );
+}
+
+/** What writers said on these pull requests, oldest first. */
+export async function remarksOn(
+  github: GitHub,
+  pulls: number[],
+  { request, config }: { request: Request; config: Config },
+): Promise<Feedback[]> {
   const all: Remark[] = [];
-  for (const { number } of await listOwnPulls(github, { state: "all", branch: issueBranch(request.issue) })) {
+  for (const number of pulls) {
     const [reviews, inline, comments] = await Promise.all([
       listReviews(github, number),
       listReviewComments(github, number),

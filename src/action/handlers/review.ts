@@ -1,13 +1,16 @@
 import { judgeChange } from "../../agenda/index.ts";
-import { getPull } from "../../github/pull-feedback.ts";
+import { getPull, issueOfPull } from "../../github/pull-feedback.ts";
+import { asPull } from "../../github/pulls.ts";
 import { fetchTip } from "../../project/open.ts";
 import { finalComment } from "../../publish/comment.ts";
+import { withStandingDoubts } from "../../publish/doubts.ts";
 import { rejected } from "../../publish/handoff.ts";
 import { publishReview } from "../../publish/pull-review.ts";
 import { earlierFindings } from "../../publish/review-comments.ts";
 import { reviewerChoice } from "../../run/engine-choice.ts";
 import { codeSpan } from "../../text/fence.ts";
 import { wrongCall } from "../../text/problem.ts";
+import { readOwnPull } from "../../thread/own-pull.ts";
 import { readThread } from "../../thread/read.ts";
 import { isFromFork, pinnedIn } from "../../triggers/pinned-head.ts";
 import { Git } from "../../workspace/git.ts";
@@ -16,7 +19,7 @@ import type { JobProject } from "../job.ts";
 import { liveProgress } from "../live-progress.ts";
 import { refuseMissingSecret } from "../missing-secret.ts";
 import { salvage } from "../salvage.ts";
-import type { Handler } from "./handler.ts";
+import type { ClaimedJob, Handler } from "./handler.ts";
 
 /** `/dangeresque review`: the gates and the panel on anyone's pull request. It pushes nothing. */
 export const review: Handler = {
@@ -48,9 +51,10 @@ export const review: Handler = {
         "Rebase it onto that branch.",
       );
     const told = await readThread(github, request, { config, subject: pull });
-    const raised = await earlierFindings(github, issue);
+    const own = await ownPullOf(job, pull);
+    const raised = own ? [] : await earlierFindings(github, issue);
     const standing = `\n\nEarlier reviews raised the findings below. Raise again, under the same title, each that still stands.\n${raised.map(({ path, title }) => `- ${path ?? ""} ${title}`).join("\n")}`;
-    const thread = { ...told, body: told.body + (raised.length > 0 ? standing : "") };
+    const thread = { ...told, pull: own, body: told.body + (raised.length > 0 ? standing : "") };
     const progress = liveProgress({ ...job, say: async () => {} });
     const given = { base, head, mode: "REVIEW", review: true };
     const run = await judgeChange(
@@ -62,18 +66,28 @@ export const review: Handler = {
   },
 
   async publish(job, { runs }) {
-    const record = runs[0]?.record;
+    const [run] = runs;
     const pinned = pinnedIn(job.live?.body);
-    const head = record?.bot.head_commit;
-    if (runs.length !== 1 || !record || (head && pinned && head !== pinned))
+    const head = run?.record.bot.head_commit;
+    if (runs.length !== 1 || !run || (head && pinned && head !== pinned))
       throw rejected("it is not a review of the commit that was asked for.");
+    const record = withStandingDoubts(run.record, await ownPullOf(job, await getPull(job.github, job.issue)));
     const { publication, shown } = await publishReview(
-      { ...job, runs, keepRecords: job.project.reports === "repository" },
+      { ...job, runs: [{ ...run, record }], keepRecords: job.project.reports === "repository" },
       record,
     );
     return { comment: finalComment({ records: [shown], publication, runUrl: job.runUrl }) };
   },
 };
+
+/** What earlier runs left on the pull request, if it is one of the bot's. */
+async function ownPullOf(
+  { github, request, project }: ClaimedJob,
+  pull: Awaited<ReturnType<typeof getPull>>,
+) {
+  if (!pull || !issueOfPull(pull)) return undefined;
+  return readOwnPull(github, asPull(pull), { request, config: project.config });
+}
 
 /** A fork's code gets no cache, no shared folder and nothing that the config opens on purpose. Without isolation it is not run. */
 function forFork(project: JobProject): JobProject {

@@ -4,6 +4,7 @@ import { join } from "node:path";
 import { runRequest } from "../../agenda/index.ts";
 import { enginesOf } from "../../config/schema.ts";
 import { finalComment } from "../../publish/comment.ts";
+import { withStandingDoubts } from "../../publish/doubts.ts";
 import { code } from "../../publish/format.ts";
 import { type Handoff, rejected } from "../../publish/handoff.ts";
 import { type PublishInput, publishRuns } from "../../publish/index.ts";
@@ -65,17 +66,24 @@ export const run: Handler = {
     if (!project.modes.get(request.mode ?? record.mode)?.changesCode) {
       throw rejected("it holds a commit, and the mode that was asked for changes no code.");
     }
-    // Only the title and the scope are needed, and feedback may be gone by now.
+    // Only the title, the scope and the standing doubts are needed, and feedback may be gone by now.
     const thread = await readThread(
       job.github,
       { ...request, action: "run" },
       { config: project.config, subject: job.subject },
     );
-    return deliver(job, handoff, {
-      title: job.subject ? `Address the feedback on #${job.issue}` : thread.title,
-      answersOn: job.subject?.number,
-      allow: readScopeBlock(thread).allow,
-    });
+    const runs = handoff.runs.map((each) =>
+      each.record === record ? { ...each, record: withStandingDoubts(record, thread.pull) } : each,
+    );
+    return deliver(
+      job,
+      { ...handoff, runs },
+      {
+        title: job.subject ? `Address the feedback on #${job.issue}` : thread.title,
+        answersOn: job.subject?.number,
+        allow: readScopeBlock(thread).allow,
+      },
+    );
   },
 };
 

@@ -14,7 +14,7 @@ import { proposedRules } from "./knowledge.ts";
 import { leaderboard } from "./leaderboard.ts";
 import { plan } from "./plan.ts";
 import { refusedHosts } from "./refused-hosts.ts";
-import { findings, verdict } from "./review.ts";
+import { earlierFindings, findings, verdict } from "./review.ts";
 import { rounds } from "./rounds.ts";
 import { scopeTable } from "./scope.ts";
 import { summaryBlock } from "./summary.ts";
@@ -80,6 +80,7 @@ export function foldedParts(record: RunRecord, room: number, more: (string | und
     reproductionScript,
     verdict,
     findings,
+    earlierFindings,
     answers,
     rounds,
     commandTable,

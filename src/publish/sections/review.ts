@@ -1,4 +1,5 @@
 import type { Finding, Verdict } from "../../records/gate-results.ts";
+import { doubtsAmong, HOW_TO_LIFT_A_DOUBT, standingAfter } from "../../review/standing.ts";
 import { bullets, paragraphs, place, type Section, words } from "../format.ts";
 
 export const verdictWords: Record<Verdict, string> = {
@@ -23,9 +24,28 @@ export const verdict: Section = ({ reviewer_verdict, review, bot }) => {
   return paragraphs(heading, bullets(panel));
 };
 
-export const findingLine = (finding: Finding) =>
+export const findingLine = (finding: Pick<Finding, "severity" | "path" | "line" | "title" | "detail">) =>
   [`**${finding.severity}**`, place(finding), `${words(finding.title, 200)}:`, words(finding.detail, 600)]
     .filter(Boolean)
     .join(" ");
 
 export const findings: Section = ({ bot }) => bullets(bot.findings.map(findingLine)) || undefined;
+
+/** What became of the findings of earlier runs. */
+export const earlierFindings: Section = ({ bot: { follow_up: followUp } }) => {
+  const { standing = [], mended = [] } = followUp ?? {};
+  const mendedLines = mended.map(({ title, how }) => `${words(title, 200)}: ${words(how, 300)}`);
+  const text = paragraphs(
+    standing.length > 0 && `**Still standing from earlier reviews**\n${bullets(standing.map(findingLine))}`,
+    mended.length > 0 && `**Mended, as a reviewer saw**\n${bullets(mendedLines)}`,
+  );
+  return text || undefined;
+};
+
+/** Doubts are kept only on the bot's own pull requests, and a failure changes none. */
+export const nextForDoubts: Section = (record) => {
+  const isOwn = record.bot.trigger.action !== "review" || record.bot.follow_up !== undefined;
+  if (!isOwn || record.result === "failure" || doubtsAmong(standingAfter(record)).length === 0)
+    return undefined;
+  return `Decide on each doubt. ${HOW_TO_LIFT_A_DOUBT}`;
+};

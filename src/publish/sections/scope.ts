@@ -7,11 +7,16 @@ export const scopeTable: Section = ({ scope_report, scope_declaration, bot }) =>
     [...scope_declaration, ...scope_report.extended].map((entry) => [entry.path, entry]),
   );
   const files = new Map(bot.files.map((file) => [file.path, file]));
+  function lines(path: string): string {
+    const file = files.get(path);
+    if (!file) return "renamed";
+    return file.binary ? "binary" : `+${file.added} −${file.deleted}`;
+  }
   function row(path: string, bucket: string): string[] {
-    const [entry, file] = [declared.get(path), files.get(path)];
+    const entry = declared.get(path);
     return [
       code(path),
-      file ? (file.binary ? "binary" : `+${file.added} −${file.deleted}`) : "renamed",
+      lines(path),
       bucket,
       entry ? `${entry.category}: ${inertCell(clip(entry.rationale, 200))}` : "not declared",
     ];
@@ -20,7 +25,10 @@ export const scopeTable: Section = ({ scope_report, scope_declaration, bot }) =>
   const rows = [
     ...scope_report.outside.map((path) => row(path, "⚠️ outside")),
     ...scope_report.extended.map(({ path }) => row(path, "extended")),
-    ...scope_report.in_scope.map((path) => row(path, "in scope")),
+    ...scope_report.in_scope
+      .filter((path) => !bot.follow_up?.by_people.includes(path))
+      .map((path) => row(path, "in scope")),
+    ...(bot.follow_up?.by_people ?? []).map((path) => [code(path), lines(path), "a person's commit", ""]),
   ];
   return rows.length > 0 ? table(["File", "Lines", "Scope", "Worker's reason"], rows) : undefined;
 };

@@ -1,13 +1,14 @@
 import type { Phase } from "../../records/schema.ts";
 import { readSummary } from "../../report/summary.ts";
 import type { Attempt, Step } from "../attempt.ts";
+import { measure } from "../measure.ts";
 import { inPhase } from "../phase.ts";
 import type { Work } from "../run.ts";
 import { note } from "../run.ts";
 import type { Gate } from "./gate.ts";
 import { rebaseGate } from "./rebase.ts";
 import { reviewGate } from "./review.ts";
-import { measure, scopeGate } from "./scope.ts";
+import { scopeGate } from "./scope.ts";
 import { verifyGate } from "./verify.ts";
 
 /** In the order in which they run. */
@@ -17,7 +18,7 @@ export const gates = [rebaseGate, scopeGate, verifyGate, reviewGate];
 export async function passGates(work: Work): Promise<void> {
   const { latest, mode } = work;
   const hasSummary = readSummary(latest.attempt.report ?? "") !== undefined;
-  if (hasSummary && (latest.attempt.change.files.length > 0 || !mode.changesCode)) {
+  if (hasSummary && (latest.attempt.change.ownFiles.length > 0 || !mode.changesCode)) {
     for (const gate of gates) if (!gate.whySkipped(work) && (await halts(work, gate))) break;
   }
   if (latest.attempt.stop) return;

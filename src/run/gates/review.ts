@@ -1,15 +1,22 @@
 import { randomUUID } from "node:crypto";
 import { join } from "node:path";
 import { notesFor } from "../../project/instructions.ts";
+import type { FollowUp } from "../../review/briefing.ts";
 import { review } from "../../review/index.ts";
 import { showDiff } from "../../review/shown-diff.ts";
 import { changedPaths } from "../../scope/classify.ts";
 import { mapStrings } from "../../text/json.ts";
 import { readAt } from "../../workspace/commit-files.ts";
+import type { Attempt } from "../attempt.ts";
+import { pathsByPeople } from "../follow-up.ts";
 import { startPass } from "../passes.ts";
+import type { Work } from "../run.ts";
 import type { Gate } from "./gate.ts";
 
-/** Gives the reviewers the commit and everything that the harness measured about it. */
+/** The new part is in the whole diff too, so it gets less room. */
+const NEW_PART_CHARACTERS = 60_000;
+
+/** Gives the reviewers the whole diff against the base, and everything that the harness measured about it. */
 export const reviewGate: Gate<"review"> = {
   name: "review",
   whySkipped: ({ mode, request }) =>
@@ -23,7 +30,7 @@ export const reviewGate: Gate<"review"> = {
     const [diff] = await Promise.all([
       showDiff(git, {
         base: change.footing.base,
-        from: change.reference,
+        from: change.footing.base,
         to: change.head,
         testPaths: work.config.testPaths,
         path: join(work.patches, `${randomUUID()}.patch`),
@@ -33,6 +40,7 @@ export const reviewGate: Gate<"review"> = {
     const answer = await review({
       ...earlier.change,
       diff,
+      followUp: await followUpOf(work, earlier),
       verification: earlier.verification,
       proofs: earlier.of("verify")?.proofs ?? [],
       tested: { ...earlier.details, ...earlier.evidence },
@@ -63,3 +71,19 @@ export const reviewGate: Gate<"review"> = {
     return { ...result, complaints, details, ok: verdict === "accept", detail: verdict };
   },
 };
+
+async function followUpOf(work: Work, { change: measured }: Attempt): Promise<FollowUp | undefined> {
+  if (!measured.earlier) return undefined;
+  const { modes, findings, resolved } = measured.earlier;
+  const followUp = { modes, standing: findings, resolved, byPeople: pathsByPeople(measured) };
+  if (work.strategy.base) return followUp;
+  const newPart = await showDiff(work.project.repository.git, {
+    base: work.change.footing.base,
+    from: work.change.reference,
+    to: work.change.head,
+    testPaths: work.config.testPaths,
+    path: join(work.patches, `${randomUUID()}.patch`),
+    room: NEW_PART_CHARACTERS,
+  });
+  return { ...followUp, newPart };
+}

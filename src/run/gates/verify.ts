@@ -10,6 +10,7 @@ import { blockingFailure, evidenceIn, hasFailed } from "../../records/gate-resul
 import { listed } from "../../text/fence.ts";
 import type { Attempt, Complaint, Ending, Result } from "../attempt.ts";
 import { ending } from "../attempt.ts";
+import { modeToProve } from "../earlier-work.ts";
 import { setupFailed } from "../outcome.ts";
 import type { Run, Work } from "../run.ts";
 import { roundsOf } from "../run.ts";
@@ -49,8 +50,9 @@ export const verifyGate: Gate<"verify"> = {
   },
 };
 
-function reproductionFor({ config, mode, history, subrun }: Run): Reproduction | undefined {
-  return config.isolation.enabled && mode.name === "IMPLEMENT" && !subrun
+function reproductionFor(run: Run): Reproduction | undefined {
+  const { config, history, subrun } = run;
+  return config.isolation.enabled && modeToProve(run).name === "IMPLEMENT" && !subrun
     ? reproductionIn(history)
     : undefined;
 }
@@ -97,7 +99,7 @@ async function verify(work: Work, earlier: Attempt, checkout: Checkout): Promise
   const commands = withoutUnearnedExcuses(work, found);
   const failure = blockingFailure(commands);
   const needsProof = !failure && config.verify.requireProof && commands.length > 0;
-  const unproven = needsProof ? whyUnproven(mode, found, earlier.change.weakened) : [];
+  const unproven = needsProof ? whyUnproven(modeToProve(work), found, earlier.change.weakened) : [];
   const asksForProof = unproven.length > 0 && !earlier.details.proof_asked && earlier.round < roundsOf(work);
 
   const complaints: Complaint[] = [];
@@ -124,9 +126,9 @@ async function verify(work: Work, earlier: Attempt, checkout: Checkout): Promise
 }
 
 /** In IMPLEMENT, the test that is still red may be the very one that the issue is about. So it takes proof to excuse it. */
-function withoutUnearnedExcuses({ mode }: Work, { commands, tests, planted }: Findings): CommandResult[] {
+function withoutUnearnedExcuses(work: Work, { commands, tests, planted }: Findings): CommandResult[] {
   const isProven = Boolean(tests?.fixed.length || planted?.proven);
-  if (mode.name !== "IMPLEMENT" || isProven) return commands;
+  if (modeToProve(work).name !== "IMPLEMENT" || isProven) return commands;
   return commands.map((result) =>
     result.excused === "base_failing" ? { ...result, excused: undefined } : result,
   );

@@ -3,6 +3,7 @@ import candidatePrompt from "../../prompts/teams/candidate.md";
 import type { Contest } from "../../records/teamwork.ts";
 import { ending, stopFor } from "../../run/attempt.ts";
 import { workerChoice } from "../../run/engine-choice.ts";
+import { measure } from "../../run/measure.ts";
 import { isWithheld, outcomeOf } from "../../run/outcome.ts";
 import { inPhase } from "../../run/phase.ts";
 import { saveProvisionally } from "../../run/record.ts";
@@ -190,25 +191,28 @@ async function conclude(
     details: { ...details, ...attempt.details, contest: details.contest },
   });
   if (interruption) note(work, "end", { stop: stopFor(interruption) });
-  if (!winner || (await work.base.latest()) === change.footing.base) return;
+  if (!winner) return;
+  if (!change.published && (await work.base.latest()) === change.footing.base) return;
 
-  // The base moved during the contest. What is pushed must be what was checked, so the winner meets the gates again.
+  // The base has moved, or the winner was judged without the pull request that it adds to. What is pushed must be
+  // what was checked, so it meets the gates again.
   latest.attempt = latest.attempt.anew(1);
   change.message = winner.work.change.message;
   await change.adopt(winner.work.change.head);
+  await measure(work);
   await attemptUntilDone(work, { skipWorker: true });
   if (!metric || latest.attempt.round === 1) return;
 
   // A repair round after the ranking must not do what would have disqualified the winner before it.
   const touched = protectedBy(metric, work);
-  work.log.warn("The winner was reworked for a newer base. Its measurement is from before that.");
+  work.log.warn("The winner was reworked after the contest. Its measurement is from before that.");
   if (touched.length === 0 || latest.attempt.stop) return;
-  const message = `Reworked for a newer base, the winner changed ${listed(touched)}, which the metric protects.`;
+  const message = `Reworked after the contest, the winner changed ${listed(touched)}, which the metric protects.`;
   note(work, "end", { stop: ending("no_winner", message, "Discard the work, and hold the contest again.") });
 }
 
 function protectedBy(metric: Metric | undefined, { latest }: Work): string[] {
-  return changedPaths(latest.attempt.change.files).filter(
+  return changedPaths(latest.attempt.change.ownFiles).filter(
     globMatcher(metric?.protect ?? [], { ignoreCase: true }),
   );
 }

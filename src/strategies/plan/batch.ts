@@ -131,7 +131,9 @@ async function settle(
 
 function reportOn(run: Work, plan: Plan, reports: string[]): string {
   const left = stepsLeft(plan).length;
-  const paths = run.latest.attempt.change.files.flatMap(({ path, from }) => (from ? [from, path] : path));
+  const paths = run.latest.attempt.change.workersFiles.flatMap(({ path, from }) =>
+    from ? [from, path] : path,
+  );
   return [
     "<!-- SUMMARY -->",
     `Mode: ${run.mode.name} | Status: ${left > 0 ? "implementing" : "implemented, unverified"}`,

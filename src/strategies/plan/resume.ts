@@ -12,6 +12,11 @@ export async function planInHand(run: Work, plan: Plan): Promise<Plan> {
   const head = earlier.bot.head_commit;
   const isHere = change.head !== change.reference;
   const { published } = change;
+  const closed = run.latest.attempt.details.closed_pull;
+  if (closed && !closed.went_on && !isHere && !published) {
+    run.log.warn(`The work of #${closed.number} is on no branch, so the plan's steps are done again.`);
+    return { ...plan, steps: plan.steps.map((step) => ({ ...step, state: "pending" })), batch: [] };
+  }
   const isPublished =
     head && published ? Boolean(await run.project.repository.twinIn(published, head)) : false;
   const isOpen = isHere && (earlier.result === "failure" || earlier.bot.unfinished_phase !== null);

@@ -143,8 +143,11 @@ export class Person {
   }
 
   resolve(thread: ReviewComment): void {
-    this.act("pull_requests:write");
+    const pull = found(this.repo.pulls.find(({ reviewComments }) => reviewComments.includes(thread)));
+    // A pull request's author may resolve its threads without write access.
+    this.act(pull.user === this.user ? undefined : "pull_requests:write");
     thread.resolved = true;
+    thread.resolvedBy = this.user;
   }
 
   /** Marks a draft as ready first, as a person has to. */

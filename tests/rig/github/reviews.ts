@@ -36,6 +36,23 @@ export function addReview(repo: Repo, by: Credential, pull: Pull, draft: ReviewD
   return submit(repo, by, pull, { state, body, commit }, places);
 }
 
+/** A thread on a whole file, which has to be part of the diff. */
+export function commentOnFile(
+  repo: Repo,
+  by: Credential,
+  pull: Pull,
+  { commit, path, body }: { commit: string; path: string; body: string },
+): ReviewComment {
+  checkUnlocked(repo, by, pull, "comment");
+  checkComment(body);
+  if (!repo.isAncestor(commit, pull.headSha))
+    throw unprocessable("commit_id is not part of the pull request");
+  if (!repo.git("--literal-pathspecs", "diff", `${pull.baseSha}...${commit}`, "--", path))
+    throw unprocessable("Path could not be resolved");
+  submit(repo, by, pull, { state: "COMMENTED", body: "", commit }, [{ path, side: "RIGHT", body }]);
+  return found(pull.reviewComments.at(-1));
+}
+
 export function replyToThread(
   repo: Repo,
   by: Credential,

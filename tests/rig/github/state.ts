@@ -58,12 +58,14 @@ export type Review = Text & {
 export type ReviewComment = Comment & {
   reviewId: number;
   path: string;
-  line: number;
+  /** Absent for a comment on a whole file. */
+  line?: number;
   side: string;
   commit: string;
   replyTo?: number;
   /** Kept on a thread's first comment. */
   resolved: boolean;
+  resolvedBy?: User;
 };
 
 export type Pull = Issue & {

@@ -105,6 +105,7 @@ function threadNode(repo: Repo, pull: Pull, first: ReviewComment): GraphNode {
     ...place,
     id: `PRRT_${first.id}`,
     isResolved: first.resolved,
+    resolvedBy: actor(first.resolvedBy),
     isOutdated: outdated,
     comments: connection(comments, (comment) => reviewCommentNode(repo, pull, comment)),
   };

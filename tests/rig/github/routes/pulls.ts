@@ -1,7 +1,7 @@
 import { editIssue, setState } from "../issues.ts";
 import { pullView, reviewCommentView, reviewView } from "../pull-views.ts";
 import { openPull, type PullDraft } from "../pulls.ts";
-import { addReview, replyToThread } from "../reviews.ts";
+import { addReview, commentOnFile, replyToThread } from "../reviews.ts";
 import type { Pull } from "../state.ts";
 import { admits, created, inRepo, ok, paged, type Reply, type RepoCall, type Routes } from "./route.ts";
 
@@ -58,6 +58,17 @@ export const pullRoutes: Routes = {
   "pulls/list-review-comments": onPull("read", (call) =>
     paged(call, call.pull.reviewComments, (comment) => reviewCommentView(call.repo, call.pull, comment)),
   ),
+
+  "pulls/create-review-comment": onPull("write", ({ repo, by, pull, body }) => {
+    if (body.subject_type !== "file")
+      throw new Error("The stand-in takes single comments only on whole files.");
+    const comment = commentOnFile(repo, by, pull, {
+      commit: body.commit_id,
+      path: body.path,
+      body: body.body,
+    });
+    return created(reviewCommentView(repo, pull, comment));
+  }),
 
   "pulls/create-reply-for-review-comment": onPull("write", ({ repo, by, pull, params, body }) =>
     created(
