@@ -6,6 +6,7 @@ import { type Parts, partsOf } from "./change-parts.ts";
 import { CommandTrials } from "./command-trials.ts";
 import { type Comparison, compareCommand, writtenIn } from "./comparison.ts";
 import { type OnChange, runOnChange } from "./on-change.ts";
+import { loadedElsewhere } from "./other-copies.ts";
 import { type Planted, plantFaults } from "./planting.ts";
 import { type Totals, totalsOf } from "./totals.ts";
 import { type Verification, wantsEvidence } from "./verification.ts";
@@ -19,6 +20,8 @@ export interface Findings extends Totals {
   /** For each command that failed, by name: whether it fails on the base too. */
   failsOnBase: Record<string, boolean>;
   planted?: Planted;
+  /** Set if the tests ran on another copy of the code, and so say nothing about the change. */
+  loadedElsewhere?: string;
 }
 
 interface Wanted {
@@ -32,6 +35,18 @@ export async function gatherEvidence(given: Verification, wanted: Wanted): Promi
   await given.bases.idle();
   const runs = await runOnChange(given);
   const verification = { ...given, parts: await partsAsRun(given, runs) };
+  const elsewhere = await loadedElsewhere(verification, runs);
+  if (elsewhere) {
+    const commands = runs.map(({ result }) => result);
+    return {
+      parts: verification.parts,
+      commands,
+      proofs: [],
+      failsOnBase: {},
+      failing: [],
+      loadedElsewhere: elsewhere,
+    };
+  }
   const comparisons = await compareAll(verification, runs, wanted);
   const planted = await plantIfWanted(verification, comparisons);
   return {

@@ -20,6 +20,8 @@ export interface Trial {
   builders: Command[];
   /** The tests that fail without the edits too, and so say nothing about whether the edits load. */
   known?: Tests;
+  /** Set-up is not run on the edits, whatever it reads. */
+  keepsSetup?: boolean;
   /** The edits are a deliberate bug. Set-up never runs on them, and the tests may have to be confined. */
   isFault?: boolean;
 }
@@ -39,7 +41,7 @@ export async function runTrial(checkout: Checkout, home: string, trial: Trial): 
   const tree = edits.length > 0 ? await commitEdits(repository, { parent: on, edits, message: "Trial" }) : on;
   const shell = isFault ? await checkout.shellForFaults() : checkout.shell;
   try {
-    const failure = await checkout.readyFor(tree, { setUpFrom: isFault ? on : tree });
+    const failure = await checkout.readyFor(tree, { setUpFrom: isFault || trial.keepsSetup ? on : tree });
     if (failure) return { outcome: "could_not_load", result: failure };
     if (isFault) await postdate(checkout, edits);
     return await runTests(checkout, shell, trial);

@@ -96,6 +96,7 @@ async function verify(work: Work, earlier: Attempt, checkout: Checkout): Promise
     },
     { changesCode: mode.changesCode, comparesAll: work.strategy.base !== undefined },
   );
+  if (found.loadedElsewhere) return testedAnotherCopy(found, found.loadedElsewhere);
   const commands = withoutUnearnedExcuses(work, found);
   const failure = blockingFailure(commands);
   const needsProof = !failure && config.verify.requireProof && commands.length > 0;
@@ -123,6 +124,21 @@ async function verify(work: Work, earlier: Attempt, checkout: Checkout): Promise
     ok: !failure,
     detail: `${commands.filter((each) => !hasFailed(each)).length}/${config.verify.commands.length} passed`,
   };
+}
+
+/** No worker can mend this, and neither a pass nor a failure is the change's. */
+function testedAnotherCopy({ commands }: Findings, cause: string): Checked<"verify"> {
+  const remedy =
+    "Have `setup` install the project in the checkout, and leave the environment that holds the other copy.";
+  const result = {
+    commands,
+    proofs: [],
+    evidence: { unproven: [cause] },
+    ok: false,
+    detail: "another copy was tested",
+  };
+  if (blockingFailure(commands)) return { ...result, stop: ending("environment", cause, remedy) };
+  return { ...result, reservations: [ending("unproven", cause, remedy)] };
 }
 
 /** In IMPLEMENT, the test that is still red may be the very one that the issue is about. So it takes proof to excuse it. */

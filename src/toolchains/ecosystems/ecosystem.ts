@@ -21,6 +21,8 @@ export interface Ecosystem {
   /** The names of the files that pin dependencies. When one changes, setup runs again. */
   lockfiles?: string[];
   install?: Installer;
+  /** A command that prints other copies of these files which `cmd` could load: on each line a place, then the checkout's files for it, between tabs. */
+  findsOtherCopies?: (cmd: string, changed: string[]) => string | undefined;
   /** A folder of this name always holds other people's packages, side by side. */
   packageFolder?: string;
   /** A folder of this name holds a project's own copy of the toolchain. */

@@ -4,6 +4,7 @@ import * as z from "zod";
 import { type Commands, check, type Setup } from "./commands.ts";
 import type { Ecosystem } from "./ecosystem.ts";
 import { type Folder, isMember } from "./folder.ts";
+import { findsInstalledCopies } from "./python-imports.ts";
 import { pythonInstaller } from "./python-install.ts";
 
 export const python: Ecosystem = {
@@ -13,6 +14,7 @@ export const python: Ecosystem = {
   manifests: ["pyproject.toml", "requirements*.txt"],
   lockfiles: ["uv.lock", "poetry.lock"],
   install: pythonInstaller,
+  findsOtherCopies: findsInstalledCopies,
   environmentFolder: ".venv",
   litter: {
     folders: ["__pycache__", ".pytest_cache", ".mypy_cache", ".ruff_cache"],
