@@ -21,7 +21,7 @@ const withoutSourceMaps = {
 class SlowFirst extends BaseSequencer {
   async sort(files) {
     const isSlow = ({ moduleId }) =>
-      /tests\/(scenarios|evidence|check|isolation|strategies|soak|init\/install)/.test(moduleId);
+      /tests\/(scenarios|evidence|check|isolation|strategies|soak|oracle|init\/install)/.test(moduleId);
     return (await super.sort(files)).toSorted((a, b) => isSlow(b) - isSlow(a));
   }
 }

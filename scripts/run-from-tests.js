@@ -4,9 +4,15 @@ import { mkdtempSync, readFileSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
+import { InvalidArgumentError } from "commander";
 import { build } from "esbuild";
 
 export const root = fileURLToPath(new URL("..", import.meta.url));
+
+export function wholeNumber(text) {
+  if (!/^[1-9]\d{0,8}$/.test(text)) throw new InvalidArgumentError("Give a whole number from 1, such as 50.");
+  return Number(text);
+}
 
 /** Files find their neighbours through import.meta.url, so each keeps its own. */
 const keepLocations = {

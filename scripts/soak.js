@@ -1,13 +1,8 @@
 import { mkdtempSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { Command, InvalidArgumentError } from "commander";
-import { load } from "./run-from-tests.js";
-
-function wholeNumber(text) {
-  if (!/^[1-9]\d{0,8}$/.test(text)) throw new InvalidArgumentError("Give a whole number from 1, such as 50.");
-  return Number(text);
-}
+import { Command } from "commander";
+import { load, wholeNumber } from "./run-from-tests.js";
 
 const options = new Command("npm run soak --")
   .description("Makes requests in the test rig while API calls fail, webhooks repeat and processes die.")

@@ -161,6 +161,12 @@ export function queryRoot(world: World, by: Credential): GraphNode {
       __typename: "Repository",
       issue: ({ number }) => issueNode(repo, by, found([repo.issue(number)].find((issue) => !isPull(issue)))),
       pullRequest: ({ number }) => issueNode(repo, by, repo.pull(number)),
+      // Only earlier releases ask for this, and the oracle can be aimed at them.
+      ref({ qualifiedName }) {
+        demand(repo, by, "contents:read");
+        const oid = repo.resolve(qualifiedName);
+        return oid ? { __typename: "Ref", target: { __typename: "Commit", oid } } : null;
+      },
       issueOrPullRequest: ({ number }) => issueNode(repo, by, repo.issue(number)),
     };
   }
