@@ -69,4 +69,7 @@ test("a runner behind a proxy and a laptop take turns on a repository whose defa
   expect(model.passes.at(-2).prompt).toMatch(/Keep prices in cents.*IMPLEMENT, success/s);
   expect(repo.file("dangeresque/issue-1", "src/cart.js")).toBe(tidier);
   expect([repo.pulls.length, repo.git("rev-parse", "dangeresque/issue-1^")]).toEqual([1, first]);
+  // The laptop's reviewer is shown the runner's fix too, as a change to the base.
+  expect(model.passes.at(-1).prompt).toContain("-  return items.reduce((sum, item) => sum + item.price, 0);");
+  expect(repo.pulls[0].body).toContain("The whole pull request");
 });
