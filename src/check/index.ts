@@ -1,4 +1,6 @@
 import { judgeChange, localRequest } from "../agenda/index.ts";
+import type { Config } from "../config/schema.ts";
+import { copiedAmong } from "../project/copied-files.ts";
 import { sideStateOf } from "../project/leftovers.ts";
 import { readSettings, withSettingsFrom } from "../project/open.ts";
 import type { RunRecord } from "../records/schema.ts";
@@ -7,9 +9,12 @@ import { type Ending, ending } from "../run/attempt.ts";
 import type { RunEvent } from "../run/log.ts";
 import { listed } from "../text/fence.ts";
 import { wrongCall } from "../text/problem.ts";
+import { commitEdits } from "../workspace/commit-edits.ts";
 import { filesAt } from "../workspace/commit-files.ts";
+import { changedFiles } from "../workspace/diff.ts";
 import { pastCommits } from "../workspace/history.ts";
 import { branchPoint, commitOwnChange } from "../workspace/own-change.ts";
+import type { Repository } from "../workspace/repository.ts";
 import { openSideClone } from "../workspace/side-clone.ts";
 import { uncommittedInSubmodules } from "../workspace/submodule-edits.ts";
 import type { WorkingCopy } from "../workspace/working-copy.ts";
@@ -34,7 +39,8 @@ export async function checkOwnChange(wanted: Wanted): Promise<RunRecord> {
   const { config } = await readSettings(workingCopy);
   const { name, commit: base } = await branchPoint(workingCopy, wanted.base, config.baseBranch);
   const repository = await openSideClone(workingCopy, sideStateOf(workingCopy, "check"));
-  const { head, nestedRepositories } = await commitOwnChange(workingCopy, repository, base);
+  const { head: onDisk, nestedRepositories } = await commitOwnChange(workingCopy, repository, base);
+  const head = await withoutCopiedFiles(repository, { base, head: onDisk }, config);
 
   const settings = await settingsFor(workingCopy, repository, head);
   const { setup, verify } = settings.config;
@@ -75,6 +81,26 @@ export async function checkOwnChange(wanted: Wanted): Promise<RunRecord> {
   );
   await forget(project, record);
   return record;
+}
+
+/** A file that `copyFiles` lists is no part of the change, even if git does not ignore it. */
+async function withoutCopiedFiles(
+  repository: Repository,
+  { base, head }: { base: string; head: string },
+  config: Config,
+): Promise<string> {
+  if (config.copyFiles.length === 0) return head;
+  const paths = copiedAmong(await changedFiles(repository.git, base, head), config);
+  const without = await commitEdits(repository, {
+    parent: head,
+    edits: [{ paths, from: base }],
+    message: "Without",
+  });
+  return repository.commit(
+    (await repository.describe(without)).tree,
+    [base],
+    (await repository.describe(head)).message,
+  );
 }
 
 async function unjudgedEdits({ git }: WorkingCopy, nestedRepositories: string[]): Promise<Ending[]> {

@@ -16,7 +16,7 @@ import { RecordStore } from "../records/store.ts";
 import { redactor } from "../text/redact.ts";
 import { fromEcosystems } from "../toolchains/ecosystems/index.ts";
 import { filesAt } from "../workspace/commit-files.ts";
-import { listFilesAt } from "../workspace/listing.ts";
+import { ignoredFiles, listFilesAt } from "../workspace/listing.ts";
 import { lastOnBaseBranch } from "../workspace/own-change.ts";
 import type { Repository } from "../workspace/repository.ts";
 import type { WorkingCopy } from "../workspace/working-copy.ts";
@@ -69,7 +69,9 @@ export async function sideProject(
     latestBase: async () => base,
     publishes: false,
     env: commandEnvironment(env),
-    redact: redactor(env),
+    redact: redactor(env, parts.copiedSecrets),
+    copiedSecrets: parts.copiedSecrets,
+    ignoredFiles: () => ignoredFiles(workingCopy.git),
     guardHook: join(parts.packageRoot, "dist", "guard-hook.mjs"),
     sharedRoot: workingCopy.root,
     faultIsolation: parts.isDiscovered ? faultIsolationFor(parts.registries, env) : undefined,

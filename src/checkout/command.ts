@@ -8,10 +8,15 @@ import type { CommandResult } from "../records/gate-results.ts";
 import { shellWord } from "../text/shell-word.ts";
 
 /** Starts one of the repository's commands in a checkout. */
-export type Shell = (
-  command: Command,
-  options?: { access?: Access } & Pick<Surroundings, "onOutput">,
-) => Promise<CommandResult>;
+export type Shell = (command: Command, options?: ShellOptions) => Promise<CommandResult>;
+
+interface ShellOptions extends Pick<Surroundings, "onOutput"> {
+  access?: Access;
+  /** More variables, for this command alone. */
+  env?: Environment;
+  /** For a command that does not end by itself. It is ended by this signal, or by the death of this process. */
+  until?: AbortSignal;
+}
 
 export interface Surroundings {
   cwd: string;
@@ -21,6 +26,8 @@ export interface Surroundings {
   redact(text: string): string;
   /** Runs a command line confined. */
   launcher?: string;
+  /** It must not outlive this process even for a while. A confined command never does. */
+  endsWithUs?: boolean;
   onOutput?(stream: "stdout" | "stderr", chunk: string): void;
 }
 
@@ -33,14 +40,26 @@ const exitCodes = { timeout: 124, stall: 124, missing: 127, abort: 130 };
 /** Waits for a line, which is sent once its process group is on record. If we are killed before that, nothing starts. */
 const AFTER_THE_SIGNAL = 'read signal && exec /bin/sh -c "$0"';
 
+/** The same, with a watcher that ends the whole group when our end of its input closes. */
+const UNTIL_WE_ARE_GONE = [
+  "read signal || exit",
+  "exec 3<&0",
+  "{ trap '' TERM; read line <&3; kill -TERM 0; sleep 2; kill -KILL 0; } >/dev/null 2>&1 &",
+  'exec /bin/sh -c "$0" </dev/null 3<&-',
+].join("\n");
+
+function startOf(cmd: string, { launcher, endsWithUs }: Surroundings) {
+  if (launcher) return { command: launcher, args: [`exec /bin/sh -c ${shellWord(cmd)}`] };
+  const script = endsWithUs ? UNTIL_WE_ARE_GONE : AFTER_THE_SIGNAL;
+  return { command: "/bin/sh", args: ["-c", script, cmd], input: "\n", holdsInput: endsWithUs };
+}
+
 export async function runCommand(command: Command, around: Surroundings): Promise<CommandResult> {
   const { name, cmd, on_failure, timeout_ms } = command;
   const [stdout, stderr] = [new Tail(), new Tail()];
   const started = performance.now();
   const { exitCode, ended } = await supervise({
-    command: around.launcher ?? "/bin/sh",
-    args: around.launcher ? [`exec /bin/sh -c ${shellWord(cmd)}`] : ["-c", AFTER_THE_SIGNAL, cmd],
-    input: around.launcher ? undefined : "\n",
+    ...startOf(cmd, around),
     cwd: around.cwd,
     env: withoutTokens(around.env),
     timeoutMs: timeout_ms,

@@ -9,6 +9,8 @@ import type { Worktree } from "../workspace/worktree.ts";
 
 export const packageCacheOf = ({ state }: Repository) => join(state, "package-cache");
 
+export const serviceDataIn = (folder: string) => join(folder, "data");
+
 interface Wanted {
   settings: Config["isolation"];
   /** For the sandbox's own files. */
@@ -33,7 +35,8 @@ export function confine(project: Project, worktree: Worktree, wanted: Wanted): P
     async openings(access) {
       // Every issue's runs share these folders, so only trusted set-up may write there.
       const sharedOpenings = shared.map((path) => ({ path, writable: access === "base" }));
-      return [...(await git.open(access !== "read")), ...sharedOpenings];
+      const data = { path: serviceDataIn(wanted.folder), writable: access !== "read" };
+      return [...(await git.open(access !== "read")), ...sharedOpenings, data];
     },
     afterwards: () => worktree.disarmNestedRepositories(),
   });

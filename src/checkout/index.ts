@@ -6,13 +6,15 @@ import type { Project } from "../project/open.ts";
 import { type CommandResult, hasFailed } from "../records/gate-results.ts";
 import { foldersKeptFor } from "../toolchains/frameworks/index.ts";
 import { changedFiles } from "../workspace/diff.ts";
-import { keepWorktree, leaseWorktree, noteGroup, releaseWorktree } from "../workspace/pool.ts";
+import { keepWorktree, leaseWorktree, releaseWorktree } from "../workspace/pool.ts";
 import { removeTree } from "../workspace/remove.ts";
 import type { Worktree } from "../workspace/worktree.ts";
-import { outputOf, runCommand, type Shell } from "./command.ts";
-import { confine, packageCacheOf } from "./confinement.ts";
-import { runSetup, type SetupResult, setupDiffers } from "./setup.ts";
+import { outputOf, type Shell } from "./command.ts";
+import { confine, packageCacheOf, serviceDataIn } from "./confinement.ts";
+import { Services } from "./services.ts";
+import { hasSetup, runSetup, type SetupResult, setupDiffers } from "./setup.ts";
 import { SetupOutput } from "./setup-output.ts";
+import { shellIn } from "./shell.ts";
 
 /** Whoever a checkout works for. */
 export interface Watcher {
@@ -22,12 +24,13 @@ export interface Watcher {
 }
 
 /**
- * A disposable tree that is ready to run. It owns a worktree, the confinement and network of the code in it, and what
- * set-up made there. The repository's commands have no other way to be started.
+ * A disposable tree that is ready to run. It owns a worktree, the confinement and network of the code in it, what
+ * set-up made there, and its services. The repository's commands have no other way to be started.
  */
 export class Checkout {
   readonly project: Project;
   readonly worktree: Worktree;
+  readonly services: Services;
   private readonly watcher: Watcher;
   /** For the sandbox and for copies. It goes when the checkout does. */
   private readonly folder: string;
@@ -45,6 +48,11 @@ export class Checkout {
     this.worktree = worktree;
     this.watcher = watcher;
     this.folder = `${worktree.path}.sandbox`;
+    this.services = new Services(project, {
+      shell: (command, options) => this.plainShell(this.forEverything)(command, options),
+      signal: watcher.signal,
+      folder: serviceDataIn(this.folder),
+    });
   }
 
   /** A checkout that holds `commit` and is not set up yet. It throws if the config asks for isolation and that cannot start. */
@@ -71,27 +79,32 @@ export class Checkout {
     return this.forEverything;
   }
 
+  /** The config's variables for all that runs in it. */
+  get variables(): Record<string, string> {
+    return { ...this.project.config.env, ...this.services.variables };
+  }
+
   /** Runs one of the repository's commands. */
-  readonly shell: Shell = (command, options) => this.shellIn(this.forEverything)(command, options);
+  readonly shell: Shell = (command, options) => this.explainingShell(this.forEverything)(command, options);
 
   /** The shell for code with a planted fault. It throws if such code has to be confined here and cannot be. */
   async shellForFaults(): Promise<Shell> {
     const settings = this.project.faultIsolation;
     if (this.forEverything || !settings) return this.shell;
     this.forFaults ??= await this.confine(settings);
-    return this.shellIn(this.forFaults);
+    return this.explainingShell(this.forFaults);
   }
 
   /** Runs `setup` on a clean tree of `commit`. What that makes is kept, and never committed. */
   async setUp(commit: string, { usesCache = true, shell = this.shell } = {}): Promise<SetupResult> {
     const { project, worktree } = this;
+    await this.services.stop();
     if (commit !== project.trustedCommit) await this.fillPackageCache();
     if (this.wasUsed || worktree.commit !== commit) await this.startOver(commit);
     this.forgetSetup();
-    const { setup, sharedDirs } = project.config;
     const site = { project, root: worktree.path, commit, shell, warn: this.watcher.warn };
     const result = await runSetup(site, { usesCache });
-    if (setup.length + sharedDirs.length > 0) {
+    if (hasSetup(project.config)) {
       this.wasUsed = true;
       worktree.kept = await worktree.untracked();
     }
@@ -109,20 +122,24 @@ export class Checkout {
   }
 
   /**
-   * Makes the files exactly those of `commit`, plus what set-up makes from that tree, or from `setUpFrom`. Returns the
-   * setup command that failed, if one did.
+   * Makes the files exactly those of `commit`, plus what set-up makes from that tree, or from `setUpFrom`, and starts
+   * the services. Returns the setup command that failed, if one did.
    */
   async readyFor(commit: string, { setUpFrom = commit } = {}): Promise<CommandResult | undefined> {
     const from = this.setUpFor;
     const fits = from !== undefined && !(await setupDiffers(this.project, { from, to: setUpFrom }));
-    if (fits && (await this.putBack(commit))) return undefined;
-    const { failure } = await this.setUp(setUpFrom);
-    if (!failure) await this.putBack(commit);
-    return failure;
+    if (!fits || !(await this.putBack(commit))) {
+      const { failure } = await this.setUp(setUpFrom);
+      if (failure) return failure;
+      await this.putBack(commit);
+    }
+    await this.services.start();
+    return undefined;
   }
 
   /** Undoes all that commands have written since set-up, and shows `commit`. False if what set-up made is beyond repair. */
   async putBack(commit: string): Promise<boolean> {
+    await this.services.stop();
     const isUntouched = this.readyAt !== undefined;
     if (isUntouched) this.output ??= await this.takeStock();
     if (this.readyAt === commit && this.worktree.commit === commit) return true;
@@ -143,6 +160,7 @@ export class Checkout {
 
   /** No confined command can run after this. The worktree stays leased, as it would if this process were killed. */
   async endNetwork(): Promise<void> {
+    await this.services.stop();
     await Promise.all([this.forEverything?.close(), this.forFaults?.close()]);
   }
 
@@ -158,25 +176,21 @@ export class Checkout {
     return confine(this.project, this.worktree, { settings, folder: this.folder, onRefused, warn });
   }
 
-  private shellIn(isolation: Isolation | undefined): Shell {
-    const { project, worktree, watcher } = this;
-    const around = {
-      cwd: worktree.path,
-      env: project.env,
-      redact: project.redact,
-      signal: watcher.signal,
-      onSpawn: (pid: number) => noteGroup(worktree.path, pid),
-    };
-    return async (command, { access = "write", ...options } = {}) => {
-      this.wasUsed = true;
-      this.readyAt = undefined;
-      if (!isolation) return runCommand(command, { ...around, ...options });
-      const result = await isolation.within({ access }, ({ launcher }) =>
-        runCommand(command, { ...around, ...options, launcher }),
-      );
-      // The hint is for a config's own isolation.
-      const hint = hasFailed(result) && this.forEverything?.hintFor(outputOf(result));
-      if (hint) watcher.warn(hint);
+  private plainShell(isolation: Isolation | undefined): Shell {
+    const { project, worktree, watcher, variables } = this;
+    this.wasUsed = true;
+    this.readyAt = undefined;
+    return shellIn({ project, worktree, signal: watcher.signal, isolation, variables });
+  }
+
+  /** A shell that also says what else a failure may be due to. */
+  private explainingShell(isolation: Isolation | undefined): Shell {
+    return async (command, options) => {
+      const result = await this.plainShell(isolation)(command, options);
+      if (!hasFailed(result)) return result;
+      this.services.assertRunning();
+      const hint = this.forEverything?.hintFor(outputOf(result));
+      if (hint) this.watcher.warn(hint);
       return result;
     };
   }

@@ -1,17 +1,16 @@
-import { existsSync } from "node:fs";
-import { mkdir, symlink } from "node:fs/promises";
-import { dirname, join } from "node:path";
-import type { SetupCommand } from "../config/schema.ts";
+import type { Config, SetupCommand } from "../config/schema.ts";
 import type { Project } from "../project/open.ts";
 import { type CommandResult, hasFailed } from "../records/gate-results.ts";
 import { codeSpan } from "../text/fence.ts";
 import { globMatcher } from "../text/globs.ts";
+import { stepsOf } from "../text/shell.ts";
 import { dependencyFiles } from "../toolchains/ecosystems/index.ts";
 import { ANY_FILE, installInputs } from "../toolchains/ecosystems/install-inputs.ts";
 import { filesAt, pathsAt } from "../workspace/commit-files.ts";
 import { changedFiles } from "../workspace/diff.ts";
-import { leavesByLink } from "../workspace/plain-file.ts";
 import { howItFailed, type Shell } from "./command.ts";
+import { hintsOnFailure } from "./failure-hints.ts";
+import { copyListedFiles, linkSharedFolders } from "./outside-files.ts";
 import { SetupCache } from "./setup-cache.ts";
 
 /** Where the `setup` commands run: in the folder `root`, which holds `commit`. */
@@ -30,11 +29,16 @@ export interface SetupResult {
   failure?: CommandResult;
 }
 
-/** Links the shared folders and runs the `setup` commands. */
+/** Whether a fresh worktree gets anything besides its commit's files. */
+export const hasSetup = ({ setup, sharedDirs, copyFiles }: Config) =>
+  setup.length + sharedDirs.length + copyFiles.length > 0;
+
+/** Brings in `sharedDirs` and `copyFiles`, and runs the `setup` commands. */
 export async function runSetup(site: Site, { usesCache }: { usesCache: boolean }): Promise<SetupResult> {
   const { project, commit, shell, warn } = site;
   const isTrusted = commit === project.trustedCommit;
   await linkSharedFolders(site);
+  await copyListedFiles(site);
   let cached = 0;
   for (const command of project.config.setup) {
     const cache = await cacheOf(site, command);
@@ -43,6 +47,12 @@ export async function runSetup(site: Site, { usesCache }: { usesCache: boolean }
       continue;
     }
     const result = await shell(command, { access: isTrusted ? "base" : "write" });
+    if (stepsOf(command.cmd).some(({ operator }) => operator === "&") && !/\bwait\b/.test(command.cmd)) {
+      warn(
+        `What the setup command ${codeSpan(command.name)} starts in the background ends with it. List a server under \`services\`, and it stays.`,
+      );
+    }
+    if (hasFailed(result)) for (const hint of await hintsOnFailure(project, result)) warn(hint);
     if (!hasFailed(result)) {
       // Any other commit may hold install scripts that nobody has reviewed.
       if (usesCache && isTrusted) await cache?.store();
@@ -95,19 +105,4 @@ export async function setupDiffers(
   const isInput = globMatcher(globs);
   const changed = await changedFiles(project.repository.git, from, to);
   return changed.some((file) => isInput(file.path) || isInput(file.from ?? file.path));
-}
-
-async function linkSharedFolders({ project, root, warn }: Site): Promise<void> {
-  for (const folder of project.config.sharedDirs) {
-    const source = join(project.sharedRoot, folder);
-    const link = join(root, folder).replace(/\/$/, "");
-    if (!link.startsWith(`${root}/`) || existsSync(link) || leavesByLink(root, link)) {
-      warn(
-        `${codeSpan(folder)} in \`sharedDirs\` was not linked: it must be an untracked path inside the repository.`,
-      );
-      continue;
-    }
-    await Promise.all([mkdir(source, { recursive: true }), mkdir(dirname(link), { recursive: true })]);
-    await symlink(source, link);
-  }
 }

@@ -1,5 +1,7 @@
 import { howItFailed, outputOf, type Shell } from "../checkout/command.ts";
+import { hintsOnFailure } from "../checkout/failure-hints.ts";
 import { type Checkout, withCheckout } from "../checkout/index.ts";
+import { ServiceFailure } from "../checkout/services.ts";
 import type { Command } from "../config/schema.ts";
 import type { Project } from "../project/open.ts";
 import { type CommandResult, hasFailed } from "../records/gate-results.ts";
@@ -46,6 +48,9 @@ async function tryIn(checkout: Checkout, { signal, onEvent }: Watcher): Promise<
       onEvent({ type: "progress", message: `$ ${command.cmd}` });
       const result = await checkout.shell(command, options);
       onEvent({ type: "phase_finished", phase, round: 1, ok: !hasFailed(result), detail: command.name });
+      if (phase === "verify" && hasFailed(result))
+        for (const message of await hintsOnFailure(checkout.project, result))
+          onEvent({ type: "warning", message });
       const rewritten = phase === "verify" ? await checkout.undoRewrites(baseCommit) : [];
       const found = signal.aborted
         ? fail("It was stopped.", "Run it again.")
@@ -67,8 +72,15 @@ async function tryIn(checkout: Checkout, { signal, onEvent }: Watcher): Promise<
       ...notRun("setup", config.setup.slice(checks.length)),
       ...notRun("verify", config.verify.commands),
     ];
-  await checkout.readyFor(baseCommit);
-  for (const command of config.verify.commands) await reporting("verify")(command);
+  try {
+    await checkout.readyFor(baseCommit);
+    for (const { name } of config.services)
+      checks.push({ name: `service ${name}`, ...pass("It started, and is ready.") });
+    for (const command of config.verify.commands) await reporting("verify")(command);
+  } catch (error) {
+    if (!(error instanceof ServiceFailure)) throw error;
+    checks.push({ name: "services", ...fail(error.message, error.suggestion) });
+  }
   return checks;
 }
 

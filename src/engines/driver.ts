@@ -66,7 +66,7 @@ export function engineFrom(driver: Driver): Engine {
 }
 
 async function run(driver: Driver, pass: Pass): Promise<PassResult> {
-  const redact = redactor(pass.env);
+  const redact = redactor(pass.env, pass.secrets);
   const progress: Progress = { finished: false, text: "", model: pass.model ?? null, usage: NO_USAGE };
   const { exitCode, failure } = await follow(driver, pass, progress, redact).catch((error: unknown) => {
     if (!(error instanceof Problem)) throw error;

@@ -22,6 +22,8 @@ export interface Pass {
   outputSchema?: object;
   /** The whole environment, already free of GitHub tokens. */
   env: Environment;
+  /** More values to keep out of the transcript and the answer. */
+  secrets?: string[];
   images: string[];
   /** Folders outside `cwd` that the pass may read but not write. */
   readable: string[];

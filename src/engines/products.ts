@@ -10,6 +10,8 @@ interface Product {
   keys: string[];
   /** The variables that log it in some other way, such as through a cloud provider. */
   otherLogins?: RegExp;
+  /** How the names of all its variables begin. */
+  prefixes: string[];
   /** The variable that moves its settings and its login out of the home folder. */
   homeVariable: string;
   /** The config key that names its model. */
@@ -28,6 +30,7 @@ export const products: Record<EngineName, Product> = {
     login: "claude auth login",
     keys: ["ANTHROPIC_API_KEY", "CLAUDE_CODE_OAUTH_TOKEN"],
     otherLogins: /^(?:ANTHROPIC_AUTH_TOKEN|CLAUDE_CODE_USE_\w+)$/,
+    prefixes: ["ANTHROPIC_", "CLAUDE_"],
     homeVariable: "CLAUDE_CONFIG_DIR",
     modelKey: "model",
     ownModels: /^(?:opus|sonnet|haiku|claude)\b/,
@@ -39,6 +42,7 @@ export const products: Record<EngineName, Product> = {
     version: "0.177.3",
     login: "codex login",
     keys: ["CODEX_API_KEY"],
+    prefixes: ["CODEX_", "OPENAI_"],
     homeVariable: "CODEX_HOME",
     modelKey: "codexModel",
     needsUserNamespaces: true,
@@ -48,4 +52,8 @@ export const products: Record<EngineName, Product> = {
 /** The engine that a model's name implies, if it implies one. */
 export function engineOfModel(model: string): EngineName | undefined {
   return engineName.options.find((name) => products[name].ownModels?.test(model));
+}
+
+export function isEngineVariable(name: string): boolean {
+  return Object.values(products).some(({ prefixes }) => prefixes.some((prefix) => name.startsWith(prefix)));
 }

@@ -1,4 +1,5 @@
 import { createHash } from "node:crypto";
+import { statSync } from "node:fs";
 import { join } from "node:path";
 import * as z from "zod";
 import { type Checkout, type Watcher, withCheckout } from "../checkout/index.ts";
@@ -84,7 +85,15 @@ export class BaseResults {
 
   private pathFor(commit: string, { commands, baseline }: Config["verify"]): string {
     const { repository, config, env } = this.project;
-    const facts = [commit, commands, baseline, config.setup, config.isolation, env.PATH];
+    const facts = [
+      commit,
+      commands,
+      baseline,
+      config.setup,
+      config.isolation,
+      env.PATH,
+      ...surroundingsOf(this.project),
+    ];
     return join(
       repository.state,
       "base-results",
@@ -130,4 +139,13 @@ async function runAll(
     await checkout.undoRewrites(commit);
   }
   return { runs, flaky };
+}
+
+/** What else a test's result can follow from. */
+function surroundingsOf({ config, sharedRoot }: Project): unknown[] {
+  const copied = config.copyFiles.map((name) => [
+    name,
+    statSync(join(sharedRoot, name), { throwIfNoEntry: false })?.mtimeMs,
+  ]);
+  return [config.env, config.services, config.containers, config.toolchains, copied];
 }

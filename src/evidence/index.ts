@@ -36,6 +36,8 @@ export async function gatherEvidence(given: Verification, wanted: Wanted): Promi
   const runs = await runOnChange(given);
   const verification = { ...given, parts: await partsAsRun(given, runs) };
   const elsewhere = await loadedElsewhere(verification, runs);
+  // The base may be waiting for its turn.
+  await verification.checkout.services.stop();
   if (elsewhere) {
     const commands = runs.map(({ result }) => result);
     return {

@@ -2,6 +2,7 @@ import { utimes } from "node:fs/promises";
 import { join } from "node:path";
 import { outputOf, type Shell } from "../checkout/command.ts";
 import type { Checkout } from "../checkout/index.ts";
+import { ServiceFailure } from "../checkout/services.ts";
 import type { Command, VerifyCommand } from "../config/schema.ts";
 import { hasFailed } from "../records/gate-results.ts";
 import { fails, type Tests } from "../toolchains/formats/tests.ts";
@@ -45,6 +46,10 @@ export async function runTrial(checkout: Checkout, home: string, trial: Trial): 
     if (failure) return { outcome: "could_not_load", result: failure };
     if (isFault) await postdate(checkout, edits);
     return await runTests(checkout, shell, trial);
+  } catch (error) {
+    // The tests that failed for want of a service say nothing about the edits.
+    if (error instanceof ServiceFailure) return { outcome: "could_not_load", result: error.result };
+    throw error;
   } finally {
     await checkout.putBack(home);
   }

@@ -11,6 +11,8 @@ export interface Supervision {
   cwd: string;
   env: Environment;
   input?: string;
+  /** The input does not end after `input`, so the process sees its end only when this one is gone. */
+  holdsInput?: boolean;
   timeoutMs: number;
   /** The longest time without any output. */
   stallMs?: number;
@@ -106,7 +108,9 @@ function watchOver(child: ChildProcess, job: Supervision) {
   child.stdout?.setEncoding("utf8").on("data", (chunk: string) => tell(job.onStdout, chunk));
   child.stderr?.setEncoding("utf8").on("data", (chunk: string) => tell(job.onStderr, chunk));
   // A process may exit without reading its input; its exit code tells the story.
-  child.stdin?.on("error", () => {}).end(job.input);
+  child.stdin?.on("error", () => {});
+  if (job.holdsInput) child.stdin?.write(job.input ?? "");
+  else child.stdin?.end(job.input);
 
   const release = () => {
     clearTimeout(deadline);

@@ -4,11 +4,12 @@ import { protectedChanges } from "../scope/index.ts";
 import { bytesAt, readAt } from "../workspace/commit-files.ts";
 import { diffOf } from "../workspace/diff.ts";
 import { objectPath, pointerIn } from "../workspace/lfs.ts";
+import { copiedAmong } from "./copied-files.ts";
 import type { ConfiguredStorage } from "./open.ts";
 
 /** What decides whether a commit may leave the machine. Applied to every commit that is recorded, checkpoints too. */
 export async function inspect(
-  { repository, config }: ConfiguredStorage,
+  { repository, config, copiedSecrets = [] }: ConfiguredStorage,
   rules: { guards: Guard[]; allow: string[] },
   { from, to }: { from: string; to: string },
 ) {
@@ -26,6 +27,11 @@ export async function inspect(
         ? undefined
         : "It points to a Git LFS object that this runner does not have.";
     if (message) guardHits.push({ guard: "lfs", action: "block", secret: false, path, message });
+  }
+  const withSecret = added.filter(({ text }) => copiedSecrets.some((secret) => text.includes(secret)));
+  for (const path of new Set([...copiedAmong(files, config), ...withSecret.map((line) => line.path)])) {
+    const message = "It is listed in `copyFiles`, or holds a secret from a file that is.";
+    guardHits.push({ guard: "copied-files", action: "block", secret: true, path, message });
   }
   const protectedPaths = config.protectedPaths;
   return {

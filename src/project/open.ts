@@ -13,12 +13,14 @@ import { redactor } from "../text/redact.ts";
 import { cloneIn, openCloneCache } from "../workspace/clone-cache.ts";
 import { filesAt } from "../workspace/commit-files.ts";
 import { Git, type Remote } from "../workspace/git.ts";
+import { ignoredFiles } from "../workspace/listing.ts";
 import { trackRecords } from "../workspace/record-refs.ts";
 import { Repository, remoteRef, trackBranch } from "../workspace/repository.ts";
 import { objectsOf, openSideClone, sideCloneIn } from "../workspace/side-clone.ts";
 import { defaultBranchOf, type WorkingCopy } from "../workspace/working-copy.ts";
 import { workingFiles } from "../workspace/working-files.ts";
 import { RUNS_FOLDER } from "../workspace/worktree.ts";
+import { secretsInCopiedFiles } from "./copied-files.ts";
 import { homeOf } from "./home.ts";
 
 /** A repository on this machine, with its records. Enough to look at runs and to clean up after them. */
@@ -33,6 +35,8 @@ export interface Settings {
   warnings: string[];
   files: ProjectFiles;
   modes: Map<string, Mode>;
+  /** The secret values in the files that `copyFiles` lists. */
+  copiedSecrets?: string[];
 }
 
 export type ConfiguredStorage = Storage & Settings;
@@ -58,7 +62,9 @@ export interface Project extends Storage, Settings {
   isForeign?: boolean;
   /** Set where no config has chosen: planted faults then run only confined like this, although nothing else is. */
   faultIsolation?: Config["isolation"];
-  /** The folder whose `sharedDirs` are linked into each worktree. */
+  /** The files of a working copy that git ignores, and that a checkout therefore lacks. */
+  ignoredFiles?(): Promise<string[]>;
+  /** The folder from which each checkout gets `sharedDirs` and `copyFiles`. */
   sharedRoot: string;
 }
 
@@ -99,9 +105,12 @@ export async function openOnRunner(options: {
   const baseCommit = baseBranch === defaultBranch ? tip : await fetchTip(repository, baseBranch);
   const files =
     baseCommit === tip ? settings : withSettingsFrom(settings, filesAt(repository.git, baseCommit));
+  const sharedRoot = join(state, "shared");
+  const copiedSecrets = secretsInCopiedFiles(sharedRoot, config.copyFiles);
   return {
     repository,
     store: new RecordStore(join(state, "runs")),
+    copiedSecrets,
     config,
     warnings,
     files,
@@ -112,9 +121,9 @@ export async function openOnRunner(options: {
     latestBase: () => fetchTip(repository, baseBranch),
     publishes: true,
     env: commandEnvironment(env),
-    redact: redactor({ ...env, GITHUB_TOKEN: remote.token }),
+    redact: redactor({ ...env, GITHUB_TOKEN: remote.token }, copiedSecrets),
     guardHook: options.guardHook,
-    sharedRoot: join(state, "shared"),
+    sharedRoot,
   };
 }
 
@@ -140,7 +149,8 @@ export function storageOf(workingCopy: WorkingCopy): Storage {
 export async function readSettings(workingCopy: WorkingCopy): Promise<Settings> {
   const files = await workingFiles(workingCopy);
   const { config, warnings } = await loadConfig(files, workingCopy.git.env);
-  return { config, warnings, files, modes: modesOf(config) };
+  const copiedSecrets = secretsInCopiedFiles(workingCopy.root, config.copyFiles);
+  return { config, warnings, files, modes: modesOf(config), copiedSecrets };
 }
 
 export async function openInWorkingCopy(options: {
@@ -175,7 +185,8 @@ export async function openInWorkingCopy(options: {
     latestBase: () => baseTip(),
     publishes,
     env: commandEnvironment(env),
-    redact: redactor(env),
+    redact: redactor(env, settings.copiedSecrets),
+    ignoredFiles: () => ignoredFiles(workingCopy.git),
     guardHook: options.guardHook,
     sharedRoot: workingCopy.root,
   };

@@ -3,6 +3,7 @@ import { join } from "node:path";
 import type { Environment } from "../config/environment.ts";
 import type { Confinement, Pass, PassRequest, PassResult } from "../engines/engine.ts";
 import { engines } from "../engines/index.ts";
+import { isEngineVariable } from "../engines/products.ts";
 import { guardCommand } from "../guards/index.ts";
 import { identity } from "../workspace/repository.ts";
 import type { EngineChoice } from "./engine-choice.ts";
@@ -91,12 +92,12 @@ function passesAtOnce({ config, queue, subrun }: Work): number {
 
 /** Calls `start` with a sandbox, if the run has isolation. */
 function confined(
-  { checkout: { isolation } }: Work,
+  { checkout }: Work,
   { request, readable, variables }: Prepared,
   start: (confinement?: Confinement) => Promise<PassResult>,
 ): Promise<PassResult> {
-  if (!isolation) return start();
-  return isolation.within({ access: request.access, readable, env: variables }, start);
+  const env = { ...checkout.variables, ...variables };
+  return checkout.isolation?.within({ access: request.access, readable, env }, start) ?? start();
 }
 
 /** A confined pass that may change code fetches only from the allowed hosts. Research reads the whole web. */
@@ -111,7 +112,8 @@ async function passFor(run: Work, prepared: Prepared, confinement?: Confinement)
     ...request,
     ...choice,
     instructions: `Role: ${request.role} | Mode: ${run.mode.name}\n\n${request.instructions}`,
-    env: { ...identity, ...project.env, ...prepared.variables },
+    env: { ...identity, ...project.env, ...projectVariables(run, confinement), ...prepared.variables },
+    secrets: project.copiedSecrets,
     images: run.thread.images.flatMap((image) => ("path" in image ? image.path : [])),
     project: run.rules.engineSettings,
     tools: toolsOf(run),
@@ -131,6 +133,12 @@ async function passFor(run: Work, prepared: Prepared, confinement?: Confinement)
     onSpawn: (pid) => run.log.watch(pid),
     signal: run.signal,
   };
+}
+
+/** An unconfined engine hands its own variables to its commands. A test's dummy key must not replace the engine's. */
+function projectVariables({ checkout }: Work, confinement?: Confinement): Environment {
+  if (confinement) return {};
+  return Object.fromEntries(Object.entries(checkout.variables).filter(([name]) => !isEngineVariable(name)));
 }
 
 /** A pass may always run the verify commands. */

@@ -1,4 +1,5 @@
 import { Checkout } from "../checkout/index.ts";
+import { hasSetup } from "../checkout/setup.ts";
 import { inStyle } from "../project/conventions.ts";
 import { MovingBase } from "../project/moving-base.ts";
 import { listed } from "../text/fence.ts";
@@ -75,8 +76,8 @@ export function messageFrom({ project, thread, rules, mode }: Run, texts: string
 }
 
 export async function setUp(work: Work): Promise<void> {
-  const { setup, sharedDirs } = work.config;
-  if (setup.length + sharedDirs.length === 0) return;
+  const { setup } = work.config;
+  if (!hasSetup(work.config)) return;
   await inPhase(work, "setup", async () => {
     const { cached, failure, isUsable } = await setUpForWorker(work);
     note(work, "setup", { stop: failure && !isUsable ? setupFailed(failure) : undefined });

@@ -78,6 +78,11 @@ export function workerPrompt(work: Work, report: string, complaints: Complaint[]
       "Verify commands, which you may run",
       config.verify.commands.map(({ cmd }) => cmd),
     ),
+    bullets(
+      "Services that are running for you, on fresh data. The verify commands get fresh ones",
+      [...config.services, ...config.containers].map(({ name }) => name),
+    ),
+    bullets("Variables that the project sets for your commands", Object.keys(work.checkout.variables)),
     config.verify.baseline &&
       mode.changesCode &&
       "Leave alone any test that already fails on the base and has nothing to do with this issue. It will not be held against you.",

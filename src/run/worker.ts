@@ -1,6 +1,7 @@
 import { join } from "node:path";
 import type { PassFailure } from "../engines/engine.ts";
 import { inStyle } from "../project/conventions.ts";
+import { copiedAmong } from "../project/copied-files.ts";
 import { editedPaths, type SubmoduleEdit } from "../records/gate-results.ts";
 import type { RunRecord } from "../records/schema.ts";
 import { readNaming } from "../report/naming.ts";
@@ -78,10 +79,12 @@ async function runWorker(work: Work, { complaints = [], request }: Asked): Promi
   const prompt = [workerPrompt(work, path, complaints), request].filter(Boolean).join("\n\n");
   const prompts = { instructions: workerInstructions(work), prompt };
   const before = await readPlainFile(path, MAX_REPORT_BYTES);
-  const { exitCode, failure, text } = await startPass(
-    work,
-    { role: "worker", access: "write", cwd: worktree.path, report: path, ...prompts },
-    "worker",
+  const { exitCode, failure, text } = await withServices(work, () =>
+    startPass(
+      work,
+      { role: "worker", access: "write", cwd: worktree.path, report: path, ...prompts },
+      "worker",
+    ),
   );
   if (!failure && mode.changesCode && !subrun) work.base.prefetch();
 
@@ -142,7 +145,7 @@ async function collect(work: Work, earlier: Details, takenOut: SubmoduleEdit[]):
   // A commit that the gates have seen keeps its message, so that an unchanged one is known for what it is.
   await change.commit(change.message, { reword: !latest.attempt.of("start")?.previous?.of("scope") });
   const added = await changedFiles(project.repository.git, change.reference, change.head);
-  const litter = litterIn(added, latest.attempt.report, config.testPaths);
+  const litter = [...litterIn(added, latest.attempt.report, config.testPaths), ...copiedAmong(added, config)];
   if (litter.length > 0) await change.leaveOut(litter);
   await giveOwnSubject(work);
   const details = {
@@ -165,4 +168,13 @@ async function collect(work: Work, earlier: Details, takenOut: SubmoduleEdit[]):
 function joined<Item>(earlier: Item[] = [], more: Item[]): Item[] | undefined {
   const all = new Map([...earlier, ...more].map((item) => [JSON.stringify(item), item]));
   return all.size > 0 ? [...all.values()] : undefined;
+}
+
+/** The services run only while the worker does, so that other trees can take their turn. */
+async function withServices<Value>(
+  { checkout: { services } }: Work,
+  pass: () => Promise<Value>,
+): Promise<Value> {
+  await services.start();
+  return pass().finally(() => services.stop());
 }

@@ -16,13 +16,18 @@ const PRIVATE_KEY = new RegExp(
 const WEB_TOKEN = /(?<![\w-])eyJ[\w-]{10,2000}\.eyJ[\w-]{10,8000}\.[\w-]{10,2000}/g;
 const AUTHORIZATION = /(authorization["']?: ?["']?(?:bearer|basic|token) )[\w+/=.~-]{16,8000}/gi;
 
-/** Hides known shapes of credentials, and the values of the variables in `env` that are named like secrets. */
-export function redactor(env: Record<string, string | undefined>): (text: string) => string {
-  const values = Object.entries(env)
-    .filter(([name]) => SECRET_NAME.test(name) && !POINTER_NAME.test(name))
+export const isSecretName = (name: string) => SECRET_NAME.test(name) && !POINTER_NAME.test(name);
+
+/** Hides known shapes of credentials, the values of the variables in `env` that are named like secrets, and `more`. */
+export function redactor(
+  env: Record<string, string | undefined>,
+  more: string[] = [],
+): (text: string) => string {
+  const ofVariables = Object.entries(env)
+    .filter(([name]) => isSecretName(name))
     .map(([, value]) => value?.trim() ?? "")
-    .filter((value) => value.length >= SHORTEST_SECRET && !/^\d{1,12}$/.test(value))
-    .flatMap(spellings);
+    .filter((value) => value.length >= SHORTEST_SECRET && !/^\d{1,12}$/.test(value));
+  const values = [...ofVariables, ...more].flatMap(spellings);
   const known = [...new Set(values)].sort((a, b) => b.length - a.length);
   const shapes = [PRIVATE_KEY, WEB_TOKEN, ...TOKEN_SHAPES.map(({ pattern }) => pattern)];
 

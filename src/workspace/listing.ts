@@ -24,3 +24,16 @@ export async function listFilesAt(git: Git, commit: string): ReturnType<typeof l
     notExecutable: new Set(entries.filter((entry) => entry.startsWith("100644")).map(pathOf)),
   };
 }
+
+/** The ignored files that are not inside an ignored folder. */
+export async function ignoredFiles(git: Git): Promise<string[]> {
+  const ignored = await git.list([
+    "ls-files",
+    "-z",
+    "--others",
+    "--ignored",
+    "--exclude-standard",
+    "--directory",
+  ]);
+  return ignored.filter((path) => !path.endsWith("/"));
+}

@@ -9,19 +9,24 @@ function isStale(path: string): boolean {
   return owner ? !isAlive(owner) : existsSync(path) && !readState(path, ownerSchema) && existsSync(path);
 }
 
-/** Runs `action` while no other process on the host holds `path`. A dead holder's lock is taken over. */
-export async function withLock<T>(path: string, action: () => Promise<T>): Promise<T> {
+/** Waits until no one else on the host holds `path`, and returns the function that frees it. A dead holder's lock is taken over. */
+export async function takeLock(path: string, signal?: AbortSignal): Promise<() => void> {
   while (!createState(path, ownerOf(process.pid))) {
     if (isStale(path)) {
       // Two waiters can both find it stale. The second must not remove the lock that the first then took.
       await withLock(`${path}.takeover`, async () => isStale(path) && rmSync(path, { force: true }));
     } else {
-      await sleep(25);
+      await sleep(25, undefined, { signal });
     }
   }
+  return () => rmSync(path, { force: true });
+}
+
+export async function withLock<T>(path: string, action: () => Promise<T>): Promise<T> {
+  const free = await takeLock(path);
   try {
     return await action();
   } finally {
-    rmSync(path, { force: true });
+    free();
   }
 }

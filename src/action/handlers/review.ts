@@ -108,6 +108,7 @@ function forFork(project: JobProject): JobProject {
     config: {
       ...config,
       sharedDirs: [],
+      copyFiles: [],
       setup: enabled ? config.setup.map((command) => ({ ...command, cache: undefined })) : [],
       isolation: {
         enabled,

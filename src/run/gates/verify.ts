@@ -1,5 +1,7 @@
 import { howItFailed, outputOf } from "../../checkout/command.ts";
+import { hintsOnFailure } from "../../checkout/failure-hints.ts";
 import { type Checkout, withCheckout } from "../../checkout/index.ts";
+import { treesTakeTurns } from "../../checkout/services.ts";
 import { partsOf } from "../../evidence/change-parts.ts";
 import { evidenceLines, failureComplaint, proofComplaint, whyUnproven } from "../../evidence/complaints.ts";
 import { type Findings, gatherEvidence } from "../../evidence/index.ts";
@@ -30,20 +32,24 @@ export const verifyGate: Gate<"verify"> = {
     return undefined;
   },
 
-  begin({ config: { verify, isolation, sharedDirs }, bases, change, mode }) {
+  begin({ config, bases, change, mode }) {
+    const { verify, isolation, sharedDirs } = config;
     // Beside an unconfined worker, a suite could meet its ports, so that needs one of the keys.
     const isWanted =
       wantsEvidence(verify) || (isolation.enabled && verify.commands.some(({ proves }) => proves));
-    const canRunBeside = sharedDirs.length === 0 && verify.commands.length > 0;
+    const canRunBeside = sharedDirs.length === 0 && !treesTakeTurns(config) && verify.commands.length > 0;
     if (isWanted && canRunBeside && mode.changesCode) void bases.of(change.footing.base, verify);
   },
 
   recall: (run, attempt) => askedOnce(attempt) ?? fromInterruptedRun(run, attempt),
 
   async check(work, earlier) {
-    const { project, change, checkout, strategy, log, signal } = work;
+    const { project, config, change, checkout, strategy, log, signal } = work;
+    // The change's tree keeps its turn through all of its commands, and may need the base's results on the way.
+    if (treesTakeTurns(config) && config.verify.baseline)
+      await work.bases.of(change.footing.base, config.verify);
     // No worker has touched the checkout of a given change, so it serves for the trials.
-    if (strategy.base) return verify(work, earlier, checkout).finally(() => change.restore());
+    if (strategy.base) return verify(work, earlier, checkout).finally(() => checkout.putBack(change.head));
     // Two set-ups at once would compete for the network, and both would miss the cache.
     await work.bases.idle();
     return withCheckout(project, change.head, log.watcher(signal), (own) => verify(work, earlier, own));
@@ -97,6 +103,8 @@ async function verify(work: Work, earlier: Attempt, checkout: Checkout): Promise
     { changesCode: mode.changesCode, comparesAll: work.strategy.base !== undefined },
   );
   if (found.loadedElsewhere) return testedAnotherCopy(found, found.loadedElsewhere);
+  for (const result of found.commands.filter(hasFailed))
+    for (const hint of await hintsOnFailure(project, result)) log.warn(hint);
   const commands = withoutUnearnedExcuses(work, found);
   const failure = blockingFailure(commands);
   const needsProof = !failure && config.verify.requireProof && commands.length > 0;
