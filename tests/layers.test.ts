@@ -123,7 +123,7 @@ test("the folders that ask the table of ecosystems name no tool themselves", () 
     // Where our own bundle goes, and how it and the engines are built and installed.
     "init/shipped-files.ts": ["node_modules", "prettier"],
     "init/installation.ts": ["npm"],
-    "init/workflows.ts": ["npm"],
+    "init/work-job/hosted.ts": ["npm"],
     // Examples in messages.
     "init/allow.ts": ["npm"],
     "checkout/setup-cache.ts": ["node_modules", "package-lock.json"],

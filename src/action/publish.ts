@@ -57,7 +57,7 @@ function withoutHandoff({ input, live }: Job): ProblemDetails {
       type: stopped ? "cancelled" : "runner_lost",
       message: stopped
         ? "The run was stopped before it began, or no runner took it in time."
-        : "The work job ended before the run began.",
+        : "The work job ended before the run began. A container, or a step that prepares the machine, may have failed.",
       suggestion: `${stopped ? "If nobody stopped it, check" : "Read the run's log, and check"} that a runner with the workflow's labels is online (\`dangeresque doctor\`).`,
     };
   }

@@ -1,5 +1,6 @@
 import { howItFailed, outputOf } from "../checkout/command.ts";
 import { type Checkout, type Watcher, withCheckout } from "../checkout/index.ts";
+import { toolchainMismatches } from "../checkout/toolchain-versions.ts";
 import { type Parts, partsOf } from "../evidence/change-parts.ts";
 import { testsOfOtherSide } from "../evidence/crossed-trees.ts";
 import { runSuite, type SuiteRun } from "../evidence/suite-run.ts";
@@ -59,10 +60,13 @@ function withRealTests({ repository }: Project, parts: Parts): Promise<string> {
  */
 export function realTestsOf(
   project: Project,
-  watching: Watching,
+  watching: Watching & { say(text: string): void },
   parts: Parts,
 ): Promise<RealTests | { unfit: string } | undefined> {
   return withCheckout(project, parts.head, quietly(watching), async (checkout) => {
+    // Said for each commit, so that it stands beside whatever becomes of that one.
+    for (const mismatch of await toolchainMismatches(project, checkout.shell))
+      watching.say(`    warning: ${mismatch}`);
     const failure = await checkout.readyFor(parts.head);
     if (failure)
       return {

@@ -1,4 +1,5 @@
 import { join } from "node:path";
+import { containerAddresses } from "../config/container-ports.ts";
 import type { Config } from "../config/schema.ts";
 import { Isolation } from "../isolation/index.ts";
 import { homeOf } from "../project/home.ts";
@@ -26,8 +27,11 @@ export function confine(project: Project, worktree: Worktree, wanted: Wanted): P
   const shared = config.sharedDirs
     .map((name) => join(sharedRoot, name))
     .filter((path) => path.startsWith(`${sharedRoot}/`));
+  // Only a work job has the containers. On a person's machine, that port would be their own database.
+  const containers = repository.isCache ? containerAddresses(config.containers) : [];
   return Isolation.start({
     ...wanted,
+    settings: { ...wanted.settings, network: [...wanted.settings.network, ...containers] },
     env,
     cwd: worktree.path,
     hidden: [homeOf(env), repository.git.cwd],

@@ -35,7 +35,7 @@ export function addCommands(program: Command, cli: Cli): void {
   program
     .command("init")
     .description("set this repository up, or upgrade it; safe to run again")
-    .option("--hosted", "run on GitHub's ubuntu-latest, with the engine's key in a repository secret")
+    .option("--hosted", "run on GitHub's machines, with the engine's key in a repository secret")
     .option("--no-hosted", "go back to a runner of your own")
     .option("--app", "the GitHub App routes events, so write no trigger workflow")
     .option("--no-app", "go back to the trigger workflow")

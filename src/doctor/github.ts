@@ -11,7 +11,7 @@ import { filesOnGitHub } from "../github/project-files.ts";
 import { readRepository } from "../github/repository.ts";
 import * as setup from "../github/settings.ts";
 import { ACTION_FOLDER, type Installation, SWEEP_WORKFLOW, workflowsOf } from "../init/installation.ts";
-import { hostedEngines } from "../init/workflows.ts";
+import { hostedEngines, hostedImage } from "../init/work-job/hosted.ts";
 import { issueBranch } from "../records/branches.ts";
 import { messageOf, Problem } from "../text/problem.ts";
 import { type Check, type Finding, fail, pass, warn } from "./checks.ts";
@@ -150,10 +150,10 @@ function labelsIn(variable: string): string[] | undefined {
   }
 }
 
-async function runner({ github, repository, installation }: Target): Promise<Finding> {
+async function runner({ github, repository, installation, config }: Target): Promise<Finding> {
   const variable =
     (await setup.readVariable(github, "DANGERESQUE_RUNNER", repository)) ||
-    (installation.hosted ? "ubuntu-latest" : "self-hosted");
+    (installation.hosted ? hostedImage(config ?? {}) : "self-hosted");
   const wanted = labelsIn(variable);
   if (!wanted) {
     return fail(

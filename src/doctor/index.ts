@@ -7,6 +7,7 @@ import { engines } from "../engines/index.ts";
 import {
   ACTION_FOLDER,
   changeFor,
+  fingerprint,
   type Installation,
   RUN_WORKFLOW,
   readInstallation,
@@ -14,6 +15,8 @@ import {
   TRIGGER_WORKFLOW,
 } from "../init/installation.ts";
 import { shippedFiles } from "../init/shipped-files.ts";
+import { ADDITIONS_PATH } from "../init/work-job/additions.ts";
+import { shapesWorkJob } from "../init/work-job/index.ts";
 import { withoutTokens } from "../processes/without-tokens.ts";
 import { enterWorkingCopy } from "../project/leftovers.ts";
 import { openInWorkingCopy } from "../project/open.ts";
@@ -30,6 +33,7 @@ import { checkCi } from "./ci.ts";
 import { tryCommands, type Watcher } from "./commands.ts";
 import { checkGitHub } from "./github.ts";
 import { checkIsolation } from "./isolation.ts";
+import { checkToolchains } from "./toolchains.ts";
 
 /** Looks at this machine, the checkout and the repository on GitHub. It calls no model. With a `watcher`, it also runs the commands. */
 export async function examine(
@@ -62,6 +66,7 @@ export async function examine(
           ),
         ]
       : []),
+    settings ? checkToolchains({ config: settings, files }, { root, env, hosted: installation.hosted }) : [],
     named("ci", checkCi(files)),
     checkGitHub({ remoteUrl, env }, { installation, config: settings }),
   ]);
@@ -133,13 +138,26 @@ async function project(
       : fail("It is not initialised.", init);
   }
   const behind: string[] = [];
-  for (const file of config ? await shippedFiles(packageRoot, installation, config) : []) {
+  let isHeldBack = false;
+  for (const file of config ? await shippedFiles(packageRoot, installation, config, files) : []) {
     if (![".github/", ACTION_FOLDER].some((folder) => file.path.startsWith(folder))) continue;
     const change = changeFor(file, await files.read(file.path), installation.written[file.path]);
     if (change === "created" || change === "updated") behind.push(file.path);
+    if (change === "edited" && file.path === RUN_WORKFLOW)
+      isHeldBack = fingerprint(file.text) !== installation.written[file.path];
   }
-  if (behind.length > 0)
-    return warn(`Missing, or made for another release or config: ${behind.join(", ")}.`, init);
+  if (behind.length > 0) {
+    const why = behind.includes(RUN_WORKFLOW)
+      ? `\nThe workflow takes up \`toolchains\`, \`image\`, \`containers\` and ${ADDITIONS_PATH} only when \`init\` writes it.`
+      : "";
+    return warn(`Missing, or made for another release or config: ${behind.join(", ")}.${why}`, init);
+  }
+  if (isHeldBack && config && (await shapesWorkJob(config, files))) {
+    return warn(
+      `${RUN_WORKFLOW} was edited, so \`init\` no longer writes your toolchains, image, containers and steps into it.`,
+      `Move your edits to ${ADDITIONS_PATH}, and run \`dangeresque init --force\`.`,
+    );
+  }
   if (/^ +schedule:/m.test((await files.read(TRIGGER_WORKFLOW)) ?? "")) {
     return warn(
       `${TRIGGER_WORKFLOW} has a schedule, so GitHub may switch it off, and the whole bot with it.`,

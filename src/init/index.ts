@@ -65,7 +65,7 @@ export async function initialise(
   const app = choices.app && !existsSync(join(root, TRIGGER_WORKFLOW));
   const schema = asJson(JSON.parse(await readShipped(packageRoot, "config.schema.json")));
   const wanted: ShippedFile[] = [
-    ...(await shippedFiles(packageRoot, { ...choices, app }, config)),
+    ...(await shippedFiles(packageRoot, { ...choices, app }, config, files)),
     ...settings,
     { path: ".dangeresque/config.schema.json", text: schema, upgrade: "always" },
   ];

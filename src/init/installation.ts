@@ -7,6 +7,8 @@ export const RUN_WORKFLOW = ".github/workflows/dangeresque.yml";
 export const TRIGGER_WORKFLOW = ".github/workflows/dangeresque-trigger.yml";
 export const SWEEP_WORKFLOW = ".github/workflows/dangeresque-sweep.yml";
 export const ACTION_FOLDER = ".dangeresque/action";
+/** Where a job checks out the action, and with it the files at the repository's root. */
+export const CHECKOUT_FOLDER = ".dangeresque-checkout";
 export const INSTALLATION_PATH = ".dangeresque/installation.json";
 
 const installationSchema = z.object({

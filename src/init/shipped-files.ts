@@ -1,3 +1,4 @@
+import type { ProjectFiles } from "../config/project-files.ts";
 import type { Config } from "../config/schema.ts";
 import { ACTION_FOLDER, type Choices, readShipped, type ShippedFile, workflowsOf } from "./installation.ts";
 import { renderWorkflow } from "./workflows.ts";
@@ -19,6 +20,7 @@ export async function shippedFiles(
   packageRoot: string,
   choices: Choices,
   config: Config,
+  projectFiles: ProjectFiles,
 ): Promise<ShippedFile[]> {
   const copy = async (from: string, path: string, upgrade: ShippedFile["upgrade"]) => ({
     path,
@@ -27,7 +29,7 @@ export async function shippedFiles(
   });
   const workflow = async (path: string): Promise<ShippedFile> => ({
     path,
-    text: await renderWorkflow(path, { packageRoot, choices, config }),
+    text: await renderWorkflow(path, { packageRoot, choices, config, files: projectFiles }),
     upgrade: "unless edited",
   });
   const files = await Promise.all([

@@ -98,7 +98,7 @@ export function exporting(...sets: Environment[]): string {
 export function cannotStart(said: string): Problem {
   const remedy =
     process.platform === "linux"
-      ? "Allow user namespaces. On Ubuntu 24.04: `sudo sysctl kernel.apparmor_restrict_unprivileged_userns=0`, and the same line in /etc/sysctl.d/ to keep it. A container has to allow them too."
+      ? "Allow user namespaces. On Ubuntu 24.04: `sudo sysctl kernel.apparmor_restrict_unprivileged_userns=0`, and the same line in /etc/sysctl.d/ to keep it. On 26.04, also `sudo apparmor_parser -R /etc/apparmor.d/bwrap-userns-restrict`. A container has to allow them too."
       : "Check that `sandbox-exec` works for this user.";
   return unfitMachine(
     `Isolation cannot start: ${said.trim().slice(-600)}`,

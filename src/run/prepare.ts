@@ -1,5 +1,6 @@
 import { Checkout } from "../checkout/index.ts";
 import { hasSetup } from "../checkout/setup.ts";
+import { toolchainMismatches } from "../checkout/toolchain-versions.ts";
 import { inStyle } from "../project/conventions.ts";
 import { MovingBase } from "../project/moving-base.ts";
 import { listed } from "../text/fence.ts";
@@ -76,6 +77,8 @@ export function messageFrom({ project, thread, rules, mode }: Run, texts: string
 }
 
 export async function setUp(work: Work): Promise<void> {
+  for (const mismatch of await toolchainMismatches(work.project, work.checkout.shell))
+    work.log.warn(mismatch);
   const { setup } = work.config;
   if (!hasSetup(work.config)) return;
   await inPhase(work, "setup", async () => {

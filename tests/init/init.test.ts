@@ -12,7 +12,13 @@ import { checkoutWith, folderWith, packageRoot } from "../support/project.ts";
 const RUN = ".github/workflows/dangeresque.yml";
 const TRIGGER = ".github/workflows/dangeresque-trigger.yml";
 const SWEEP = ".github/workflows/dangeresque-sweep.yml";
-const shipped = (path) => renderWorkflow(path, { packageRoot, choices: {}, config: configSchema.parse({}) });
+const shipped = (path) =>
+  renderWorkflow(path, {
+    packageRoot,
+    choices: {},
+    config: configSchema.parse({}),
+    files: { read: async () => undefined },
+  });
 
 test("init writes all that a first run needs, git takes it, and a second init changes nothing", async () => {
   const { dangeresque, git, read } = await checkoutWith({

@@ -20,7 +20,8 @@ function folder(path: string) {
 /** The sample repository with the workflows and the action in it, byte for byte as `init` writes them. */
 export async function repositoryFiles(choices, config: unknown, files: Files): Promise<Files> {
   const checked = configSchema.safeParse(config).data ?? configSchema.parse({});
-  const shipped = (await shippedFiles(packageRoot, choices, checked))
+  const own = { read: async (path: string) => files[path]?.toString(), list: async () => [] };
+  const shipped = (await shippedFiles(packageRoot, choices, checked, own))
     .filter(({ path }) => /^\.(github|dangeresque\/action)\//.test(path))
     .map(({ path, text }) => [path, text]);
   const all = {

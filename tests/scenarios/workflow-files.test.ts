@@ -5,6 +5,7 @@ import { TextDocument } from "vscode-languageserver-textdocument";
 import { parse } from "yaml";
 import { products } from "../../src/engines/products.ts";
 import { initialise } from "../../src/init/index.ts";
+import { toolchains } from "../../src/toolchains/versions.ts";
 import { onPath } from "../rig/model/index.ts";
 import { execute, folderWith, packageRoot } from "../support/project.ts";
 
@@ -29,14 +30,31 @@ const variants = [
   { enterprise: true },
   { action: "example/dangeresque@v1" },
   { hosted: true, action: `example/dangeresque@${"a1".repeat(20)}` },
+  { hosted: true, everything: true },
+  { everything: true },
 ];
 
+/** A digest of the right form, since zizmor asks for one. */
+const image = `redis@sha256:${"a1".repeat(32)}`;
+const EVERYTHING = {
+  config: {
+    isolation: { enabled: true },
+    toolchains: Object.fromEntries(toolchains.map(({ name }) => [name, "1.20"])),
+    containers: [{ name: "redis", image, ports: ["6379"], env: { TEXT: "${{ not closed\nline" } }],
+  },
+  files: {
+    "rust-toolchain.toml": "",
+    ".dangeresque/work-job.yml": { steps: [{ run: "make fonts" }], services: { own: { image } } },
+  },
+};
+
 /** A repository after `init`, with this project's own workflows beside those that it wrote. */
-async function installed(options) {
+async function installed({ everything = false, ...options }) {
   const config = { reviewEngine: "codex", setup: [{ name: "install", cmd: "pnpm install && uv sync" }] };
   const own = readdirSync(".github/workflows").map((name) => `.github/workflows/${name}`);
   const project = folderWith({
-    ".dangeresque/config.json": config,
+    ".dangeresque/config.json": everything ? { ...config, ...EVERYTHING.config } : config,
+    ...(everything && EVERYTHING.files),
     ...Object.fromEntries(own.map((path) => [path, readFileSync(path)])),
   });
   await initialise(project.root, packageRoot, options);
@@ -54,8 +72,8 @@ test.each(variants)(
     const { paths, read } = await installed(options);
     for (const path of paths) {
       expect(await complaints(path, read(path))).toEqual([]);
-      for (const [line] of read(path).matchAll(/uses: actions.*/g))
-        expect(line).toMatch(/@[0-9a-f]{40} # v\d+\.\d+\.\d+/);
+      for (const [line] of read(path).matchAll(/uses: (?!\.\/|example\/).*/g))
+        expect(line).toMatch(/@[0-9a-f]{40} # v?\d+\.\d+\.\d+/);
     }
   },
 );

@@ -10,7 +10,8 @@ import type { Label } from "../../github/settings.ts";
 import { createLabels } from "../../github/settings.ts";
 import { type Initialised, type InitOptions, initialise } from "../../init/index.ts";
 import { RUN_WORKFLOW } from "../../init/installation.ts";
-import { hostedEngines, queues } from "../../init/workflows.ts";
+import { hostedEngines } from "../../init/work-job/hosted.ts";
+import { queues } from "../../init/workflows.ts";
 import { enterWorkingCopy } from "../../project/leftovers.ts";
 import { messageOf, Problem } from "../../text/problem.ts";
 import { ignoredPaths, listFiles } from "../../workspace/listing.ts";
@@ -80,6 +81,11 @@ function consequences(outcome: Initialised, isPrivate: boolean | undefined): str
       (config.reports === "repository"
         ? `A hosted runner keeps nothing, so the config has "reports": "repository", which carries reports to the next run.${isPrivate ? "" : `\n${published}`}`
         : 'The config has "reports": "runner", and a hosted runner keeps nothing. No run will know an earlier one, so each change is investigated afresh. Set it to "repository" to keep reports.'),
+    !hosted &&
+      config.containers.length > 0 &&
+      'The work job starts the config\'s "containers", so its runner needs Docker.',
+    outcome.changes.some(({ path, change }) => path === RUN_WORKFLOW && change === "edited") &&
+      "An edited workflow gets no upgrades, toolchains or containers. Move your steps to .dangeresque/work-job.yml, then run init --force.",
     !queues(outcome) &&
       "The workflows have no `queue: max`. While one request for an issue runs, only one more can wait: a third cancels the one that is waiting. --queue takes this back.",
     enterprise &&

@@ -1,12 +1,36 @@
 import { check, slow } from "./commands.ts";
 import type { Ecosystem } from "./ecosystem.ts";
 import type { Folder } from "./folder.ts";
+import { PLAIN_VERSION, type Toolchain } from "./toolchain.ts";
 
 /** `[workspace]` or `[workspace.dependencies]` */
 const WORKSPACE_TABLE = /^\[workspace[\].]/m;
 
+const rust: Toolchain = {
+  name: "rust",
+  programs: ["cargo", "rustc"],
+  // Rust has no action of its own, and GitHub's images have rustup.
+  steps: (version) => [
+    { env: { VERSION: version }, run: 'rustup toolchain install --no-self-update -- "$VERSION"' },
+    {
+      env: { VERSION: version },
+      run: 'echo "RUSTUP_TOOLCHAIN=$VERSION" >> "$GITHUB_ENV"',
+      unlessPinned: true,
+    },
+  ],
+  pin: {
+    files: ["rust-toolchain.toml", "rust-toolchain"],
+    install: "rustup toolchain install --no-self-update",
+    // `error: toolchain '1.80.0-x86_64-unknown-linux-gnu' is not installed`. Before 1.28, rustup starts to fetch it.
+    missing: /(?:toolchain(?= '[^']+' is not installed)|syncing channel updates for) '([^']+)'/,
+  },
+  versionCommand: "RUSTUP_AUTO_INSTALL=0 rustc --version",
+  versionPattern: PLAIN_VERSION,
+};
+
 export const cargo: Ecosystem = {
   name: "cargo",
+  toolchains: [rust],
   marker: /^Cargo\.toml$/,
   manifests: ["Cargo.toml"],
   lockfiles: ["Cargo.lock"],

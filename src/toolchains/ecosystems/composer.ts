@@ -2,6 +2,7 @@ import { check, type Setup } from "./commands.ts";
 import type { Ecosystem } from "./ecosystem.ts";
 import type { Folder } from "./folder.ts";
 import { scriptFor, scriptsIn } from "./scripts.ts";
+import { PLAIN_VERSION, type Toolchain } from "./toolchain.ts";
 
 const PHPUNIT_SETTINGS = ["phpunit.xml", "phpunit.xml.dist", "phpunit.dist.xml"];
 /** A class map lists the project's own files, so the lockfile alone does not decide it. */
@@ -9,8 +10,24 @@ const MAKES_CLASS_MAP = /classmap|optimize-autoloader/;
 /** `"post-install-cmd": "…"` or `"vendor-dir": "lib"` */
 const WRITES_OUTSIDE_VENDOR = /"(?:pre|post)-|installer-paths|vendor-dir/;
 
+const php: Toolchain = {
+  name: "php",
+  programs: ["php", "composer"],
+  steps: (version) => [
+    {
+      uses: "shivammathur/setup-php@f3e473d116dcccaddc5834248c87452386958240 # 2.37.2",
+      // Given the job's token, the action stores it in Composer's auth.json, where a worker could find it.
+      with: { "php-version": version, "github-token": "" },
+    },
+  ],
+  needsRoot: true,
+  versionCommand: "php --version",
+  versionPattern: PLAIN_VERSION,
+};
+
 export const composer: Ecosystem = {
   name: "composer",
+  toolchains: [php],
   marker: /^composer\.json$/,
   manifests: ["composer.json"],
   lockfiles: ["composer.lock"],

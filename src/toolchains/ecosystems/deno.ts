@@ -2,12 +2,28 @@ import { check } from "./commands.ts";
 import type { Ecosystem } from "./ecosystem.ts";
 import type { Folder } from "./folder.ts";
 import { scriptFor, scriptsIn } from "./scripts.ts";
+import type { Toolchain } from "./toolchain.ts";
 
 /** `test.ts`, `cart_test.ts` or `cart.test.mjs` */
 const TEST_FILE = /(?:^|[/._])test\.[cm]?[jt]sx?$/;
 
+const runtime: Toolchain = {
+  name: "deno",
+  programs: ["deno"],
+  steps: (version) => [
+    {
+      uses: "denoland/setup-deno@667a34cdef165d8d2b2e98dde39547c9daac7282 # v2.0.4",
+      with: { "deno-version": version },
+    },
+  ],
+  versionCommand: "deno --version",
+  // `deno 2.1.4 (stable, …)`, above the versions of V8 and TypeScript.
+  versionPattern: /^deno (\d+\.\d+\.\d+)/gm,
+};
+
 export const deno: Ecosystem = {
   name: "deno",
+  toolchains: [runtime],
   marker: /^deno\.jsonc?$/,
   manifests: ["deno.json", "deno.jsonc"],
   lockfiles: ["deno.lock"],

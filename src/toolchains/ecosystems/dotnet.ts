@@ -2,6 +2,7 @@ import { shellLine } from "../../text/shell-word.ts";
 import { check, slow } from "./commands.ts";
 import type { Ecosystem } from "./ecosystem.ts";
 import type { Folder } from "./folder.ts";
+import { PLAIN_VERSION, type Toolchain } from "./toolchain.ts";
 
 /** `Shop.sln` or `Shop.slnx`, directly in the folder. */
 const SOLUTION = /^[^/]+\.slnx?$/;
@@ -10,8 +11,24 @@ const PROJECT = /^[^/]+proj$/;
 /** `<PackageReference Include="Microsoft.NET.Test.Sdk" />` */
 const TEST_PACKAGE = /Test\.Sdk|MSTest|xunit|nunit|TUnit/i;
 
+const sdk: Toolchain = {
+  name: "dotnet",
+  programs: ["dotnet"],
+  steps: (version) => [
+    {
+      uses: "actions/setup-dotnet@26b0ec14cb23fa6904739307f278c14f94c95bf1 # v5.4.0",
+      with: { "dotnet-version": version },
+    },
+  ],
+  needsRoot: true,
+  // Several are installed side by side, and a project picks its own.
+  versionCommand: "dotnet --list-sdks",
+  versionPattern: PLAIN_VERSION,
+};
+
 export const dotnet: Ecosystem = {
   name: "dotnet",
+  toolchains: [sdk],
   marker: /\.(?:slnx?|csproj|fsproj|vbproj)$/,
   hasTestProjects: true,
   manifests: ["*.csproj", "*.fsproj", "*.vbproj"],

@@ -2,6 +2,7 @@ import type { Environment } from "../../config/environment.ts";
 import type { ProjectFiles } from "../../config/project-files.ts";
 import type { Commands } from "./commands.ts";
 import type { Folder } from "./folder.ts";
+import type { Toolchain } from "./toolchain.ts";
 
 /** All that we know of one way to install and build a project. A part that does not apply is left out. */
 export interface Ecosystem {
@@ -33,7 +34,8 @@ export interface Ecosystem {
   registries?: string[];
   home?: HomeFiles;
   variables?: Variables;
-  /** How to get each program that GitHub's `ubuntu-latest` lacks. */
+  toolchains?: Toolchain[];
+  /** How to get each program that GitHub's Ubuntu images lack, when no version of it is wanted. */
   hostedInstalls?: { program: string; install: string }[];
 
   /** What the project's formatters ask of the files that `init` writes. */

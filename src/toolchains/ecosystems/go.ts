@@ -1,8 +1,25 @@
 import { check } from "./commands.ts";
 import type { Ecosystem } from "./ecosystem.ts";
+import type { Toolchain } from "./toolchain.ts";
+
+const compiler: Toolchain = {
+  name: "go",
+  programs: ["go"],
+  steps: (version) => [
+    {
+      uses: "actions/setup-go@924ae3a1cded613372ab5595356fb5720e22ba16 # v6.5.0",
+      with: { "go-version": version, cache: false },
+    },
+  ],
+  // Where go.mod asks for a newer Go that would have to be fetched, this fails, and nothing is compared.
+  versionCommand: "GOPROXY=off go version",
+  // `go version go1.24.2 linux/amd64`
+  versionPattern: /^go version go(\d+(?:\.\d+)*)/gm,
+};
 
 export const go: Ecosystem = {
   name: "go",
+  toolchains: [compiler],
   marker: /^go\.mod$/,
   manifests: ["go.mod"],
   lockfiles: ["go.sum"],

@@ -1,9 +1,10 @@
 import { check, slow } from "./commands.ts";
 import type { Ecosystem } from "./ecosystem.ts";
-import { isBuiltWithMaven, MAVEN_CENTRAL, proxyProperties } from "./jvm.ts";
+import { isBuiltWithMaven, java, MAVEN_CENTRAL, proxyProperties } from "./jvm.ts";
 
 export const maven: Ecosystem = {
   name: "maven",
+  toolchains: [java],
   marker: /^pom\.xml$/,
   registries: MAVEN_CENTRAL,
   home: {

@@ -7,6 +7,7 @@ import type { Ecosystem } from "./ecosystem.ts";
 import { type Folder, isMember } from "./folder.ts";
 import { INSTALL_SCRIPTS, nodeInstaller } from "./node-install.ts";
 import { formatting, usesCommitlint } from "./node-style.ts";
+import { nodeToolchains } from "./node-toolchains.ts";
 import { commandsIn, type Scripts, scriptFor, textsReachedFrom } from "./scripts.ts";
 
 /** Where a folder has several, the first counts. */
@@ -21,6 +22,7 @@ const LOCKFILES = [
 
 export const node: Ecosystem = {
   name: "node",
+  toolchains: nodeToolchains,
   marker: /^package\.json$/,
   commands,
   manifests: ["package.json"],

@@ -6,9 +6,11 @@ import type { Ecosystem } from "./ecosystem.ts";
 import { type Folder, isMember } from "./folder.ts";
 import { findsInstalledCopies } from "./python-imports.ts";
 import { pythonInstaller } from "./python-install.ts";
+import { pythonToolchains } from "./python-toolchains.ts";
 
 export const python: Ecosystem = {
   name: "python",
+  toolchains: pythonToolchains,
   marker: /^(?:pyproject\.toml|setup\.py|setup\.cfg|pytest\.ini|requirements(?:-dev|-test)?\.txt)$/,
   commands,
   manifests: ["pyproject.toml", "requirements*.txt"],

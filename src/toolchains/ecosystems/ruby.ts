@@ -1,6 +1,7 @@
 import { check, type Setup, slow } from "./commands.ts";
 import type { Ecosystem } from "./ecosystem.ts";
 import type { Folder } from "./folder.ts";
+import { PLAIN_VERSION, type Toolchain } from "./toolchain.ts";
 
 const DEFINES_TEST_TASK = [
   // `Rake::TestTask.new` or `Minitest::TestTask.create(:test)`, but not `Rake::TestTask.new(:bench)`
@@ -14,8 +15,23 @@ const DEFINES_SPEC_TASK = [
   /\btask[ (]+:?["']?spec\b(?!:\w)/,
 ];
 
+const interpreter: Toolchain = {
+  name: "ruby",
+  programs: ["ruby", "bundle"],
+  steps: (version) => [
+    {
+      uses: "ruby/setup-ruby@0dafeac902942906541bc140009cdbf32665b601 # v1.315.0",
+      with: { "ruby-version": version },
+    },
+  ],
+  versionCommand: "ruby --version",
+  versionPattern: PLAIN_VERSION,
+  normalise: (version) => version.replace(/^ruby-/, ""),
+};
+
 export const ruby: Ecosystem = {
   name: "ruby",
+  toolchains: [interpreter],
   marker: /^Gemfile$/,
   manifests: ["Gemfile", "*.gemspec"],
   lockfiles: ["Gemfile.lock"],
@@ -29,7 +45,10 @@ export const ruby: Ecosystem = {
   variables: {
     registry: [/^BUNDLE_\w+__\w+$/i],
   },
-  hostedInstalls: [{ program: "bundle", install: "sudo gem install bundler" }],
+  // `gem install` would put it in /var/lib/gems, which confined code cannot read.
+  hostedInstalls: [
+    { program: "bundle", install: "sudo apt-get update -qq\nsudo apt-get install -y -qq ruby-bundler" },
+  ],
 
   async commands(folder) {
     const test = await testCommand(folder);

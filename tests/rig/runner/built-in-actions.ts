@@ -106,6 +106,13 @@ function restoreCache(call: Call) {
   return { "cache-hit": hit ? "true" : "", "cache-primary-key": call.inputs.key };
 }
 
+/** Takes a version from the machine's tool cache, as the real action does first. It downloads none. */
+function setUpNode({ inputs, env }: Call) {
+  const bin = join(env.RUNNER_TOOL_CACHE ?? "/nowhere", "node", inputs["node-version"], "bin");
+  if (!existsSync(bin)) throw new Error(`Unable to find Node version '${inputs["node-version"]}'.`);
+  appendFileSync(env.GITHUB_PATH, `${bin}\n`);
+}
+
 const actions: Record<string, { inputs: string[]; run(call: Call): unknown }> = {
   "actions/checkout": {
     inputs: [
@@ -118,6 +125,7 @@ const actions: Record<string, { inputs: string[]; run(call: Call): unknown }> = 
     ],
     run: checkout,
   },
+  "actions/setup-node": { inputs: ["node-version", "package-manager-cache"], run: setUpNode },
   "actions/cache/restore": { inputs: ["path", "key"], run: restoreCache },
   "actions/cache/save": {
     inputs: ["path", "key"],

@@ -167,6 +167,11 @@ export class JobRun {
     const env = { ...jobEnv, ...contexts.env, ...files.env };
     const cancelledBefore = this.cancellation.signal.aborted;
     this.log.note(`##[group]${evaluate(step.name, contexts) ?? `Run ${step.uses ?? "a script"}`}`);
+    const handOn = () => {
+      Object.assign(outer.env, readAssignments(files.read("ENV")));
+      for (const folder of files.read("PATH").split("\n"))
+        if (folder) jobEnv.PATH = `${folder}:${jobEnv.PATH}`;
+    };
     try {
       const builtIn = step.uses && builtInAction(step.uses);
       if (builtIn) {
@@ -184,6 +189,7 @@ export class JobRun {
           inputs: evaluateTexts(step.with, contexts),
           note: (line) => this.log.note(line),
         });
+        handOn();
         return { outcome: "success", outputs: outputs ?? {} };
       }
       const command = commandFor(step, contexts, { workspace, step: files.folder });
@@ -195,9 +201,7 @@ export class JobRun {
       const exitCode = await child.exitCode;
       clearTimeout(deadline);
 
-      Object.assign(outer.env, readAssignments(files.read("ENV")));
-      for (const folder of files.read("PATH").split("\n"))
-        if (folder) jobEnv.PATH = `${folder}:${jobEnv.PATH}`;
+      handOn();
       const summary = this.log.masked(files.read("STEP_SUMMARY"));
       if (Buffer.byteLength(summary) <= 1024 * 1024) this.summary += summary;
       else this.log.note("##[error]The step summary is larger than 1 MiB and was dropped.");

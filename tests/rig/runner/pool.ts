@@ -26,7 +26,7 @@ export interface HostedImage {
   fillHome?(home: string): void;
 }
 
-const HOSTED_LABEL = "ubuntu-latest";
+const HOSTED_LABELS = ["ubuntu-latest", "ubuntu-22.04", "ubuntu-24.04", "ubuntu-26.04"];
 
 /** Self-hosted runners take one job at a time and keep their disks. A hosted one is new for every job. */
 export class RunnerPool {
@@ -41,7 +41,7 @@ export class RunnerPool {
   /** Resolves with nothing if the job is cancelled or expires before a runner comes. */
   acquire(labels: string[], signal: AbortSignal): Promise<Lease | undefined> {
     if (signal.aborted) return Promise.resolve(undefined);
-    if (labels.join() === HOSTED_LABEL) return Promise.resolve(this.#newHostedRunner());
+    if (HOSTED_LABELS.includes(labels.join())) return Promise.resolve(this.#newHostedRunner(labels));
     return new Promise((resolve) => {
       const entry = {
         labels,
@@ -84,7 +84,7 @@ export class RunnerPool {
     }
   }
 
-  #newHostedRunner(): Lease {
+  #newHostedRunner(labels: string[]): Lease {
     const disk = mkdtempSync(join(this.hosted.folder, "hosted-"));
     const env = {
       ...this.hosted.env,
@@ -95,7 +95,7 @@ export class RunnerPool {
     for (const folder of [env.HOME, env.TMPDIR]) mkdirSync(folder);
     this.hosted.fillHome?.(env.HOME);
     return {
-      runner: { name: "GitHub Actions", labels: [HOSTED_LABEL], disk, env, online: true, hosted: true },
+      runner: { name: "GitHub Actions", labels, disk, env, online: true, hosted: true },
       release: () => wipe(disk),
     };
   }

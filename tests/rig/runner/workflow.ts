@@ -37,6 +37,8 @@ export interface Job {
   env?: unknown;
   outputs?: unknown;
   "timeout-minutes"?: unknown;
+  /** The rig starts no container. A test reads here what GitHub would start. */
+  services?: Record<string, unknown>;
   steps: Step[];
 }
 
@@ -67,7 +69,7 @@ const implemented = {
   workflow: ["name", "run-name", "on", "permissions", "concurrency", "env", "jobs"],
   trigger: ["types", "inputs"],
   workflowRun: ["types", "workflows", "branches"],
-  job: "name needs if runs-on permissions concurrency env outputs timeout-minutes steps".split(" "),
+  job: "name needs if runs-on permissions concurrency env outputs timeout-minutes services steps".split(" "),
   step: "id name if uses with run shell env continue-on-error timeout-minutes".split(" "),
 };
 
