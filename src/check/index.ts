@@ -41,6 +41,7 @@ export async function checkOwnChange(wanted: Wanted): Promise<RunRecord> {
   const repository = await openSideClone(workingCopy, sideStateOf(workingCopy, "check"));
   const { head: onDisk, nestedRepositories } = await commitOwnChange(workingCopy, repository, base);
   const head = await withoutCopiedFiles(repository, { base, head: onDisk }, config);
+  if (wanted.base === undefined && name === "HEAD") await refuseUnknownBase(repository, base, head);
 
   const settings = await settingsFor(workingCopy, repository, head);
   const { setup, verify } = settings.config;
@@ -81,6 +82,15 @@ export async function checkOwnChange(wanted: Wanted): Promise<RunRecord> {
   );
   await forget(project, record);
   return record;
+}
+
+/** With no default branch to compare with, "nothing differs" would pass whatever is committed. */
+async function refuseUnknownBase({ git }: Repository, base: string, head: string): Promise<void> {
+  if ((await changedFiles(git, base, head)).length > 0) return;
+  throw wrongCall(
+    "No default branch was found, so it is unknown which commits are yours. Nothing is uncommitted.",
+    'Name the branch to compare with: pass --base, or set "baseBranch" in .dangeresque/config.json.',
+  );
 }
 
 /** A file that `copyFiles` lists is no part of the change, even if git does not ignore it. */

@@ -91,9 +91,21 @@ function refuseConflicts(paths: string[]): void {
 }
 
 /** The default branch's names as git would look them up, the remote's before the local one. */
-function defaultBranchNames({ remoteHead }: WorkingCopy, configured?: string): string[] {
+function defaultBranchNames(workingCopy: WorkingCopy, configured?: string): string[] {
+  const { remoteHead } = workingCopy;
+  const remote = mainRemoteOf(workingCopy);
   const usual = configured ? [configured] : [remoteHead, "main", "master"].flatMap((name) => name ?? []);
-  return usual.flatMap((name) => [`origin/${name}`, name]);
+  const names = usual.flatMap((name) => [`${remote}/${name}`, name]);
+  return configured || remote === "origin" ? names : [`${remote}/HEAD`, ...names];
+}
+
+/** `git clone --origin` and `clone.defaultRemoteName` give the remote another name. */
+function mainRemoteOf({ settings, remoteUrl }: WorkingCopy): string {
+  const remotes = new Set(settings.flatMap(({ key }) => /^remote\.(.+)\.url$/.exec(key)?.[1] ?? []));
+  if (remoteUrl) return "origin";
+  if (remotes.has("upstream")) return "upstream";
+  const [only = "origin"] = remotes.size === 1 ? remotes : [];
+  return only;
 }
 
 /** Where the person's work left `ref`, or the default branch as it was last fetched. What a merge under way brings is not theirs. */
@@ -108,7 +120,7 @@ export async function branchPoint(
   const names =
     ref === undefined
       ? [...(await mergedFirst(workingCopy, usual, merging)), "HEAD"]
-      : [ref, `origin/${ref}`];
+      : [ref, `${mainRemoteOf(workingCopy)}/${ref}`];
   for (const name of names) {
     const tip = await git.commitOf(name);
     if (!tip) continue;

@@ -60,6 +60,23 @@ test.each([
   expect([ended.code, ended.stdout + ended.stderr]).toEqual([code, expect.stringContaining(words)]);
 });
 
+test("check finds the default branch of a remote that is not named origin, and says when there is none", async () => {
+  const project = await newcomer();
+  project.git("branch", "--move", "trunk");
+  project.git("checkout", "--quiet", "-b", "mine");
+  project.commit({ "sum.js": sumOf("1") }, "Break");
+  expect(await project.dangeresque("check")).toMatchObject({
+    code: 2,
+    stderr: expect.stringContaining("No default branch was found"),
+  });
+
+  project.git("remote", "add", "company", project.root);
+  project.git("fetch", "--quiet", "company");
+  project.git("remote", "set-head", "company", "trunk");
+  const { code, stdout } = await project.dangeresque("check");
+  expect([code, stdout]).toEqual([1, expect.stringContaining("FAIL: your change")]);
+});
+
 test("check --review asks the reviewer and no worker", async () => {
   const project = await sumProject();
   project.commit(theFix);
