@@ -8,7 +8,7 @@ import { commitEdits, type Edit } from "../workspace/commit-edits.ts";
 import { readAt } from "../workspace/commit-files.ts";
 import type { Git } from "../workspace/git.ts";
 
-/** Two wrong versions of a commit, which the gates must not pass. */
+/** Up to two wrong versions of a commit, which the gates must not pass. One that equals the commit is left out. */
 export async function spoiledCopies(
   { repository }: Storage,
   parts: Parts,
@@ -16,11 +16,12 @@ export async function spoiledCopies(
   async function copy(how: string, parent: string, edits: Edit[]) {
     const message = `Spoiled: ${how}`;
     const { tree } = await repository.describe(await commitEdits(repository, { parent, edits, message }));
-    return { how, commit: await repository.commit(tree, [parts.base], message) };
+    if (tree === (await repository.describe(parts.head)).tree) return [];
+    return [{ how, commit: await repository.commit(tree, [parts.base], message) }];
   }
   return [
-    await copy("tests emptied", parts.head, await emptyingNewTests(repository.git, parts)),
-    await copy("source left out", parts.base, testsOfOtherSide(parts, "base")),
+    ...(await copy("tests emptied", parts.head, await emptyingNewTests(repository.git, parts))),
+    ...(await copy("source left out", parts.base, testsOfOtherSide(parts, "base"))),
   ];
 }
 

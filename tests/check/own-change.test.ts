@@ -109,6 +109,15 @@ test("backtest --reference passes a real fix, and neither of its spoiled copies"
   expect(existsSync(join(project.root, ".dangeresque"))).toBe(false);
 });
 
+test("backtest does not call a copy spoiled in which it could empty no test", async () => {
+  const project = await newcomer();
+  const unusual =
+    'require("node:test")("adds", () => require("assert").equal(require("../sum.js").sum(1, 2), 3));';
+  project.commit({ "sum.js": theFix["sum.js"], "test/adds.test.js": unusual }, "Add in sum");
+  const { stdout } = await project.dangeresque("backtest", "--reference", "--json");
+  expect(JSON.parse(stdout).cases[0].spoiled).toMatchObject([{ how: "source left out" }]);
+});
+
 test("backtest counts what a config without requireProof lets through, and skips what cannot be set up", async () => {
   const project = await sumProject({ config: { setup: [{ name: "install", cmd: "test -e ready" }] } });
   project.commit(theFix, "Add");
