@@ -59,6 +59,8 @@ export async function codexSettings(pass: Pass): Promise<string[]> {
     // Memories would carry a worker's words to later passes.
     "features.memories=false",
     "features.unbounded_connection_retries=false",
+    // A login shell reads /etc/profile, which on Debian resets PATH, so the worker would get other tools than verify.
+    "allow_login_shell=false",
     "sandbox_workspace_write.exclude_slash_tmp=true",
     "shell_environment_policy.ignore_default_excludes=false",
     // That filter takes these for secrets, and git refuses a count without its keys.
