@@ -13,7 +13,7 @@ import type { RunEvent } from "../run/log.ts";
 import { Problem } from "../text/problem.ts";
 import { readThread } from "../thread/read.ts";
 import type { PastCommit } from "../workspace/history.ts";
-import { removeTree } from "../workspace/remove.ts";
+import { removeState } from "../workspace/pool.ts";
 import { openBlindClone } from "../workspace/side-clone.ts";
 import type { WorkingCopy } from "../workspace/working-copy.ts";
 import type { Case } from "./cases.ts";
@@ -128,7 +128,7 @@ export async function tryEngine(fit: FitCommit, options: RunOptions): Promise<Ou
   const head = record.bot.head_commit;
   if (head) await project.repository.takeFrom(repository, `refs/heads/${record.branch}`);
   const isRight = head !== null && (await grade(project, fit, fit.real, head));
-  await removeTree(state);
+  await removeState(state);
   const passes = records.flatMap(({ bot }) => bot.usage);
   return {
     outcome: isRight

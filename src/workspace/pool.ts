@@ -1,6 +1,9 @@
-import { existsSync, rmSync } from "node:fs";
+import { createHash } from "node:crypto";
+import { existsSync, mkdirSync, rmSync } from "node:fs";
+import { homedir } from "node:os";
 import { join } from "node:path";
 import * as z from "zod";
+import type { Environment } from "../config/environment.ts";
 import { isAlive, type Owner, ownerOf, ownerSchema } from "../processes/owner.ts";
 import { codeOf } from "../text/problem.ts";
 import { removeTree } from "./remove.ts";
@@ -21,15 +24,53 @@ const leaseSchema = z.object({
 
 type HasState = Pick<Repository, "state">;
 
-const folderOf = ({ state }: HasState) => join(state, "worktrees");
+const poolInState = ({ state }: HasState) => join(state, "worktrees");
+/** Says where the pool is, if that is outside the state. */
+const noteOf = ({ state }: HasState) => join(state, "worktrees.json");
+const notedPool = (repository: HasState) => readState(noteOf(repository), z.string());
+
+/** Holds the pools of all states that lie below a dot folder, such as `~/.local`. */
+export const folderForPools = (env: Environment) => join(env.HOME || homedir(), "dangeresque-worktrees");
+
+const hasDotFolder = (path: string) => path.includes("/.");
+
+/** Some programs, such as servers of static files, refuse every path with a dot folder in it, so no code is put below one. */
+function poolFor(repository: Repository): string {
+  const { state, git } = repository;
+  const inState = poolInState(repository);
+  const outside = folderForPools(git.env);
+  if (!hasDotFolder(inState) || hasDotFolder(outside)) return inState;
+  const id = createHash("sha256").update(state).digest("hex").slice(0, 12);
+  const pool = notedPool(repository) ?? join(outside, id);
+  try {
+    mkdirSync(pool, { recursive: true, mode: 0o700 });
+  } catch {
+    // A service's home folder may be read-only.
+    return inState;
+  }
+  if (!notedPool(repository)) writeState(noteOf(repository), pool);
+  return pool;
+}
+
+/** Removes a state for good, with its worktrees, wherever they are. */
+export async function removeState(state: string): Promise<void> {
+  const pool = notedPool({ state });
+  if (pool) await removeTree(pool);
+  await removeTree(state);
+}
 
 /** Takes the first free worktree and checks `commit` out in it. */
 export async function leaseWorktree(repository: Repository, commit: string): Promise<Worktree> {
+  const pool = poolFor(repository);
   for (let slot = 1; ; slot++) {
-    const path = join(folderOf(repository), String(slot));
+    const path = join(pool, String(slot));
+    // Git knows a worktree by its number, so one that still holds work in the state keeps that number to itself.
+    const namesake = join(poolInState(repository), String(slot));
+    if (existsSync(`${namesake}.lease`)) continue;
     if (!createState(`${path}.lease`, { owner: ownerOf(process.pid) })) continue;
     const wasUsed = existsSync(path);
     try {
+      if (namesake !== path && existsSync(namesake)) await Worktree.remove(namesake).catch(() => undefined);
       return await Worktree.fresh(repository, path, commit);
     } catch (error) {
       await releaseWorktree(path);
@@ -73,9 +114,10 @@ export interface Lease {
 }
 
 export function leases(repository: HasState): Lease[] {
-  const files = namesIn(folderOf(repository)).filter((name) => name.endsWith(".lease"));
-  return files.flatMap((name) => {
-    const file = join(folderOf(repository), name);
+  const pools = [poolInState(repository), notedPool(repository)].filter((pool) => pool !== undefined);
+  const files = pools.flatMap((pool) => namesIn(pool).map((name) => join(pool, name)));
+  return files.flatMap((file) => {
+    if (!file.endsWith(".lease")) return [];
     const lease = readState(file, leaseSchema);
     if (!lease) return [];
     return {

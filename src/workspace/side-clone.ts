@@ -6,7 +6,7 @@ import { enterAlone, layOutBare, removeLocks, replaceFile } from "./bare.ts";
 import { clearSuspicion, isSuspect } from "./damage.ts";
 import { Git } from "./git.ts";
 import { readSettingList, settingIn } from "./git-settings.ts";
-import { leases } from "./pool.ts";
+import { leases, removeState } from "./pool.ts";
 import { removeTree } from "./remove.ts";
 import { Repository, remoteRef } from "./repository.ts";
 import type { WorkingCopy } from "./working-copy.ts";
@@ -51,7 +51,7 @@ export async function openBlindClone(
   { from, commit, state }: { from: Repository; commit: string; state: string },
 ): Promise<Repository> {
   const folder = sideCloneIn(state);
-  await removeTree(state);
+  await removeState(state);
   await mkdir(state, { recursive: true, mode: 0o700 });
   await layOutBare(folder, await carriedSettings(workingCopy, state, CARRIED));
   const repository = new Repository({ git: Git.own(folder, workingCopy.git.env), state, isCache: false });

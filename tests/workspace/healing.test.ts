@@ -14,6 +14,8 @@ function stateOf({ env }) {
   return join(all, readdirSync(all)[0]);
 }
 
+const poolsOf = ({ env }) => join(env.HOME, "dangeresque-worktrees");
+
 const EVERY_OBJECT = "find objects -type f -path 'objects/??/*'";
 
 test("check makes its cache anew, however it was damaged", async () => {
@@ -34,11 +36,11 @@ test("check makes its cache anew, however it was damaged", async () => {
   for (const damage of [
     "touch config.lock packed-refs.lock HEAD.lock",
     `${EVERY_OBJECT} | xargs -r chmod u+w && ${EVERY_OBJECT} | xargs -r truncate -s 0`,
-    "rm -r objects refs && echo nonsense | tee HEAD config packed-refs worktrees/*/commondir ../worktrees/*.index",
+    "rm -r objects refs && echo nonsense | tee HEAD config packed-refs worktrees/*/commondir $POOLS/*/*.index",
     "truncate -s 0 ../setup-cache/*/0/lib",
     "rm -r ../side.git",
   ]) {
-    sh(damage, join(stateOf(project), "check/side.git"));
+    sh(`POOLS=${poolsOf(project)}; ${damage}`, join(stateOf(project), "check/side.git"));
     const { stdout, stderr } = await project.cli("check");
     expect(stdout, `${damage}\n${stderr}`).toMatch(/^PASS/);
   }
@@ -98,5 +100,5 @@ test.runIf(process.platform === "linux").each([
 
   await project.cli(...next);
   await vi.waitFor(() => expect(isRunning(pid)).toBe(false), 10_000);
-  expect(sh("find . -name '*.lease' -o -path '*/active/*'", stateOf(project))).toBe("");
+  expect(sh(`find . ${poolsOf(project)} -name '*.lease' -o -path '*/active/*'`, stateOf(project))).toBe("");
 });
