@@ -69,6 +69,8 @@ export interface Project extends Storage, Settings {
 }
 
 const OUR_BRANCHES = trackBranch("dangeresque/*");
+/** Builds take their version from them. A clone that only publishes builds nothing. */
+const TAGS = "+refs/tags/*:refs/tags/*";
 
 const runnerState = (home: string, slug: string) => join(home, slug.toLowerCase().replaceAll(":", "_"));
 
@@ -95,9 +97,10 @@ export async function openOnRunner(options: {
 }): Promise<Project> {
   const { remote, defaultBranch, env } = options;
   const state = runnerState(options.home, options.slug);
+  const tags = options.onlyFor === undefined ? [TAGS] : [];
   const { repository, tip } = await openCloneCache(
     { state, remote, env: withoutTokens(env), shallow: options.onlyFor !== undefined },
-    (clone) => fetchTip(clone, defaultBranch, [OUR_BRANCHES, trackRecords(options.onlyFor)]),
+    (clone) => fetchTip(clone, defaultBranch, [OUR_BRANCHES, trackRecords(options.onlyFor), ...tags]),
   );
   const settings = filesAt(repository.git, tip);
   const { config, warnings } = await loadConfig(settings, env);

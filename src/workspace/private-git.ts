@@ -2,8 +2,14 @@ import { existsSync } from "node:fs";
 import { copyFile, mkdir, readFile, stat, utimes, writeFile } from "node:fs/promises";
 import { join, resolve } from "node:path";
 import { removeTree } from "./remove.ts";
-import type { Repository } from "./repository.ts";
+import { type Repository, remoteRef } from "./repository.ts";
 import type { Worktree } from "./worktree.ts";
+
+/** Builds take their version from the tags, and some tools compare with `main` or `origin/main`. */
+const SHOWN_REFS = ["refs/tags/", "refs/heads/", "refs/remotes/"];
+/** `refs/remotes/origin/dangeresque/issue-7` */
+const OF_OTHER_RUNS = /^refs\/(?:heads|remotes\/[^/]+)\/dangeresque\//;
+const REMOTE_HEAD = remoteRef("HEAD");
 
 /**
  * A git folder for confined code, to be shown in place of the worktree's own. It borrows the clone's objects and has
@@ -42,10 +48,11 @@ export class PrivateGit {
     const common = resolve(gitFolder, (await read(gitFolder, "commondir")).trim());
     const objects = join(common, "objects");
     const head = await read(gitFolder, "HEAD");
-    // Builds often take their version from the tags.
-    const tags = this.repository.isCache ? [] : [...(await this.repository.refs(["refs/tags/"]))];
+    const refs = [...(await this.repository.withRefsOfHost().refs(SHOWN_REFS))].filter(
+      ([name]) => !OF_OTHER_RUNS.test(name) && name !== REMOTE_HEAD,
+    );
     await removeTree(folder);
-    for (const name of ["objects/info", "refs", "modules"])
+    for (const name of ["objects/info", remoteRef(""), "modules"])
       await mkdir(join(folder, name), { recursive: true });
     const files = {
       HEAD: head,
@@ -54,7 +61,8 @@ export class PrivateGit {
           ? "[core]\nrepositoryformatversion = 1\n[extensions]\nobjectFormat = sha256\n"
           : "",
       "objects/info/alternates": `${objects}\n`,
-      "packed-refs": tags.map(([name, id]) => `${id} ${name}\n`).join(""),
+      "packed-refs": refs.map(([name, id]) => `${id} ${name}\n`).join(""),
+      [REMOTE_HEAD]: await read(common, REMOTE_HEAD),
       shallow: await read(common, "shallow"),
     };
     for (const [name, text] of Object.entries(files)) if (text) await writeFile(join(folder, name), text);
