@@ -4,8 +4,10 @@ import type { Config } from "../config/schema.ts";
 import { Isolation } from "../isolation/index.ts";
 import { homeOf } from "../project/home.ts";
 import type { Project } from "../project/open.ts";
+import { folderForPools } from "../workspace/pool.ts";
 import { PrivateGit } from "../workspace/private-git.ts";
 import type { Repository } from "../workspace/repository.ts";
+import { addressesWithPorts } from "../workspace/search.ts";
 import type { Worktree } from "../workspace/worktree.ts";
 
 export const packageCacheOf = ({ state }: Repository) => join(state, "package-cache");
@@ -34,7 +36,7 @@ export function confine(project: Project, worktree: Worktree, wanted: Wanted): P
     settings: { ...wanted.settings, network: [...wanted.settings.network, ...containers] },
     env,
     cwd: worktree.path,
-    hidden: [homeOf(env), repository.git.cwd],
+    hidden: [homeOf(env), folderForPools(env), repository.git.cwd],
     packageCache: project.isForeign ? join(wanted.folder, "no-cache") : packageCacheOf(repository),
     async openings(access) {
       // Every issue's runs share these folders, so only trusted set-up may write there.
@@ -42,6 +44,7 @@ export function confine(project: Project, worktree: Worktree, wanted: Wanted): P
       const data = { path: serviceDataIn(wanted.folder), writable: access !== "read" };
       return [...(await git.open(access !== "read")), ...sharedOpenings, data];
     },
+    addressesInUse: () => addressesWithPorts(worktree.git, project.baseCommit),
     afterwards: () => worktree.disarmNestedRepositories(),
   });
 }

@@ -9,21 +9,25 @@ import type { Config } from "../config/schema.ts";
 import type { Confinement } from "../engines/engine.ts";
 import { products } from "../engines/products.ts";
 import { codeSpan } from "../text/fence.ts";
-import { loopbackPorts, missingEntry } from "../text/hosts.ts";
+import { missingEntry } from "../text/hosts.ts";
 import { messageOf } from "../text/problem.ts";
 import { shellWord } from "../text/shell-word.ts";
+import { fromEcosystems } from "../toolchains/ecosystems/index.ts";
 import { copyTree } from "../workspace/file-trees.ts";
 import { removeTree } from "../workspace/remove.ts";
 import { identity } from "../workspace/repository.ts";
+import { downloadedPrograms } from "./downloads.ts";
 import { confinedEnvironment } from "./environment.ts";
 import { hintFor } from "./hints.ts";
-import { cacheOpenings, registryLogins, withoutLogins } from "./home.ts";
+import { allSettings, cacheOpenings, proxyFromSettings, registrySettings } from "./home.ts";
 import { linuxNetwork } from "./linux.ts";
 import { macosNetwork } from "./macos.ts";
 import { lendFolder, mayBeFolder } from "./missing-paths.ts";
 import type { Network, Opening } from "./policy.ts";
 import { cannotStart, isInside } from "./policy.ts";
 import { proxyTo } from "./proxy.ts";
+import { needsProxyVariables } from "./proxy-need.ts";
+import { relayVariables } from "./relay.ts";
 import { toolchains } from "./toolchains.ts";
 
 interface Parts {
@@ -38,6 +42,8 @@ interface Parts {
   packageCache: string;
   /** More to open, found afresh for each sandbox. */
   openings(access: Access): Promise<Opening[]>;
+  /** Text that holds the addresses with a port which the project names. */
+  addressesInUse?(): Promise<string>;
   onRefused(host: string): void;
   warn(message: string): void;
   /** Called once confined code has ended. */
@@ -47,6 +53,12 @@ interface Parts {
 /** `base` is set-up on a commit of the base branch. It alone gets the logins of registries. */
 export type Access = "base" | "write" | "read";
 
+const USUAL_VALUES: Environment = Object.assign(
+  {},
+  ...fromEcosystems<Environment>(({ variables }) => variables?.defaults),
+);
+
+const homeIn = (env: Environment) => env.HOME || homedir();
 const isSocket = (entry: string) => /^[~/]/.test(entry);
 
 /** The confinement of the code that runs in one worktree. Its network lasts until it is closed. */
@@ -57,6 +69,7 @@ export class Isolation {
   private readonly hidden: string[];
   /** What `read`, `write` and the toolchains open. */
   private readonly opened: Opening[];
+  private readonly downloads: ReturnType<typeof downloadedPrograms>;
   private readonly loans: (() => void)[] = [];
   private ownCaches: Promise<string> | undefined;
 
@@ -64,7 +77,7 @@ export class Isolation {
     const { env, settings } = parts;
     this.parts = parts;
     this.network = network;
-    this.home = env.HOME || homedir();
+    this.home = homeIn(env);
     const runner = env.RUNNER_TEMP ? [dirname(dirname(env.RUNNER_TEMP))] : [];
     const engineHomes = Object.values(products).flatMap(({ homeVariable }) => env[homeVariable] || []);
     this.hidden = [this.home, ...runner, ...parts.hidden, ...engineHomes]
@@ -77,6 +90,7 @@ export class Isolation {
     const writable = [...settings.write, ...settings.network.filter(isSocket)].map((path) =>
       this.absolute(path),
     );
+    this.downloads = downloadedPrograms(this.home);
     this.opened = [
       ...readable.map((path) => ({ path })),
       ...writable.map((path) => ({ path, writable: true })),
@@ -114,14 +128,12 @@ export class Isolation {
       const openings = await this.openingsFor(access, folder, [
         { path: parts.cwd, writable: access !== "read" },
         ...readable.map((path) => ({ path })),
+        ...this.downloads.openings,
       ]);
-      const variables = {
-        ...confinedEnvironment(parts.env, { passed: parts.settings.env, registries: access === "base" }),
-        ...identity,
-        ...env,
-        HOME: home,
-      };
-      const script = await this.network.scriptFor({ openings, hidden, home, temporary, env: variables });
+      const variables = await this.variablesFor(access, env);
+      const { preamble } = this.downloads;
+      const policy = { openings, hidden, home, temporary, env: variables, preamble };
+      const script = await this.network.scriptFor(policy);
       const hosts = hostsOf(parts);
       return await use({
         launcher: await writeLauncher(folder, script),
@@ -136,10 +148,17 @@ export class Isolation {
     }
   }
 
-  /** What to add to the config, if a failed command's output looks as if it met a closed path. */
+  /** What to do, if a failed command's output looks as if it met a limit of isolation. */
   hintFor(output: string): string | undefined {
     const { parts, home, hidden } = this;
     return hintFor(output, { cwd: parts.cwd, home, hidden, opened: this.opened.map(({ path }) => path) });
+  }
+
+  /** The names of the variables that confined code does not get, since they look secret or point outside. */
+  withheldVariables(): string[] {
+    const { env, settings } = this.parts;
+    const kept = confinedEnvironment(env, { passed: settings.env, registries: false });
+    return Object.keys(env).filter((name) => !(name in kept));
   }
 
   async close(): Promise<void> {
@@ -163,9 +182,25 @@ export class Isolation {
     }
   }
 
+  private async variablesFor(access: Access, given: Environment): Promise<Environment> {
+    const { parts, home } = this;
+    const variables = {
+      ...USUAL_VALUES,
+      ...confinedEnvironment(parts.env, { passed: parts.settings.env, registries: access === "base" }),
+      ...identity,
+      ...given,
+      HOME: home,
+    };
+    return { ...variables, ...relayVariables(hostsOf(parts), variables, await allSettings(home)) };
+  }
+
   private async openingsFor(access: Access, folder: string, given: Opening[]): Promise<Opening[]> {
     const { home, opened, parts } = this;
-    const registries = access === "base" ? registryLogins(home) : await withoutLogins(home, folder);
+    const registries = await registrySettings(home, {
+      folder,
+      withLogins: access === "base",
+      hosts: hostsOf(parts),
+    });
     const openings = [
       ...registries.filter(({ path }) => !opened.some((open) => isInside(path, open.path))),
       ...given,
@@ -197,13 +232,20 @@ async function openNetwork(parts: Parts): Promise<Network> {
   if (process.platform !== "linux" && process.platform !== "darwin")
     throw cannotStart(`${process.platform} is not supported.`);
   const hosts = hostsOf(parts);
-  const proxy = proxyTo(hosts, parts.env, parts.onRefused);
+  const { env, onRefused } = parts;
+  const home = homeIn(env);
+  async function addressesInUse() {
+    return [...Object.values(env), await allSettings(home), await parts.addressesInUse?.()].join("\n");
+  }
+  const proxy = proxyTo(hosts, { ...env, ...(await proxyFromSettings(home, hosts, env)) }, onRefused);
   const open = process.platform === "linux" ? linuxNetwork : macosNetwork;
   try {
     const network = await open({
       proxy: proxy.server,
-      ports: loopbackPorts(hosts),
-      searchPath: parts.env.PATH ?? "",
+      hosts,
+      needsProxyVariables: await needsProxyVariables(hosts, addressesInUse),
+      onRefused,
+      searchPath: env.PATH ?? "",
     });
     return {
       scriptFor: network.scriptFor,

@@ -28,17 +28,20 @@ const ALONE_BUT_FOR_THE_NETWORK = [
 ];
 
 /** One bubblewrap holds the network. Each command enters it, and gets a second bubblewrap for its files and processes. */
-export async function linuxNetwork({ proxy, ports, searchPath }: NetworkPolicy): Promise<Network> {
-  const [bwrap = "", socat = "", nsenter = ""] = programs(searchPath);
-  const { pid, close } = await holdNetwork({ bwrap, socat, proxy, ports });
+export async function linuxNetwork(network: NetworkPolicy): Promise<Network> {
+  const [bwrap = "", socat = "", nsenter = ""] = programs(network.searchPath);
+  const { pid, files, close } = await holdNetwork(network, { bwrap, socat });
+  // Tests notice these variables: a mock of an HTTP call then sees a call to the proxy.
+  const forProxy = network.needsProxyVariables ? proxyVariables(PROXY_PORT, network.hosts) : {};
   const enter = [nsenter, "--target", String(pid), "--user", "--net", "--preserve-credentials"];
   const shell = existsSync("/bin/bash") ? ["/bin/bash", "--norc", "-c"] : ["/bin/sh", "-c"];
   return {
     close,
     async scriptFor(policy) {
-      const env = exporting(policy.env, proxyVariables(PROXY_PORT), { TMPDIR: TEMPORARY });
-      const command = [...enter, bwrap, ...ALONE_BUT_FOR_THE_NETWORK, ...mounts(policy), "--", ...shell];
-      return `${env}exec ${command.map(shellWord).join(" ")} "$1"\n`;
+      const env = exporting(policy.env, forProxy, { TMPDIR: TEMPORARY });
+      const view = mounts({ ...policy, openings: [...policy.openings, ...files] });
+      const command = [...enter, bwrap, ...ALONE_BUT_FOR_THE_NETWORK, ...view, "--", ...shell];
+      return `${env}exec ${command.map(shellWord).join(" ")} ${shellWord(policy.preamble)}"$1"\n`;
     },
   };
 }

@@ -13,14 +13,15 @@ import {
 } from "./policy.ts";
 
 /** macOS has no network of a process's own, so all sandboxes share the host's loopback, and the proxy listens there. */
-export async function macosNetwork({ proxy }: NetworkPolicy): Promise<Network> {
+export async function macosNetwork({ proxy, hosts }: NetworkPolicy): Promise<Network> {
   await once(proxy.listen(0, "127.0.0.1"), "listening");
   const { port } = proxy.address() as AddressInfo;
-  return { scriptFor: (policy) => scriptFor(policy, port), close: async () => {} };
+  return { scriptFor: (policy) => scriptFor(policy, port, hosts), close: async () => {} };
 }
 
 /** Seatbelt can allow a path but not move one, so the home is a folder of links, and git sees its real folder. */
-async function scriptFor({ openings, hidden, home, temporary, env }: Policy, port: number): Promise<string> {
+async function scriptFor(policy: Policy, port: number, hosts: string[]): Promise<string> {
+  const { openings, hidden, home, temporary, env, preamble } = policy;
   const ownHome = join(temporary, "home");
   await mkdir(ownHome);
   const inHome = openings.filter(({ path }) => isInside(path, home));
@@ -32,7 +33,7 @@ async function scriptFor({ openings, hidden, home, temporary, env }: Policy, por
   }
   const sources = (some: Policy["openings"]) => some.map(({ path, from = path }) => from);
   const command = wrapCommandWithSandboxMacOS({
-    command: `${exporting({ HOME: ownHome, TMPDIR: temporary })}eval "$DANGERESQUE_COMMAND"`,
+    command: `${exporting({ HOME: ownHome, TMPDIR: temporary })}${preamble}eval "$DANGERESQUE_COMMAND"`,
     needsNetworkRestriction: true,
     httpProxyPort: port,
     allowLocalBinding: true,
@@ -46,5 +47,5 @@ async function scriptFor({ openings, hidden, home, temporary, env }: Policy, por
     },
     binShell: "/bin/bash",
   });
-  return `${exporting(env, proxyVariables(port))}export DANGERESQUE_COMMAND="$1"\nexec ${command}\n`;
+  return `${exporting(env, proxyVariables(port, hosts))}export DANGERESQUE_COMMAND="$1"\nexec ${command}\n`;
 }

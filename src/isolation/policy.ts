@@ -20,14 +20,18 @@ export interface Policy {
   /** A temporary folder on the host, which lasts as long as the sandbox. */
   temporary: string;
   env: Environment;
+  /** Shell lines that run in the sandbox before each command. */
+  preamble: string;
 }
 
 /** All that confined code may reach. */
 export interface NetworkPolicy {
   /** Serves as an HTTP proxy to the hosts that are allowed. */
   proxy: Server;
-  /** Ports of the host's loopback that are allowed. */
-  ports: number[];
+  hosts: string[];
+  /** Set if some allowed host cannot be reached by its name alone. */
+  needsProxyVariables: boolean;
+  onRefused(entry: string): void;
   /** Where the programs that confine are looked for. */
   searchPath: string;
 }
@@ -60,11 +64,15 @@ export function isInside(path: string, folder: string): boolean {
   return `${path}/`.startsWith(prefix);
 }
 
+/** No real host has such a name, so a test that calls one has mocked it, and a proxy would get in the mock's way. */
+const RESERVED_ENDINGS = [".test", ".example", ".invalid", ".localhost"];
+
 /** What makes the usual tools use a proxy. */
-export function proxyVariables(port: number): Environment {
+export function proxyVariables(port: number, hosts: string[] = []): Environment {
   const host = "127.0.0.1";
   const url = `http://${host}:${port}`;
-  const direct = "localhost,127.0.0.1,::1";
+  const mocked = RESERVED_ENDINGS.filter((ending) => !hosts.some((entry) => entry.includes(ending)));
+  const direct = ["localhost", "127.0.0.1", "::1", "0.0.0.0", ...mocked].join(",");
   const all: Environment = {
     http_proxy: url,
     https_proxy: url,

@@ -1,5 +1,5 @@
 import { existsSync, readdirSync, realpathSync } from "node:fs";
-import { dirname, join } from "node:path";
+import { basename, dirname, join, resolve } from "node:path";
 import type { Environment } from "../config/environment.ts";
 import { fromEcosystems, packageFolders } from "../toolchains/ecosystems/index.ts";
 import { versionManagers } from "../toolchains/ecosystems/version-managers.ts";
@@ -11,6 +11,7 @@ const INSTALLATION_PARTS = ["lib", "lib64", "libexec", "versions", "installs", "
 const SHARED_IN_HOME = [".local/share", ".config", ".cache"];
 /** The links in these stay inside the system. */
 const SYSTEM_BINS = ["/bin", "/sbin", "/usr/bin", "/usr/sbin"];
+const WRITTEN_IN_HOME = fromEcosystems(({ home }) => home?.writtenInstallations);
 const PATH_VARIABLES = [
   ...fromEcosystems(({ variables }) => variables?.readablePaths),
   "SSL_CERT_FILE",
@@ -31,8 +32,15 @@ export function toolchains(env: Environment, home: string, hidden: string[]): st
     ...neededByPath(env.PATH ?? "", home, limits),
     ...PATH_VARIABLES.flatMap((name) => env[name] || []),
   ];
-  const found = [...new Set(needed.flatMap((path) => pathsToOpen(path, limits)))];
+  const parts = needed.flatMap((path) => leavingRoomToWrite(path, home));
+  const found = [...new Set(parts.flatMap((path) => pathsToOpen(path, limits)))];
   return found.filter((path) => !found.some((other) => other !== path && isInside(path, other)));
+}
+
+/** A folder that is opened whole is read-only. If only its entries are, a tool can put files beside them, which go with the sandbox. */
+function leavingRoomToWrite(path: string, home: string): string[] {
+  if (!WRITTEN_IN_HOME.some((name) => join(home, name) === resolve(path))) return [path];
+  return entriesOf(path).map(({ name }) => join(path, name));
 }
 
 function limitsOf(home: string, hidden: string[]): Limits {
@@ -74,7 +82,9 @@ function packageFolderOf(path: string): string | undefined {
 
 function installationOf(bin: string, { mayOpen }: Limits): string | undefined {
   const parent = dirname(bin);
-  const hasParts = INSTALLATION_PARTS.some((part) => existsSync(join(bin, "..", part)));
+  const hasParts = INSTALLATION_PARTS.some(
+    (part) => part !== basename(bin) && existsSync(join(parent, part)),
+  );
   return mayOpen(parent) && hasParts ? parent : undefined;
 }
 

@@ -4,6 +4,8 @@ import {
 } from "@anthropic-ai/sandbox-runtime/dist/sandbox/domain-pattern.js";
 
 const LOOPBACK = ["127.0.0.1", "localhost"];
+export const WEB_PORTS = [80, 443];
+export const isLoopback = (host: string) => LOOPBACK.includes(host);
 const spelt = (host: string) =>
   host
     .toLowerCase()
@@ -21,9 +23,15 @@ export function allowsHost(list: string[], host: string, port: number): boolean 
   );
 }
 
+/** Whether a list allows a host on some port. */
+export function allowsName(list: string[], host: string): boolean {
+  const withoutPorts = list.map((entry) => splitDomainPatternPort(entry).hostPattern);
+  return allowsHost(withoutPorts, host, 443);
+}
+
 /** The entry that would allow a host. */
 export const entryFor = (host: string, port: number) =>
-  [80, 443].includes(port) && !LOOPBACK.includes(host)
+  WEB_PORTS.includes(port) && !LOOPBACK.includes(host)
     ? host
     : `${host.includes(":") ? `[${host}]` : host}:${port}`;
 

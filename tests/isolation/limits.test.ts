@@ -2,6 +2,7 @@ import { execFileSync } from "node:child_process";
 import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
+import { PROXY_PORT } from "../../src/isolation/linux-network.ts";
 import { writeFiles } from "../engines/bench.ts";
 import { isolationStarts } from "../rig/model/environment.ts";
 import { accepts, changes, fixedCart, read, shell, tool, write } from "../support/cli.ts";
@@ -69,7 +70,7 @@ describe.skipIf(!isolationStarts())("with isolation", () => {
         get(other.url),
         `node -e '${own}'`,
         `printf 'GET / HTTP/1.0\\r\\n\\r\\n' | socat - UNIX-CONNECT:${socket}`,
-        `no_proxy= NO_PROXY= git ls-remote ${other.url}/repo`,
+        `git -c http.proxy=127.0.0.1:${PROXY_PORT} ls-remote ${other.url}/repo`,
         "cat ~/open; echo $DATABASE_URL; echo kept > ~/store/file",
       ]);
       expect(said[0]).toContain("served");

@@ -36,6 +36,7 @@ export const dotnet: Ecosystem = {
   home: {
     caches: [".nuget/packages"],
     logins: [".nuget/NuGet/NuGet.Config"],
+    writtenInstallations: [".dotnet"],
   },
   variables: {
     relocations: ["NUGET_PACKAGES"],

@@ -32,6 +32,7 @@ export interface Ecosystem {
 
   /** The hosts of its public registries. */
   registries?: string[];
+  redirectingRegistry?: RedirectingRegistry;
   home?: HomeFiles;
   variables?: Variables;
   toolchains?: Toolchain[];
@@ -66,6 +67,16 @@ export interface Litter {
   endings?: string[];
 }
 
+/** A registry that sends some downloads on to a storage host, where anyone can have a bucket. */
+export interface RedirectingRegistry {
+  host: string;
+  /** How every address in its own bucket starts. */
+  storage: string;
+  /** The variable that lists the registries for its tools, and what they take if it is unset. */
+  variable: string;
+  usualValue: string;
+}
+
 /** Paths from the home folder. */
 export interface HomeFiles {
   /** Where downloads are kept. A stored cache is named after its path, so a new spelling starts empty. */
@@ -76,6 +87,12 @@ export interface HomeFiles {
   loginLine?: RegExp;
   /** Files whose logins cannot be left out line by line. */
   logins?: string[];
+  /** Lines that confined code finds at the end of one of those files. */
+  addedSettings?: { file: string; line: string }[];
+  /** Globs, from the system's cache folder, for programs that its tools download, such as browsers. */
+  downloadedPrograms?: string[];
+  /** Folders that may hold its programs, and into which those also write notes of their own. */
+  writtenInstallations?: string[];
 }
 
 /** A variable's name, or an expression for a family of names. Both count in upper and lower case. */
@@ -90,6 +107,8 @@ export interface Variables {
   notProxies?: string[];
   /** These name a file or folder that its programs have to read. */
   readablePaths?: string[];
+  /** What confined code gets, unless the machine has a value of its own. */
+  defaults?: Environment;
   /** What makes its tools use a proxy, where `https_proxy` is not enough. */
   proxy?(address: ProxyAddress): Environment;
 }

@@ -25,6 +25,12 @@ export const go: Ecosystem = {
   lockfiles: ["go.sum"],
   install: { step: /^go mod (?:download|verify)\b/, reads: async () => ["**/go.work*"] },
   registries: ["proxy.golang.org", "sum.golang.org"],
+  redirectingRegistry: {
+    host: "proxy.golang.org",
+    storage: "https://storage.googleapis.com/proxy-golang-org-prod/",
+    variable: "GOPROXY",
+    usualValue: "https://proxy.golang.org,direct",
+  },
   home: {
     caches: ["go/pkg"],
     settings: [".config/go/env"],

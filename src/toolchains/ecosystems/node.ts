@@ -20,6 +20,9 @@ const LOCKFILES = [
   { name: "npm-shrinkwrap.json", manager: "npm" },
 ];
 
+/** Unless it is told, pnpm puts its store on the mount of the project, which in a sandbox is the worktree itself. */
+const PNPM_STORE = "~/.cache/pnpm-store";
+
 export const node: Ecosystem = {
   name: "node",
   toolchains: nodeToolchains,
@@ -29,12 +32,20 @@ export const node: Ecosystem = {
   lockfiles: LOCKFILES.map(({ name }) => name),
   install: nodeInstaller,
   packageFolder: "node_modules",
-  litter: { folders: [".nyc_output"], files: [".eslintcache"], endings: [".tsbuildinfo"] },
+  litter: { folders: [".nyc_output", ".pnpm-store"], files: [".eslintcache"], endings: [".tsbuildinfo"] },
   registries: ["registry.npmjs.org", "registry.yarnpkg.com", "repo.yarnpkg.com"],
   home: {
     caches: [".npm/_cacache", ".npm/_npx", ".yarn/berry", ".local/share/pnpm/store", ".bun/install/cache"],
     settings: [".npmrc", ".yarnrc", ".yarnrc.yml", ".bunfig.toml"],
     logins: [".config/pnpm/rc"],
+    // For pnpm 10 and earlier. They would read `npm_config_store_dir`, but npm warns of that variable.
+    addedSettings: [{ file: ".config/pnpm/rc", line: `store-dir=${PNPM_STORE}` }],
+    downloadedPrograms: [
+      // Not all of this folder, where Playwright also keeps browser profiles with their cookies.
+      "ms-playwright/{chromium,firefox,webkit,ffmpeg}*",
+      "Cypress/*/*",
+      "puppeteer/*/*",
+    ],
   },
   variables: {
     relocations: ["NODE_COMPILE_CACHE", "npm_config_cache", "npm_config_userconfig"],
@@ -46,7 +57,8 @@ export const node: Ecosystem = {
       /^(?:npm|yarn|bun)_config_\w*(?:registry|auth|token)\w*$/i,
       /^YARN_NPM_\w+$/i,
     ],
-    readablePaths: ["NODE_EXTRA_CA_CERTS"],
+    readablePaths: ["NODE_EXTRA_CA_CERTS", "PLAYWRIGHT_BROWSERS_PATH"],
+    defaults: { pnpm_config_store_dir: PNPM_STORE },
     proxy: ({ url }) => ({ YARN_HTTP_PROXY: url, YARN_HTTPS_PROXY: url, NODE_USE_ENV_PROXY: "1" }),
   },
   hostedInstalls: [
