@@ -1,3 +1,5 @@
+import type { RunEvent } from "../run/log.ts";
+
 export interface Finding {
   status: "pass" | "warn" | "fail";
   detail: string;
@@ -26,4 +28,10 @@ export function renderChecks(checks: Check[]): string {
   });
   const count = (status: Check["status"]) => checks.filter((check) => check.status === status).length;
   return `${lines.join("\n")}\n\n${count("pass")} passed, ${count("warn")} with a warning, ${count("fail")} failed.`;
+}
+
+/** Whoever waits while the commands are tried. */
+export interface Watcher {
+  signal: AbortSignal;
+  onEvent(event: RunEvent): void;
 }

@@ -5,28 +5,25 @@ import { ServiceFailure } from "../checkout/services.ts";
 import type { Command } from "../config/schema.ts";
 import type { Project } from "../project/open.ts";
 import { type CommandResult, hasFailed } from "../records/gate-results.ts";
-import type { RunEvent } from "../run/log.ts";
-import { type Check, type Finding, fail, pass, warn } from "./checks.ts";
-
-export interface Watcher {
-  signal: AbortSignal;
-  onEvent(event: RunEvent): void;
-}
+import { type Check, type Finding, fail, pass, type Watcher, warn } from "./checks.ts";
+import { type ConfinedFailure, compareUnconfined, differencesFor } from "./unconfined.ts";
 
 /** Runs set-up and verify on the base as a run would, but with no cache, so that the times are the worst. */
 export async function tryCommands(project: Project, watcher: Watcher): Promise<Check[]> {
   const { baseCommit, baseBranch, config } = project;
   const { signal, onEvent } = watcher;
-  const refused = new Set<string>();
+  const refusals: string[] = [];
   const ofCheckout = {
     signal,
     warn: (message: string) => onEvent({ type: "warning", message }),
-    onRefused: (host: string) => void refused.add(host),
+    onRefused: (host: string) => void refusals.push(host),
   };
-  const checks = await withCheckout(project, baseCommit, ofCheckout, (checkout) => {
+  const tried = await withCheckout(project, baseCommit, ofCheckout, (checkout) => {
     onEvent({ type: "progress", message: `in a worktree of ${baseBranch} at ${baseCommit.slice(0, 7)}` });
-    return tryIn(checkout, watcher);
+    return tryIn(checkout, watcher, refusals);
   });
+  const checks = await compareUnconfined(project, tried, watcher);
+  const refused = new Set(refusals);
   if (refused.size > 0) {
     const remedy = `If they are needed: "isolation": {"network": ${JSON.stringify([...refused])}}`;
     checks.push({ name: "network", ...warn(`Isolation refused ${[...refused].join(", ")}.`, remedy) });
@@ -38,15 +35,23 @@ export async function tryCommands(project: Project, watcher: Watcher): Promise<C
   return checks;
 }
 
-async function tryIn(checkout: Checkout, { signal, onEvent }: Watcher): Promise<Check[]> {
+/** `refusals` grows while the commands run. */
+async function tryIn(checkout: Checkout, { signal, onEvent }: Watcher, refusals: readonly string[]) {
   const { baseCommit, config } = checkout.project;
   const checks: Check[] = [];
+  const failures: ConfinedFailure[] = [];
   /** A shell that shows each command, and notes how it went. */
   function reporting(phase: "setup" | "verify"): Shell {
     return async (command, options) => {
       onEvent({ type: "phase_started", phase, round: 1 });
       onEvent({ type: "progress", message: `$ ${command.cmd}` });
+      const refusedBefore = refusals.length;
       const result = await checkout.shell(command, options);
+      if (checkout.isolation && hasFailed(result)) {
+        const refused = [...new Set(refusals.slice(refusedBefore))];
+        const differences = differencesFor(result, checkout.isolation, refused);
+        failures.push({ check: `${phase} ${command.name}`, differences });
+      }
       onEvent({ type: "phase_finished", phase, round: 1, ok: !hasFailed(result), detail: command.name });
       if (phase === "verify" && hasFailed(result))
         for (const message of await hintsOnFailure(checkout.project, result))
@@ -66,12 +71,13 @@ async function tryIn(checkout: Checkout, { signal, onEvent }: Watcher): Promise<
     }));
 
   const { failure } = await checkout.setUp(baseCommit, { usesCache: false, shell: reporting("setup") });
-  if (failure)
-    return [
-      ...checks,
+  if (failure) {
+    const skipped = [
       ...notRun("setup", config.setup.slice(checks.length)),
       ...notRun("verify", config.verify.commands),
     ];
+    return { checks: [...checks, ...skipped], failures };
+  }
   try {
     await checkout.readyFor(baseCommit);
     for (const { name } of config.services)
@@ -81,7 +87,7 @@ async function tryIn(checkout: Checkout, { signal, onEvent }: Watcher): Promise<
     if (!(error instanceof ServiceFailure)) throw error;
     checks.push({ name: "services", ...fail(error.message, error.suggestion) });
   }
-  return checks;
+  return { checks, failures };
 }
 
 function judge(phase: string, result: CommandResult, rewritten: string[]): Finding {
