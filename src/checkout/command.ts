@@ -10,7 +10,7 @@ import { shellWord } from "../text/shell-word.ts";
 /** Starts one of the repository's commands in a checkout. */
 export type Shell = (command: Command, options?: ShellOptions) => Promise<CommandResult>;
 
-interface ShellOptions extends Pick<Surroundings, "onOutput"> {
+interface ShellOptions extends Pick<Surroundings, "onOutput" | "variables" | "lingers"> {
   access?: Access;
   /** More variables, for this command alone. */
   env?: Environment;
@@ -29,6 +29,10 @@ export interface Surroundings {
   /** It must not outlive this process even for a while. A confined command never does. */
   endsWithUs?: boolean;
   onOutput?(stream: "stdout" | "stderr", chunk: string): void;
+  /** Shell assignments. The command's own shell exports them, so they hold in a sandbox too, and can add to a value. */
+  variables?: string[];
+  /** Whether the command has done its work, and only fails to exit. It is then ended. */
+  lingers?(pid: number): boolean;
 }
 
 const excerptBytes = 8 * 1024;
@@ -57,14 +61,16 @@ function startOf(cmd: string, { launcher, endsWithUs }: Surroundings) {
 export async function runCommand(command: Command, around: Surroundings): Promise<CommandResult> {
   const { name, cmd, on_failure, timeout_ms } = command;
   const [stdout, stderr] = [new Tail(), new Tail()];
+  const script = [...(around.variables ?? []).map((each) => `export ${each};`), cmd].join(" ");
   const started = performance.now();
   const { exitCode, ended } = await supervise({
-    ...startOf(cmd, around),
+    ...startOf(script, around),
     cwd: around.cwd,
     env: withoutTokens(around.env),
     timeoutMs: timeout_ms,
     signal: around.signal,
     onSpawn: around.onSpawn,
+    lingers: around.lingers,
     onStdout(chunk) {
       stdout.add(chunk);
       around.onOutput?.("stdout", chunk);
@@ -88,6 +94,7 @@ export async function runCommand(command: Command, around: Surroundings): Promis
     stderr_excerpt: err.text,
     truncated: out.truncated || err.truncated,
     timed_out: ended === "timeout",
+    lingered: ended === "stall" || undefined,
   };
 }
 
@@ -128,7 +135,14 @@ export function outputOf({ stdout_excerpt, stderr_excerpt }: CommandResult): str
 }
 
 /** Such as "exited with 1". */
-export function howItFailed({ timed_out, timeout_ms, exit_code, tests_failed }: CommandResult): string {
+export function howItFailed({
+  timed_out,
+  timeout_ms,
+  exit_code,
+  tests_failed,
+  lingered,
+}: CommandResult): string {
   if (timed_out) return `ran past its ${timeout_ms} ms`;
+  if (lingered) return "did not exit after its last test, and was ended";
   return `exited with ${exit_code}${tests_failed ? ", but tests failed" : ""}`;
 }

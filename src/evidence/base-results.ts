@@ -7,9 +7,10 @@ import type { Config } from "../config/schema.ts";
 import type { Project } from "../project/open.ts";
 import { commandResult, hasFailed } from "../records/gate-results.ts";
 import { messageOf } from "../text/problem.ts";
-import { failedIn, fails } from "../toolchains/formats/tests.ts";
+import { fails } from "../toolchains/formats/tests.ts";
 import { readState, writeState } from "../workspace/state-files.ts";
-import { type CommandRun, mergeRetry, runSuite, type SuiteRun, startAfresh } from "./suite-run.ts";
+import { mayHaveFailedTests, withRetries } from "./retries.ts";
+import { type CommandRun, runSuite, type SuiteRun, startAfresh } from "./suite-run.ts";
 
 /** The verify commands' runs on a base commit, in their order. */
 export interface OnBase {
@@ -23,6 +24,8 @@ const stored = z.object({
   runs: z.array(
     z.object({
       result: commandResult,
+      // Entries without it are from before caches were turned off, and are not used.
+      isComplete: z.boolean(),
       tests: z
         .array(z.tuple([z.string(), z.enum(["passed", "failed", "skipped", "cannot_load", "group"])]))
         .optional(),
@@ -69,7 +72,11 @@ export class BaseResults {
     if (isRed && Date.now() - entry.at > FAILURE_LASTS_MS) return undefined;
     return {
       ...entry,
-      runs: entry.runs.map(({ result, tests }) => ({ result, tests: tests && new Map(tests) })),
+      runs: entry.runs.map(({ tests, ...run }, index) => ({
+        ...run,
+        tests: tests && new Map(tests),
+        flaky: entry.flaky[index],
+      })),
     };
   }
 
@@ -113,7 +120,11 @@ export class BaseResults {
     if (
       found?.runs.every(({ result, tests }) => tests || !hasFailed(result) || result.on_failure === "warn")
     ) {
-      const runs = found.runs.map(({ result, tests }) => ({ result, tests: tests && [...tests] }));
+      const runs = found.runs.map(({ result, tests, isComplete = false }) => ({
+        result,
+        isComplete,
+        tests: tests && [...tests],
+      }));
       writeState(this.pathFor(commit, verify), { ...found, runs, at: Date.now() });
     }
     return found;
@@ -131,11 +142,14 @@ async function runAll(
   const flaky: string[][] = [];
   for (const command of verify.commands) {
     const first = await runSuite(checkout, command);
-    const hasFailedTests = failedIn(first.tests).length > 0;
-    const retries = verify.baseline && hasFailedTests && (await startAfresh(checkout, commit, runs));
-    const merged = retries ? mergeRetry(first, await runSuite(checkout, command)) : { run: first, flaky: [] };
-    runs.push({ ...merged.run, command });
-    flaky.push(merged.flaky);
+    async function again(cmd = command.cmd) {
+      const isFresh = await startAfresh(checkout, commit, runs);
+      return isFresh ? runSuite(checkout, { ...command, cmd }) : undefined;
+    }
+    const retries = verify.baseline && mayHaveFailedTests(first);
+    const run = retries ? await withRetries(first, { again, isKnown: () => false }) : first;
+    runs.push({ ...run, command });
+    flaky.push(run.flaky ?? []);
     await checkout.undoRewrites(commit);
   }
   return { runs, flaky };

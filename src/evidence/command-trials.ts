@@ -8,7 +8,8 @@ import type { Edit } from "../workspace/commit-edits.ts";
 import { filesAt } from "../workspace/commit-files.ts";
 import { testsOfOtherSide } from "./crossed-trees.ts";
 import type { OnChange } from "./on-change.ts";
-import { buildersAmong, mergeRetry } from "./suite-run.ts";
+import { withRetries } from "./retries.ts";
+import { buildersAmong } from "./suite-run.ts";
 import { runTrial, type Trial, type TrialResult, withOutcome } from "./trial.ts";
 import type { Verification } from "./verification.ts";
 
@@ -64,23 +65,32 @@ export class CommandTrials {
     const { parts } = this.verification;
     const usual = (await this.select())?.control ?? this.onChange;
     const timeoutMs = edits.length > 0 ? 10_000 + 3 * usual.result.duration_ms : undefined;
-    return this.run(parts.tests.head, { on: parts.head, edits, isFault: true }, timeoutMs);
+    return this.run(parts.tests.head, { on: parts.head, edits, isFault: true }, { timeoutMs });
   }
 
   /** With `baseline`, a run in which tests failed is repeated. */
   private async withRetry(files: string[], tree: Pick<Trial, "on" | "edits">): Promise<Repeated> {
     const first = await this.run(files, tree);
     const ranAndFailed = [...(first.tests?.values() ?? [])].includes("failed");
-    if (!ranAndFailed || !this.verification.verify.baseline) return { run: first, flaky: [] };
-    const { run, flaky } = mergeRetry(first, await this.run(files, tree));
-    return { run: withOutcome(run, { known: this.onChange.tests }), flaky };
+    // A framework that stops at a failure may give no results at all.
+    const mayHaveStopped = first.outcome === "incomplete" && first.fuller !== undefined;
+    if (!(ranAndFailed || mayHaveStopped) || !this.verification.verify.baseline)
+      return { run: first, flaky: first.flaky ?? [] };
+    const again = (cmd?: string) => this.run(files, tree, { cmd });
+    const run = await withRetries(first, { again, isKnown: () => false });
+    return { run: withOutcome(run, { known: this.onChange.tests }), flaky: run.flaky };
   }
 
-  private async run(files: string[], tree: Pick<Trial, "on" | "edits" | "isFault">, timeoutMs?: number) {
+  private async run(
+    files: string[],
+    tree: Pick<Trial, "on" | "edits" | "isFault">,
+    { cmd: given, timeoutMs }: { cmd?: string; timeoutMs?: number } = {},
+  ) {
     const { checkout, parts } = this.verification;
-    const { command, tests: known } = this.onChange;
+    const { command, fullCmd, tests: known } = this.onChange;
     const selection = await this.select();
-    const cmd = (selection && (await this.commandFor(files))) || command.cmd;
+    const selected = selection && (await this.commandFor(files));
+    const cmd = given ?? selected ?? fullCmd ?? command.cmd;
     const timeout_ms = Math.min(command.timeout_ms, timeoutMs ?? command.timeout_ms);
     const builders = selection?.builders ?? this.builders;
     return runTrial(checkout, parts.head, {
@@ -118,10 +128,14 @@ export class CommandTrials {
 
   private async commandFor(files: string[]): Promise<string | undefined> {
     const { project, parts } = this.verification;
-    const { cmd, select } = this.onChange.command;
+    const { command, fullCmd } = this.onChange;
+    const { select } = command;
     if (files.length === 0 || parts.mixed.length > 0) return undefined;
     if (select)
       return select.replaceAll("{files}", () => files.map((path) => shellWord(`./${path}`)).join(" "));
-    return selecting(await chainOf(cmd, filesAt(project.repository.git, parts.base)), files);
+    return selecting(
+      await chainOf(fullCmd ?? command.cmd, filesAt(project.repository.git, parts.base)),
+      files,
+    );
   }
 }

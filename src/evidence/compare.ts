@@ -59,7 +59,9 @@ function lost(trees: Trees, had: HasStatus, mayStandIn: HasStatus): string[] {
   const stoppedLoading = failedIn(change).some(
     (name) => change.get(name) === "cannot_load" && !fails(base?.get(name)),
   );
-  if (stoppedEarly || stoppedLoading) return skipped;
+  // Some frameworks list the tests that they did not reach as skipped.
+  if (stoppedEarly) return [];
+  if (stoppedLoading) return skipped;
   const missing = namesIn(base, (status, name) => had(status) && status !== "group" && !change.has(name));
   if (missing.length === 0) return skipped;
   const appeared = namesIn(change, (status, name) => mayStandIn(status) && !base?.has(name));

@@ -55,7 +55,7 @@ export async function compareCommand(verification: Verification, given: Given): 
       altersTests: altersOldTests(parts),
       sameCode: parts.onlyTests || parts.onlyExamples,
       flaky: [onChange.flaky, given.flakyOnBase, newTests?.flaky ?? [], oldTests?.flaky ?? []].flat(),
-      stoppedEarly: onChange.stoppedEarly,
+      stoppedEarly: !onChange.isComplete || onChange.leftTestsBehind,
       written,
     });
   // Where the old tests do not even compile, their files stand for them.
@@ -116,6 +116,8 @@ function proofOf(
     newTests.tests && tests
       ? failedIn(newTests.tests).some((test) => !fails(tests.get(test)))
       : hasFailed(newTests.result);
+  // A run that stopped at an old failure may never have reached the new tests.
+  if (!failsThere && newTests.tests && !newTests.isComplete) return { name, outcome: "inconclusive" };
   if (!failsThere) return { name, outcome: "passes_on_base" };
   // With results, a failure there shows nothing unless the same test is seen to pass here.
   const hasOnlyExitCodes = !tests && !flaw && !newTests.tests;

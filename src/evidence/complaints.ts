@@ -61,6 +61,13 @@ export function proofComplaint(reasons: string[], { planted }: Findings) {
   return { title: "unproven", explanation: explanation.join("\n"), once: true };
 }
 
+function howItEnded({ timed_out, timeout_ms, lingered, exit_code, incomplete }: CommandResult): string {
+  if (timed_out) return `It was ended after ${timeout_ms} ms.`;
+  if (lingered) return "It did not exit after its last test. A test may leave a server or a timer open.";
+  if (!incomplete) return `It exited with ${exit_code}.`;
+  return `It exited with ${exit_code}. Old and flaky failures block here, since other tests may not have run: ${incomplete}.`;
+}
+
 export function failureComplaint(
   failure: CommandResult,
   { failsOnBase, failing, tests }: Findings,
@@ -72,9 +79,7 @@ export function failureComplaint(
     : "These fail on the base too:";
   const explanation = [
     `$ ${failure.cmd}`,
-    failure.timed_out
-      ? `It was ended after ${failure.timeout_ms} ms.`
-      : `It exited with ${failure.exit_code}.`,
+    howItEnded(failure),
     ...(onBase === undefined || (onBase && failing.length > 0)
       ? []
       : [

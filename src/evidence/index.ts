@@ -9,6 +9,7 @@ import { type OnChange, runOnChange } from "./on-change.ts";
 import { loadedElsewhere } from "./other-copies.ts";
 import { type Planted, plantFaults } from "./planting.ts";
 import { type Totals, totalsOf } from "./totals.ts";
+import { whatIsUnknown, whyUnearned } from "./unknowns.ts";
 import { type Verification, wantsEvidence } from "./verification.ts";
 
 /** What the verify commands show about a change. */
@@ -22,6 +23,8 @@ export interface Findings extends Totals {
   planted?: Planted;
   /** Set if the tests ran on another copy of the code, and so say nothing about the change. */
   loadedElsewhere?: string;
+  /** Why commands that exited with 0 have not earned a pass. This holds whatever the config asks for. */
+  unearned: string[];
 }
 
 interface Wanted {
@@ -46,6 +49,7 @@ export async function gatherEvidence(given: Verification, wanted: Wanted): Promi
       proofs: [],
       failsOnBase: {},
       failing: [],
+      unearned: [],
       loadedElsewhere: elsewhere,
     };
   }
@@ -58,6 +62,7 @@ export async function gatherEvidence(given: Verification, wanted: Wanted): Promi
     proofs: comparisons.flatMap(({ proof }) => proof ?? []),
     failsOnBase: failuresOnBase(comparisons),
     planted,
+    unearned: comparisons.flatMap((comparison) => whyUnearned(comparison) ?? []),
   };
 }
 
@@ -69,6 +74,9 @@ async function partsAsRun({ project, parts }: Verification, runs: OnChange[]): P
 }
 
 const failureIn = (runs: OnChange[]) => blockingFailure(runs.map(({ result }) => result));
+
+const canDiffer = ({ parts }: Verification) =>
+  parts.tests.all.length + parts.source.length + parts.mixed.length > 0;
 
 function isCompared(
   { verify }: Verification,
@@ -99,6 +107,8 @@ async function compareAll(
       written,
       crosses: mayCross && isCompared(verification, run, wanted) && !signal.aborted,
     });
+    const unknown = canDiffer(verification) && whatIsUnknown(comparison);
+    if (unknown) warn(unknown);
     comparisons.push(comparison);
   }
   return comparisons;
@@ -113,9 +123,13 @@ async function baseRuns(
   const { parts, bases, verify, signal } = verification;
   if (parts.head === parts.base) return { runs, flaky: [] };
   const hasFailure = failureIn(runs) !== undefined || runs.some(({ result }) => result.excused);
-  const canDiffer = parts.tests.all.length + parts.source.length + parts.mixed.length > 0;
-  const comparesTests = canDiffer && runs.some((run) => run.tests && isCompared(verification, run, wanted));
-  if (signal.aborted || !(hasFailure || comparesTests)) return undefined;
+  const comparesTests = runs.some((run) => run.tests && isCompared(verification, run, wanted));
+  // Only the base can tell whether a command that names no test used to.
+  const mayHaveLostResults = runs.some(
+    ({ flaw, command }) => flaw || (command.proves && wantsEvidence(verify)),
+  );
+  const hasQuestions = canDiffer(verification) && (comparesTests || mayHaveLostResults);
+  if (signal.aborted || !(hasFailure || hasQuestions)) return undefined;
   return bases.of(parts.base, verify);
 }
 

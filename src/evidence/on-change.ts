@@ -2,17 +2,16 @@ import type { VerifyCommand } from "../config/schema.ts";
 import type { CommandResult } from "../records/gate-results.ts";
 import { blockingFailure, hasFailed } from "../records/gate-results.ts";
 import { codeSpan, listed } from "../text/fence.ts";
-import { chainOf, remainder } from "../toolchains/commands/test-command.ts";
+import { canRunRemainder, chainOf, remainder } from "../toolchains/commands/test-command.ts";
 import { failedIn, fails } from "../toolchains/formats/tests.ts";
 import { filesAt } from "../workspace/commit-files.ts";
-import { type CommandRun, mergeRetry, runSuite, type SuiteRun, startAfresh } from "./suite-run.ts";
+import { mayHaveFailedTests, type Retried, withRetries } from "./retries.ts";
+import { runSuite, type SuiteRun, startAfresh } from "./suite-run.ts";
 import type { Verification } from "./verification.ts";
 
 /** One verify command's run on the change. */
-export interface OnChange extends CommandRun {
-  flaky: string[];
-  /** The retry failed too, but only in flaky tests. */
-  retryFailed?: boolean;
+export interface OnChange extends Retried {
+  command: VerifyCommand;
 }
 
 /** Runs the commands in order, up to the first that blocks. With `baseline`, failures that are not the change's do not. */
@@ -21,9 +20,11 @@ export async function runOnChange(verification: Verification): Promise<OnChange[
   const done: OnChange[] = [];
   for (const command of verify.commands) {
     if (signal.aborted || blockingFailure(done.map(({ result }) => result))) break;
-    const run = { ...(await runAndUndoRewrites(verification, command)), command, flaky: [] };
-    const hasFailedTests = failedIn(run.tests).length > 0;
-    done.push(verify.baseline && hasFailedTests ? await weighFailures(verification, run, done) : run);
+    const first = await runAndUndoRewrites(verification, command);
+    const run = { ...first, command, flaky: first.flaky ?? [] };
+    done.push(
+      verify.baseline && mayHaveFailedTests(run) ? await weighFailures(verification, run, done) : run,
+    );
   }
   return done;
 }
@@ -45,56 +46,65 @@ async function weighFailures(
   first: OnChange,
   earlier: OnChange[],
 ): Promise<OnChange> {
-  const { verify, parts, bases } = verification;
+  const { verify, parts, bases, checkout, progress } = verification;
+  const { command } = first;
   const isBase = parts.head === parts.base;
   const onBase = isBase ? undefined : (await bases.of(parts.base, verify))?.runs[earlier.length];
-  const run = failuresAreOld(first, onBase) ? first : await withRetry(verification, first, earlier);
-  return { ...run, result: await excusing(verification, run, isBase ? run : onBase) };
+  let lastHadFailures = failedIn(first.tests).length > 0;
+  const run = await withRetries(first, {
+    isKnown: (name) => fails(onBase?.tests?.get(name)),
+    async again(cmd) {
+      progress(
+        `${command.name} again, to ${cmd ? "reach all its tests" : "tell flaky tests from broken ones"}`,
+      );
+      if (!(await startAfresh(checkout, parts.head, earlier))) return undefined;
+      const next = await runAndUndoRewrites(verification, { ...command, cmd: cmd ?? command.cmd });
+      if (next.tests) lastHadFailures = failedIn(next.tests).length > 0;
+      return next;
+    },
+  });
+  const compared = isBase ? run : onBase;
+  const areOld = failedIn(run.tests).every((name) => fails(compared?.tests?.get(name)));
+  if (!hasFailed(run.result))
+    return { ...run, command, result: areOld ? run.result : { ...run.result, tests_failed: true } };
+  // A run with no failed test has failed for some other reason.
+  const mayBeExcused = areOld && run.tests && (lastHadFailures || failedIn(run.tests).length > 0);
+  return {
+    ...run,
+    command,
+    result: mayBeExcused ? await excusing(verification, command, run, compared) : run.result,
+  };
 }
 
-const failuresAreOld = (run: SuiteRun, onBase: SuiteRun | undefined) =>
-  failedIn(run.tests).every((name) => fails(onBase?.tests?.get(name)));
-
-async function withRetry(
-  verification: Verification,
-  first: OnChange,
-  earlier: OnChange[],
-): Promise<OnChange> {
-  const { checkout, parts, progress } = verification;
-  const { command } = first;
-  progress(`${command.name} again, to tell flaky tests from broken ones`);
-  if (!(await startAfresh(checkout, parts.head, earlier))) return first;
-  const second = await runAndUndoRewrites(verification, command);
-  const retryFailed = failedIn(second.tests).length > 0;
-  const { run, flaky } = mergeRetry(first, second);
-  return { ...run, command, flaky, retryFailed };
-}
-
-/** Excuses a failed command if tests that are flaky or fail on the base explain all of its failure. */
+/** Excuses a command whose failed tests are all flaky or old, if it is shown that nothing else is wrong. */
 async function excusing(
   verification: Verification,
-  run: OnChange,
+  command: VerifyCommand,
+  run: SuiteRun,
   onBase: SuiteRun | undefined,
 ): Promise<CommandResult> {
-  const { result, tests, retryFailed, command } = run;
-  const areOld = failuresAreOld(run, onBase);
-  if (!hasFailed(result)) return areOld ? result : { ...result, tests_failed: true };
+  const { project, parts } = verification;
+  const { result } = run;
+  if (!run.isComplete) return { ...result, incomplete: run.gap };
+  const stillFails = failedIn(run.tests).length > 0;
+  if (stillFails && !(onBase && endsAlike(run, onBase))) return result;
 
-  const stillFails = failedIn(tests).length > 0;
-  const isExplained = stillFails ? areOld && result.exit_code === onBase?.result.exit_code : retryFailed;
-  if (!isExplained) return result;
-  const rest = await runRemainder(verification, command);
+  // Failed tests keep later steps from running, such as a linter behind `&&`.
+  const chain = await chainOf(command.cmd, filesAt(project.repository.git, parts.head));
+  if (!canRunRemainder(chain))
+    return { ...result, incomplete: "its later steps cannot be run by themselves" };
+  const cmd = remainder(chain);
+  const rest = cmd && (await runAndUndoRewrites(verification, { ...command, cmd, results: "none" })).result;
   if (rest && hasFailed(rest)) return { ...rest, cmd: result.cmd };
   return { ...result, excused: stillFails ? "base_failing" : "flaky" };
 }
 
-/** Runs the steps that failed tests kept from running, such as a linter behind `&&`. */
-async function runRemainder(
-  verification: Verification,
-  command: VerifyCommand,
-): Promise<CommandResult | undefined> {
-  const { project, parts } = verification;
-  const cmd = remainder(await chainOf(command.cmd, filesAt(project.repository.git, parts.head)));
-  if (!cmd) return undefined;
-  return (await runAndUndoRewrites(verification, { ...command, cmd, results: "none" })).result;
+/** Some frameworks exit with the number of their failures, which a fix makes smaller and a flaky test larger. */
+function endsAlike(run: SuiteRun, onBase: SuiteRun): boolean {
+  const countsFailures = ({ result, tests, flaky = [] }: SuiteRun) => {
+    const surplus = result.exit_code - failedIn(tests).length;
+    return surplus >= 0 && surplus <= flaky.length;
+  };
+  if (run.result.exit_code === onBase.result.exit_code) return true;
+  return countsFailures(run) && (countsFailures(onBase) || onBase.result.lingered === true);
 }

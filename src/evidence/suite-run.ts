@@ -1,55 +1,124 @@
 import { constants } from "node:fs";
 import { open, realpath } from "node:fs/promises";
 import { dirname, join } from "node:path";
-import type { Shell } from "../checkout/command.ts";
+import { outputOf, type Shell } from "../checkout/command.ts";
 import type { Checkout } from "../checkout/index.ts";
 import type { Command, VerifyCommand } from "../config/schema.ts";
 import { resultsSource } from "../config/schema.ts";
 import type { CommandResult } from "../records/gate-results.ts";
 import { hasFailed } from "../records/gate-results.ts";
+import { fullerCommand, whyIncomplete } from "../toolchains/commands/in-full.ts";
+import { type Chain, chainOf, isPlain, speaksOfTests } from "../toolchains/commands/test-command.ts";
 import { onlyChecks } from "../toolchains/commands/tools.ts";
 import type { Results } from "../toolchains/formats/index.ts";
 import { resultsReader, usualReports } from "../toolchains/formats/index.ts";
-import { failedIn, fails, passes } from "../toolchains/formats/tests.ts";
+import { failedIn, passes } from "../toolchains/formats/tests.ts";
+import { filesAt } from "../workspace/commit-files.ts";
 import { fileSystemTime } from "../workspace/file-trees.ts";
+import { defeatCaches, saysReplayed } from "./caches.ts";
+import { lingeringOf } from "./lingering.ts";
 
 /** One verify command's run, with its results test by test if it gave any. */
-export interface SuiteRun extends Omit<Results, "said"> {
+export interface SuiteRun extends Pick<Results, "tests" | "flaw" | "flaky"> {
   result: CommandResult;
+  /** It is shown to have reached every test of its framework. */
+  isComplete?: boolean;
+  /** Why that is not shown. */
+  gap?: string;
+  /** A command that would get further. */
+  fuller?: string;
+  /** It failed before a later step that runs tests too. */
+  leftTestsBehind?: boolean;
 }
 
 export interface CommandRun extends SuiteRun {
   command: VerifyCommand;
 }
 
+const REPLAYED = "were replayed from a cache";
 const MOST_REPORT_BYTES = 256 * 1024 * 1024;
 
-/** Runs a verify command on the files as they are, and reads its results. */
+/** Runs a verify command on the files as they are, reads its results, and asks whether they are all there. */
 export async function runSuite(
   checkout: Checkout,
   command: VerifyCommand,
   shell = checkout.shell,
 ): Promise<SuiteRun> {
   const { project, worktree } = checkout;
+  const chain = await chainOf(
+    command.cmd,
+    filesAt(project.repository.git, worktree.commit ?? project.baseCommit),
+  );
+  const { result, results } = await runAndRead(checkout, { command, chain, shell });
+  const output = outputOf(result);
+  if (results.said) result.stdout_excerpt = project.redact(results.said);
+  if (saysReplayed(output)) return { result, flaw: REPLAYED, gap: `its results ${REPLAYED}` };
+
+  // Only an exit code of the framework's own can vouch for it.
+  if (!hasFailed(result) && isPlain(chain.step) && chain.after.length === 0) mergeRepeats(results);
+  const { tests, flaw, flaky } = results;
+  // We ended it only after its last result.
+  const exitCode = result.lingered ? Math.min(failedIn(tests).length, 1) : result.exit_code;
+  const gap = whyIncomplete(chain, results, { exitCode, output });
+  const stoppedAtFailure = failedIn(tests).length > 0 || (flaw && hasFailed(result) && !result.timed_out);
+  return {
+    result,
+    tests,
+    flaw,
+    flaky,
+    isComplete: gap === undefined,
+    gap: gap && project.redact(gap),
+    fuller: gap && stoppedAtFailure ? fullerCommand(chain, results) : undefined,
+    leftTestsBehind: hasFailed(result) && chain.after.some(speaksOfTests),
+  };
+}
+
+async function runAndRead(
+  { worktree }: Checkout,
+  { command, chain, shell }: { command: VerifyCommand; chain: Chain; shell: Shell },
+): Promise<{ result: CommandResult; results: Results }> {
   const { format, files } = resultsSource(command);
   const root = await realpath(worktree.path);
   const reports = files.length > 0 ? files : usualReports(format);
+  const variables = await defeatCaches(worktree);
   const since = reports.length > 0 ? await fileSystemTime(dirname(worktree.path)) : 0;
   const reader = resultsReader(root, files.length > 0 ? "none" : format);
   const streams = { stdout: reader.stream(), stderr: reader.stream() };
-  const result = await shell(command, { onOutput: (stream, chunk) => streams[stream].push(chunk) });
+  const result = await shell(command, {
+    variables,
+    lingers: lingeringOf(chain, reader),
+    onOutput: (stream, chunk) => streams[stream].push(chunk),
+  });
   for (const stream of Object.values(streams)) stream.flush();
 
   const printed = reader.end();
   const looksInFiles = reports.length > 0 && !printed.tests && !printed.flaw;
-  const { said, ...found } = looksInFiles
+  const results = looksInFiles
     ? await readReports(root, await worktree.filesMatching(reports), since)
     : printed;
-  if (said) result.stdout_excerpt = project.redact(said);
-  if (result.timed_out) return { result, flaw: found.tests || found.flaw ? "were cut off" : undefined };
+  const { tests, flaw, said } = results;
+  if (result.timed_out)
+    return { result, results: { said, flaw: tests || flaw ? "were cut off" : undefined } };
   const isOwed = command.results !== undefined && format !== "none";
-  if (isOwed && !found.tests && !found.flaw) return { result, flaw: "are missing" };
-  return { result, ...found };
+  if (isOwed && !tests && !flaw) return { result, results: { flaw: "are missing" } };
+  return { result, results };
+}
+
+/**
+ * Two tests may share a title. But a framework that lists one as failed and then as passed, and exits with 0, has tried
+ * the same test again.
+ */
+function mergeRepeats(results: Results): void {
+  const { tests } = results;
+  if (!tests) return;
+  for (const name of failedIn(tests)) {
+    const repeats: string[] = [];
+    while (tests.has(`${name} (${repeats.length + 2})`)) repeats.push(`${name} (${repeats.length + 2})`);
+    if (!passes(tests.get(repeats.at(-1) ?? name))) continue;
+    for (const repeat of repeats) tests.delete(repeat);
+    tests.set(name, "passed");
+    results.flaky = [...(results.flaky ?? []), name];
+  }
 }
 
 /** Those of the earlier commands that may have built something for a later one. */
@@ -102,21 +171,4 @@ async function readReports(root: string, paths: string[], since: number): Promis
   }
   const found = reader.end();
   return !found.tests && !found.flaw && stale ? { flaw: "are stale: the command did not write them" } : found;
-}
-
-/** Two runs of the same code as one. A test that failed in only one of them is flaky, and counts as passed. */
-export function mergeRetry(first: SuiteRun, second: SuiteRun): { run: SuiteRun; flaky: string[] } {
-  const [before, again] = [first.tests, second.tests];
-  if (!before || !again) return { run: first, flaky: [] };
-  // A file that could not load is listed under its own name only while it cannot.
-  const hasLoaded = (name: string) =>
-    before.get(name) === "cannot_load" && !again.has(name) && !hasFailed(second.result);
-  const flaky = [
-    ...failedIn(before).filter((name) => passes(again.get(name)) || hasLoaded(name)),
-    ...failedIn(again).filter((name) => passes(before.get(name))),
-  ];
-  // A failure that the second run did not get to still stands.
-  for (const name of failedIn(before)) if (!fails(again.get(name))) again.set(name, "failed");
-  for (const name of flaky) again.set(name, "passed");
-  return { run: second, flaky };
 }

@@ -68,12 +68,12 @@ export function withOutcome(
   run: SuiteRun,
   { known, isBuilt = true }: { known?: Tests; isBuilt?: boolean },
 ): TrialResult {
-  const { result, tests, stoppedEarly } = run;
+  const { result, tests, isComplete } = run;
   if (result.timed_out) return { ...run, outcome: "timed_out" };
   if (tests) {
     const isLost = [...tests].some(([name, status]) => status === "cannot_load" && !fails(known?.get(name)));
     if (isLost) return { ...run, outcome: "could_not_load" };
-    return stoppedEarly ? { ...run, outcome: "incomplete" } : { ...run, tests, outcome: "complete" };
+    return isComplete ? { ...run, tests, outcome: "complete" } : { ...run, outcome: "incomplete" };
   }
   const output = outputOf(result);
   const isBroken = !isBuilt || saysDoesNotLoad(output) || saysDoesNotParse(output);

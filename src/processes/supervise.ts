@@ -18,6 +18,8 @@ export interface Supervision {
   stallMs?: number;
   /** Silence is no stall while this holds. */
   isBusy?(): boolean;
+  /** Is asked every second. Once it holds, the process has done its work and only fails to exit: that is a stall. */
+  lingers?(pid: number): boolean;
   signal: AbortSignal;
   /** Hands over the terminal. The process stays in our group, since only that one may read the keyboard. */
   interactive?: boolean;
@@ -34,6 +36,7 @@ export interface Supervised {
 }
 
 const GRACE_MS = 1000;
+const ASK_EVERY_MS = 1000;
 const DRAIN_MS = 500;
 /** Node fires a longer timer at once. */
 const LONGEST_TIMER_MS = 2 ** 31 - 1;
@@ -90,6 +93,9 @@ function watchOver(child: ChildProcess, job: Supervision) {
           Math.min(job.stallMs, LONGEST_TIMER_MS),
         )
       : undefined;
+  const asking = setInterval(() => {
+    if (child.pid && job.lingers?.(child.pid)) stop("stall");
+  }, ASK_EVERY_MS);
   const abort = () => stop("abort");
   job.signal.addEventListener("abort", abort);
 
@@ -114,6 +120,7 @@ function watchOver(child: ChildProcess, job: Supervision) {
 
   const release = () => {
     clearTimeout(deadline);
+    clearInterval(asking);
     clearTimeout(silence);
     silence = undefined;
     job.signal.removeEventListener("abort", abort);

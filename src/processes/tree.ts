@@ -1,4 +1,5 @@
-import { readdirSync, readFileSync } from "node:fs";
+import { execFileSync } from "node:child_process";
+import { existsSync, readdirSync, readFileSync } from "node:fs";
 
 /**
  * Every process under `pid`, where the system lists them (Linux). Both engines start shell commands in
@@ -16,6 +17,19 @@ function childrenOf(pid: number): number[] {
     .flatMap((id) => unlessGone(() => readFileSync(`/proc/${pid}/task/${id}/children`, "utf8").split(" ")))
     .map(Number)
     .filter((child) => child > 0);
+}
+
+/** The arguments of `pid` and of each process under it. Where the system does not list those, of each in its group. */
+export function argumentsUnder(pid: number): string[][] {
+  if (existsSync("/proc/self/cmdline"))
+    return [pid, ...descendantsOf(pid)].map(
+      (each) => unlessGone(() => readFileSync(`/proc/${each}/cmdline`, "utf8").split("\0")) ?? [],
+    );
+  const listed = unlessGone(() =>
+    execFileSync("/bin/ps", ["-Aww", "-o", "pgid=,args="], { encoding: "utf8" }),
+  );
+  const rows = (listed ?? "").split("\n").map((line) => line.trim().split(/\s+/));
+  return rows.filter(([group]) => Number(group) === pid).map((row) => row.slice(1));
 }
 
 /** Signals a process, or a group by its negative id, and says whether it was there. */

@@ -28,6 +28,10 @@ export const commandResult = z.object({
   excused: z.enum(["flaky", "base_failing"]).optional(),
   /** It exited with 0 although tests failed that do not on the base. */
   tests_failed: z.boolean().optional(),
+  /** Its framework gave its last result and did not exit, so it was ended. */
+  lingered: z.boolean().optional(),
+  /** Why old or flaky failures could not be excused: the run is not shown to have reached all its tests and steps. */
+  incomplete: z.string().optional(),
 });
 
 export const scopeBlock = z.object({ allow: paths, deny: paths, diagnostics: z.array(z.string()) });
@@ -146,6 +150,8 @@ export const evidence = z.object({
   suite: suiteTotals.optional(),
   mutants: z.array(mutant).optional(),
   reproduction: reproduction.optional(),
+  /** The tests that fail with the change and were not seen to fail without it, new ones included. */
+  newly_failing: paths.optional(),
   /** What is held against the change for want of proof. */
   unproven: z.array(z.string()).optional(),
   /** For a failed verify command, by name: whether it fails on the base too. */

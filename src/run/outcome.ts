@@ -1,6 +1,6 @@
 import { howItFailed, outputOf } from "../checkout/command.ts";
 import type { Mode } from "../config/modes.ts";
-import type { CommandResult, Verdict } from "../records/gate-results.ts";
+import type { CommandResult, Evidence, Verdict } from "../records/gate-results.ts";
 import { blockingFailure } from "../records/gate-results.ts";
 import type { RunRecord } from "../records/schema.ts";
 import { readSummary } from "../report/index.ts";
@@ -44,6 +44,26 @@ const clean = (result: Outcome["result"], verdict: Verdict): Outcome => ({
   categories: [],
   error: null,
 });
+
+function whyVerifyFailed(command: CommandResult, { fails_on_base, newly_failing }: Evidence) {
+  const failed = `The verify command ${codeSpan(command.name)} ${howItFailed(command)}.`;
+  if (command.incomplete)
+    return {
+      message: `${failed} The tests that failed are flaky or fail on the base too, but others may not have run: ${command.incomplete}.`,
+      remedy: "Mend those tests first, or let the verify command start the test framework itself.",
+    };
+  const remedy = "Stage guidance on the failure.";
+  if (!fails_on_base?.[command.name]) return { message: failed, remedy };
+  if (!newly_failing)
+    return {
+      message: failed,
+      remedy: "It fails on the base too: fix that first, or stage guidance to fix it here.",
+    };
+  return {
+    message: `${failed} These tests fail, and were not seen to on the base: ${listed(newly_failing)}.`,
+    remedy,
+  };
+}
 
 /** The result table. The first row that applies decides. */
 function decide(attempt: Attempt, mode: Mode): Outcome {
@@ -99,16 +119,8 @@ function decide(attempt: Attempt, mode: Mode): Outcome {
   }
   const command = blockingFailure(attempt.verification);
   if (command) {
-    const { fails_on_base, tests } = attempt.evidence;
-    const onBase = fails_on_base?.[command.name] && !tests?.broken.length;
-    const remedy = onBase
-      ? "It fails on the base too: fix that first, or stage guidance to fix it here."
-      : "Stage guidance on the failure.";
-    return failed(
-      "verification_failed",
-      `The verify command ${codeSpan(command.name)} ${howItFailed(command)}.`,
-      remedy,
-    );
+    const { message, remedy } = whyVerifyFailed(command, attempt.evidence);
+    return failed("verification_failed", message, remedy);
   }
   if (statusOf(attempt) === "blocked") {
     return partial(

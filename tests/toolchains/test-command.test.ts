@@ -1,6 +1,11 @@
 import { expect, test } from "vitest";
 import { withResults } from "../../src/init/with-results.ts";
-import { chainOf, remainder, selecting } from "../../src/toolchains/commands/test-command.ts";
+import {
+  canRunRemainder,
+  chainOf,
+  remainder,
+  selecting,
+} from "../../src/toolchains/commands/test-command.ts";
 
 const withScripts = (scripts) => ({ read: async () => JSON.stringify({ scripts }) });
 const path = 'export PATH="$PWD/node_modules/.bin:$PATH"';
@@ -22,8 +27,33 @@ test.each([
   ["jest # it's quick", {}, "jest 'test/a.test.js'"],
   ["node --test | tee log", {}, undefined],
   ["make test", {}, undefined],
+  [
+    "npm test",
+    { test: "export FORMAT=json && node packages/eslint-plugin/build.js && mocha" },
+    `${path} && export FORMAT=json && node packages/eslint-plugin/build.js && mocha 'test/a.test.js'`,
+  ],
 ])("%s with %j runs one file as %s", async (cmd, scripts, expected) => {
   expect(selecting(await chainOf(cmd, withScripts(scripts)), ["test/a.test.js"])).toBe(expected);
+});
+
+test.each(["packages/eslint-plugin", "packages/jest"])("the step that enters %s is kept", async (folder) => {
+  const chain = await chainOf(`cd ${folder} && mocha`, withScripts({}));
+  expect(selecting(chain, [`${folder}/test/a.js`])).toBe(`cd ${folder} && mocha 'test/a.js'`);
+});
+
+test("a script's cd does not move the steps behind that script", async () => {
+  const chain = await chainOf("npm test && size", withScripts({ test: "cd web && jest" }));
+  expect(remainder(chain)).toBe(`folder0="$PWD" && ${path} && cd web && cd "$folder0" && size`);
+});
+
+test.each([
+  ["node check.js $DIR", true],
+  ["node check.js $npm_package_version", false],
+  ["if [ -d dist ]; then size; fi", false],
+])("whether %s can be run without its script: %s", async (step, expected) => {
+  expect(canRunRemainder(await chainOf("npm test", withScripts({ test: `mocha && ${step}` })))).toBe(
+    expected,
+  );
 });
 
 test("the steps behind a script's framework are found", async () => {

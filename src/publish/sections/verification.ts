@@ -1,11 +1,20 @@
-import { type CommandResult, hasFailed } from "../../records/gate-results.ts";
+import { type CommandResult, type Evidence, hasFailed } from "../../records/gate-results.ts";
 import { fence } from "../../text/fence.ts";
 import { code, duration, paragraphs, type Section, table } from "../format.ts";
 
 const OUTPUT_TAIL = 1500;
 
-const ending = (command: CommandResult) =>
-  command.timed_out ? `timed out after ${duration(command.timeout_ms)}` : `exited with ${command.exit_code}`;
+function ending({ timed_out, timeout_ms, lingered, exit_code }: CommandResult): string {
+  if (timed_out) return `timed out after ${duration(timeout_ms)}`;
+  return lingered ? "did not exit after its last test" : `exited with ${exit_code}`;
+}
+
+function comparedToBase({ name }: CommandResult, { fails_on_base = {}, newly_failing }: Evidence): string {
+  if (!Object.hasOwn(fails_on_base, name)) return "";
+  if (!fails_on_base[name]) return " It passes on the base.";
+  if (newly_failing) return " It fails on the base too, but some tests were not seen to fail there.";
+  return " It fails on the base too, so the change may not be the cause.";
+}
 
 export const failedCommands: Section = ({ verification, bot }) =>
   paragraphs(
@@ -13,11 +22,7 @@ export const failedCommands: Section = ({ verification, bot }) =>
       .filter(hasFailed)
       .slice(0, 5)
       .map((command) => {
-        const onBase = Object.hasOwn(bot.fails_on_base, command.name)
-          ? bot.fails_on_base[command.name]
-            ? " It fails on the base too, so the change may not be the cause."
-            : " It passes on the base."
-          : "";
+        const onBase = comparedToBase(command, bot);
         const output = [command.stdout_excerpt, command.stderr_excerpt]
           .map((text) => text.trimEnd().slice(-OUTPUT_TAIL))
           .filter(Boolean)

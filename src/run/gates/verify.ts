@@ -109,6 +109,7 @@ async function verify(work: Work, earlier: Attempt, checkout: Checkout): Promise
   const failure = blockingFailure(commands);
   const needsProof = !failure && config.verify.requireProof && commands.length > 0;
   const unproven = needsProof ? whyUnproven(modeToProve(work), found, earlier.change.weakened) : [];
+  if (!failure) unproven.unshift(...found.unearned);
   const asksForProof = unproven.length > 0 && !earlier.details.proof_asked && earlier.round < roundsOf(work);
 
   const complaints: Complaint[] = [];
@@ -119,6 +120,7 @@ async function verify(work: Work, earlier: Attempt, checkout: Checkout): Promise
     suite: found.suite,
     mutants: found.planted?.mutants,
     fails_on_base: found.failsOnBase,
+    newly_failing: found.failing.length > 0 ? found.failing : undefined,
     unproven: unproven.length > 0 ? unproven : undefined,
     reproduction: failure ? undefined : await reproduceOnChange(work, checkout),
   };

@@ -81,8 +81,13 @@ export function writtenOut(steps: string[], scripts: PackageScripts): WrittenSte
   function writeStep(text: string, depth: number, forwarding?: Forwarding): WrittenStep[] {
     const { variables = "", manager = "", name = "", rest = "" } = SCRIPT_CALL.exec(text)?.groups ?? {};
     const script = scripts.get(name);
-    if (script === undefined || depth > DEEPEST_CALL) return [{ text, forwarding }];
+    // `npm test --workspaces` runs the scripts of other packages.
+    const isOwn = !WORKSPACE_FLAG.test(text.split(" -- ")[0] ?? "") || manager !== "npm";
+    if (script === undefined || !isOwn || depth > DEEPEST_CALL) return [{ text, forwarding }];
+    // A script's `cd` ends with the script.
+    const moves = sequenceOf(script).some((step) => step.startsWith("cd "));
     return [
+      ...(moves ? [{ text: `folder${depth}="$PWD"` }] : []),
       { text: `export ${variables}PATH="$PWD/node_modules/.bin:$PATH"` },
       ...writeSteps(sequenceOf(scripts.get(`pre${name}`)), depth + 1),
       ...writeSteps(
@@ -90,6 +95,7 @@ export function writtenOut(steps: string[], scripts: PackageScripts): WrittenSte
         depth + 1,
         forwarding && forwardedBy(manager, text, forwarding),
       ),
+      ...(moves ? [{ text: `cd "$folder${depth}"` }] : []),
       ...writeSteps(sequenceOf(scripts.get(`post${name}`)), depth + 1),
     ];
   }

@@ -51,12 +51,22 @@ function folderEnteredBy(step = ""): string | undefined {
 function testStepAmong(steps: string[]): number {
   const known = steps.findIndex(frameworkOf);
   if (known >= 0) return known;
-  const likely = steps.findLastIndex((step) => /test|spec|tap\b/i.test(step) && !onlyChecks(step));
+  const likely = steps.findLastIndex(speaksOfTests);
   return likely >= 0 ? likely : steps.length - 1;
 }
 
+/** `cd web`, `export CI=1`, `PORT=80` or `. ./env.sh` */
+const SETS_THE_SCENE = /^(?:(?:cd|export|unset|set|source|\.) |\w+=(?:"[^"]*"|'[^']*'|\$\(.*\)|\S*)$)/;
+
+const setsTheScene = (step: string) => SETS_THE_SCENE.test(step);
+/** A folder's name says nothing of what a step does, as in `node packages/eslint-plugin/build.js`. */
+const isCheck = (step: string) => !setsTheScene(step) && onlyChecks(step.replace(/[^\s=]*\//g, ""));
+
+export const speaksOfTests = (step: string) =>
+  /test|spec|tap\b/i.test(step) && !setsTheScene(step) && !isCheck(step);
+
 /** False if a step has a pipe, a redirection, a substitution, a group or a `--`, which added arguments would follow. */
-function isPlain(step: string): boolean {
+export function isPlain(step: string): boolean {
   const unquoted = step.replace(/'[^']*'|"[^"]*"/g, "");
   return !/[|<>`(){}]| -- /.test(unquoted);
 }
@@ -73,7 +83,7 @@ export function selecting({ folder, before, step, framework }: Chain, paths: str
   const kept = withoutTestPaths(step.slice(end), selection);
   const chosen = selection.argumentsFor?.(files) ?? files.map(notLikeAFlag);
   const run = [step.slice(0, end), ...kept, ...chosen.map(shellWord)].join(" ");
-  return [...before.filter((each) => !onlyChecks(each)), run].join(" && ");
+  return [...before.filter((each) => !isCheck(each)), run].join(" && ");
 }
 
 const notLikeAFlag = (path: string) => (path.startsWith("-") ? `./${path}` : path);
@@ -86,18 +96,22 @@ function withoutTestPaths(args: string, { switches, keepsOperands }: Selection):
   return words.filter((word, at) => word.startsWith("-") || takesValue(words[at - 1]));
 }
 
-/** The steps that a failed test kept from running, as a command of their own. */
+/** The steps that a failed test kept from running, as a command of their own. See `canRunRemainder`. */
 export function remainder({ before, after }: Chain): string | undefined {
-  const steps = after.filter(standsAlone);
-  if (steps.length === 0) return undefined;
-  const surroundings = before.filter((step) => step.startsWith("cd ") || step.startsWith("export "));
-  return [...surroundings, ...steps].join(" && ");
+  // An `exit` only hands on the code of the tests.
+  const steps = after.filter((step) => !/^exit\b/.test(step));
+  if (steps.every(setsTheScene)) return undefined;
+  return [...before.filter(setsTheScene), ...steps].join(" && ");
 }
 
-/** False for a step that needs the earlier ones: it reads a variable, exits, or closes a block. */
-function standsAlone(step: string): boolean {
-  if (step.startsWith("export ")) return true;
-  return !step.includes("$") && !/^(?:exit|fi|done|[})])/.test(step);
+/** `fi`, `done`, `}` or the `lint)` of `(cd web && jest && lint)` */
+const PART_OF_A_BLOCK = /^(?:(?:if|then|elif|else|fi|for|while|do|done|case|esac)\b|[{}]|[^(]*\)$|\([^)]*$)/;
+/** `$npm_package_version`, which only the package manager sets. */
+const MANAGERS_VARIABLE = /\$\{?(?:npm_|INIT_CWD)/;
+
+/** False if a later step means something else once it is taken out of its script. */
+export function canRunRemainder({ after }: Chain): boolean {
+  return !after.some((step) => PART_OF_A_BLOCK.test(step) || MANAGERS_VARIABLE.test(step));
 }
 
 /**

@@ -8,6 +8,8 @@ export interface Tool {
   settings?: string[];
   /** The files that it takes command lines from, unless `-f` names another. */
   taskFiles?: string[];
+  /** It runs tasks of several steps, which are not written as command lines. */
+  hasTasks?: boolean;
   /** The file that one of its long options names holds command lines too. */
   optionNamesTaskFile?: boolean;
   /** Its operands name package scripts. */
@@ -59,9 +61,9 @@ const tools = new Map<string, Tool>(
     make: { taskFiles: ["Makefile", "makefile", "GNUmakefile"], optionNamesTaskFile: true },
     just: { taskFiles: ["justfile", "Justfile", ".justfile"] },
     task: { taskFiles: ["Taskfile.yml", "Taskfile.yaml"] },
-    tox: { settings: ["tox.ini"] },
-    nox: { settings: ["noxfile.py"] },
-    rake: { settings: ["Rakefile"] },
+    tox: { settings: ["tox.ini"], hasTasks: true },
+    nox: { settings: ["noxfile.py"], hasTasks: true },
+    rake: { settings: ["Rakefile"], hasTasks: true },
 
     eslint: { settings: scriptSettings("eslint.config") },
     biome: { settings: ["biome.json", "biome.jsonc"] },

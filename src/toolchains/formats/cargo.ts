@@ -1,5 +1,5 @@
 import type { Ending, Format, Reader } from "./format.ts";
-import type { Tally } from "./tally.ts";
+import { MOST_TESTS, type Tally } from "./tally.ts";
 import type { Status } from "./tests.ts";
 
 /** `running 3 tests` */
@@ -8,53 +8,88 @@ const OPENING = /^running (\d+) tests?$/;
 const RESULT = /^test (.+?) \.\.\. (ok|FAILED|ignored)\b/;
 /** A documentation test is named by its line, which any edit above it moves. */
 const UNSTEADY_PART = / \(line \d+\)| - should panic$/g;
-/** Follows each target that failed. */
-const TARGET_FAILED = /^error: (?:doc)?test failed, to rerun/;
 /** Comes last if Cargo went on to the other targets. */
 const ALL_TARGETS_RAN = /^error: \d+ targets? failed/;
+
+/** `test result: FAILED. 2 passed; 1 failed; 0 ignored; 0 measured` */
+const TOTALS = /^test result: (?:\w+\. (\d+) passed; (\d+) failed;)?/;
+/** `cart::adds`, or the `src/lib.rs - sum` of a documentation test. What trybuild prints is a bare path. */
+const NAME_OF_A_TEST = /^[\p{L}\p{N}_:#]+$| - /u;
 
 const STATUSES: Record<string, Status> = { ok: "passed", FAILED: "failed" };
 
 /** What `cargo test` prints. */
 export const cargo: Format = {
   name: "cargo",
-  signs: [/^running \d/, /^test /, TARGET_FAILED, ALL_TARGETS_RAN],
+  signs: [/^running \d/, /^test /, /^failures:/, ALL_TARGETS_RAN],
   reader: (tally) => new CargoReader(tally),
 };
 
+/** One test program, such as a library's unit tests. */
+interface Target {
+  /** The results come on the stream that opened it. The other one holds only what tests print. */
+  stream: number;
+  announced: number;
+  results: { name: string; status: Status }[];
+  /** The results are over, and what the failed tests printed is being shown. */
+  isExplaining: boolean;
+}
+
 class CargoReader implements Reader {
   private readonly tally: Tally;
-  /** How many results the running target still owes. Undefined between targets. */
-  private due: number | undefined;
+  /** Undefined between targets. */
+  private target: Target | undefined;
   private seen = false;
   private isCut = false;
+  private hasFailure = false;
+  private allTargetsRan = false;
 
   constructor(tally: Tally) {
     this.tally = tally;
   }
 
-  line(text: string): void {
+  line(text: string, stream: number): void {
+    if (ALL_TARGETS_RAN.test(text)) this.allTargetsRan = true;
+    const { target } = this;
+    if (target && target.stream !== stream) return;
     const count = OPENING.exec(text)?.[1];
-    const [, name, word = ""] = RESULT.exec(text) ?? [];
-    if (count) {
-      if (this.due !== undefined) this.isCut = true;
-      this.due = Number(count);
+    if (count && !target?.isExplaining) {
+      if (target) this.isCut = true;
+      this.target = { stream, announced: Number(count), results: [], isExplaining: false };
       this.seen = true;
-    } else if (name && this.due) {
-      this.due -= 1;
-      this.tally.add([name.replace(UNSTEADY_PART, "")], STATUSES[word] ?? "skipped");
-    } else if (text.startsWith("test result: ")) {
-      if (this.due !== 0) this.isCut = true;
-      this.due = undefined;
-    } else if (TARGET_FAILED.test(text)) {
-      this.tally.stoppedEarly = true;
-    } else if (ALL_TARGETS_RAN.test(text)) {
-      this.tally.stoppedEarly = false;
+    } else if (target) {
+      this.take(target, text);
     }
   }
 
   end(): Ending {
     if (!this.seen) return undefined;
-    return this.isCut || this.due !== undefined ? "cut off" : "whole";
+    if (this.hasFailure && !this.allTargetsRan) this.tally.gap = "Cargo did not go on after a target failed";
+    return this.isCut || this.target ? "cut off" : "whole";
+  }
+
+  private take(target: Target, text: string): void {
+    const totals = TOTALS.exec(text);
+    const [, name, word = ""] = RESULT.exec(text) ?? [];
+    if (totals) this.close(target, totals[2]);
+    else if (text === "failures:") target.isExplaining = true;
+    else if (name && !target.isExplaining && target.results.length <= MOST_TESTS)
+      target.results.push({
+        name: this.tally.nameToKeep([name.replace(UNSTEADY_PART, "")]),
+        status: STATUSES[word] ?? "skipped",
+      });
+  }
+
+  /** The counts tell whether a test has printed lines that look like results. */
+  private close({ announced, results }: Target, failures: string | undefined): void {
+    const own =
+      results.length > announced ? results.filter(({ name }) => NAME_OF_A_TEST.test(name)) : results;
+    const failed = own.filter(({ status }) => status === "failed").length;
+    if (failed > 0) this.hasFailure = true;
+    if (own.length < announced) this.isCut = true;
+    else if (own.length > announced || failed !== Number(failures ?? failed))
+      this.tally.flaw = "are mixed with lines that a test printed";
+    for (const { name, status } of own) this.tally.add([name], status);
+    this.target = undefined;
   }
 }

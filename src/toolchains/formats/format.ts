@@ -15,9 +15,12 @@ export interface Format {
 
 /** Adds the tests on the lines of its format to the tally, and passes over all other lines. */
 export interface Reader {
-  line(text: string): void;
+  /** `stream` tells apart the streams that the lines come from. */
+  line(text: string, stream: number): void;
   /** True while lines without a sign matter too, as inside a document or an error message. */
   needsEveryLine?(): boolean;
+  /** True once the framework has given its last result, although its process may go on. */
+  hasLastResult?(): boolean;
   end(): Ending;
 }
 

@@ -2,6 +2,7 @@ import * as z from "zod";
 import { jsonObject } from "../../text/lines.ts";
 import type { Ending, Format, Reader } from "./format.ts";
 import type { Tally } from "./tally.ts";
+import type { Status } from "./tests.ts";
 
 const event = z.object({
   Action: z.string(),
@@ -14,6 +15,8 @@ type Event = z.infer<typeof event>;
 
 /** `FAIL\texample.com/sum [build failed]`, which before Go 1.24 is not JSON. */
 const NOT_BUILT = /^FAIL\t(\S+) \[(?:build|setup) failed\]/;
+const VERDICT = /^(?:PASS|FAIL)\n$/;
+const PANIC = /^panic: /m;
 const ENDING_ACTIONS = ["pass", "fail", "skip"];
 const MOST_PRINTED = 2000;
 
@@ -24,7 +27,12 @@ interface Package {
   running: Map<string, string>;
   /** For each test with finished subtests, whether one of those failed. */
   subtestFailed: Map<string, boolean>;
-  hasFailedTest: boolean;
+  /** The latest test that failed by itself, and not through a subtest. */
+  lastFailed?: string;
+  /** That test panicked. */
+  hasPanicked?: boolean;
+  /** Its test program printed the `PASS` or `FAIL` that follows its last test. */
+  hasFinished?: boolean;
 }
 
 /** `go test -json`. */
@@ -37,6 +45,8 @@ export const go: Format = {
 class GoReader implements Reader {
   private readonly tally: Tally;
   private readonly packages = new Map<string, Package>();
+  /** The names that failed tests were given. No two tests of a package share a name, so a second result is a retry. */
+  private readonly failures = new Map<string, string>();
   private seen = false;
 
   constructor(tally: Tally) {
@@ -63,6 +73,8 @@ class GoReader implements Reader {
     const owner = this.packageNamed(name);
     const printed = owner.running.get(test) ?? "";
     if (!ENDING_ACTIONS.includes(action)) {
+      if (VERDICT.test(output)) owner.hasFinished = true;
+      if (action === "run") owner.hasFinished = false;
       const isRunning = action === "run" || !test || owner.running.has(test);
       if (isRunning) owner.running.set(test, (printed + output).slice(-MOST_PRINTED));
       return;
@@ -71,38 +83,66 @@ class GoReader implements Reader {
     if (action === "fail") this.tally.say(printed);
     if (!test) {
       if (action === "fail") this.failPackage(owner);
+      else if (unfinishedIn(owner).length > 0) this.tally.gap = `${name} exited in the middle of a test`;
       this.packages.delete(name);
       return;
     }
-    if (action === "fail" && /^panic: /m.test(printed)) this.tally.stoppedEarly = true;
+    if (action === "fail" && PANIC.test(printed)) owner.hasPanicked = true;
     this.endTest(owner, test, action);
   }
 
   private packageNamed(name: string): Package {
     const known = this.packages.get(name);
     if (known) return known;
-    const started: Package = { name, running: new Map(), subtestFailed: new Map(), hasFailedTest: false };
+    const started: Package = { name, running: new Map(), subtestFailed: new Map() };
     this.packages.set(name, started);
     return started;
   }
 
-  private failPackage({ name, running, hasFailedTest }: Package): void {
-    // A test that was running when its package died is what killed it.
-    const unfinished = [...running.keys()].filter((test) => !test.startsWith("Benchmark"));
-    for (const test of unfinished) this.tally.add([name, test], "failed");
-    if (!hasFailedTest && unfinished.length === 0) this.tally.add([name], "cannot_load");
+  private failPackage(owner: Package): void {
+    const { name, lastFailed, hasPanicked, hasFinished } = owner;
+    // Unless one is known to have panicked, a test that was running when its package died is what killed it.
+    const suspects = hasPanicked ? [] : unfinishedIn(owner);
+    for (const test of suspects) this.tally.add([name, test], "failed");
+    if (!lastFailed && suspects.length === 0) this.tally.add([name], "cannot_load");
+    else if (!hasFinished) this.noteDeath(name, hasPanicked && lastFailed ? [lastFailed] : suspects);
+  }
+
+  private noteDeath(name: string, suspects: string[]): void {
+    const innermost = suspects.filter((test) => !suspects.some((other) => other.startsWith(`${test}/`)));
+    // A test can only be left out by its name, which would also hit a namesake in another package that died.
+    const isOnlyOne = innermost.length === 1 && this.tally.gap === undefined;
+    this.tally.fatalTest = isOnlyOne ? innermost[0] : undefined;
+    this.tally.gap = `${name} died before its last test`;
   }
 
   private endTest(owner: Package, test: string, action: string): void {
     const failed = action === "fail";
-    if (failed) owner.hasFailedTest = true;
     const parent = test.slice(0, Math.max(test.lastIndexOf("/"), 0));
     if (parent) owner.subtestFailed.set(parent, owner.subtestFailed.get(parent) || failed);
     // The failure is counted once, for the subtest.
     if (owner.subtestFailed.get(test)) return;
-    const parts = [owner.name, test];
-    if (failed) this.tally.add(parts, "failed");
-    else if (action === "skip") this.tally.add(parts, "skipped");
-    else this.tally.add(parts, owner.subtestFailed.has(test) ? "group" : "passed");
+    if (failed) owner.lastFailed = test;
+
+    const status = statusOf(action, owner.subtestFailed.has(test));
+    const id = `${owner.name} ${test}`;
+    const earlier = this.failures.get(id);
+    if (earlier) {
+      this.tally.addTry(earlier, status);
+      return;
+    }
+    const added = this.tally.add([owner.name, test], status);
+    if (failed) this.failures.set(id, added);
   }
+}
+
+function statusOf(action: string, hasSubtests: boolean): Status {
+  if (action === "fail") return "failed";
+  if (action === "skip") return "skipped";
+  return hasSubtests ? "group" : "passed";
+}
+
+/** A benchmark is never reported as ended. */
+function unfinishedIn({ running }: Package): string[] {
+  return [...running.keys()].filter((test) => test !== "" && !test.startsWith("Benchmark"));
 }

@@ -2,7 +2,7 @@ import { stripVTControlCharacters } from "node:util";
 import type { ResultFormat } from "../../config/schema.ts";
 import { lineSplitter } from "../../text/lines.ts";
 import { cargo } from "./cargo.ts";
-import type { Format } from "./format.ts";
+import type { Format, Reader } from "./format.ts";
 import { go } from "./go.ts";
 import { jest } from "./jest.ts";
 import { junit } from "./junit.ts";
@@ -10,7 +10,8 @@ import { nodeSpec } from "./node-spec.ts";
 import { signTest } from "./signs.ts";
 import { Tally } from "./tally.ts";
 import { tap } from "./tap.ts";
-import type { Tests } from "./tests.ts";
+import { MAY_OPEN_TASK, OPENS_TASK, splitAtPrefix } from "./task-lines.ts";
+import { failedIn, type Tests } from "./tests.ts";
 import { unittest } from "./unittest.ts";
 
 /** What each value of a command's `results` key stands for. */
@@ -36,34 +37,97 @@ export function usualReports(format: ResultFormat | undefined): string[] {
 /** A whole report can stand on one line. */
 const LONGEST_LINE = 64 * 1024 * 1024;
 
-export interface Results {
+/** More would not be the packages of one repository. */
+const MOST_TASKS = 5000;
+
+export interface Results extends Partial<Pick<Tally, "gap" | "fatalTest" | "wentOn" | "said">> {
   /** Undefined unless the results are whole. */
   tests?: Tests;
   /** What is wrong with them, to follow "The results". */
   flaw?: string;
-  stoppedEarly?: boolean;
-  said?: string;
+  /** The tests that both failed and passed. They count as passed. */
+  flaky?: string[];
 }
 
 /** Reads tests from any number of streams of text, in the given format or in any that it recognises. */
 export function resultsReader(root: string, format?: ResultFormat) {
-  const tally = new Tally(root);
   const expected = format ? formatsByKey[format] : formats;
-  const readers = expected.map(({ reader }) => reader(tally));
+  const own = new Source(root, expected);
+  const tasks = new Map<string, Source>();
   const hasSign = signTest(expected);
-  const canSkip = (lines: string) => !readers.some((reader) => reader.needsEveryLine?.()) && !hasSign(lines);
-  const take = (line: string) => {
+  let streams = 0;
+
+  function canSkip(lines: string): boolean {
+    if (expected.length === 0) return true;
+    return tasks.size === 0 && !own.needsEveryLine() && !hasSign(lines) && !MAY_OPEN_TASK.test(lines);
+  }
+  function take(line: string, stream: number): void {
     if (canSkip(line)) return;
     const text = line.includes("\x1b") ? stripVTControlCharacters(line) : line.replace(/^\uFEFF/, "");
-    for (const reader of readers) reader.line(text);
-  };
+    const opened = OPENS_TASK.exec(text)?.[1];
+    if (opened && !tasks.has(opened) && tasks.size < MOST_TASKS)
+      tasks.set(opened, new Source(root, expected));
+    const { task = "", rest = "" } = splitAtPrefix(text) ?? {};
+    const source = tasks.get(task);
+    if (source) source.line(rest, stream);
+    else own.line(text, stream);
+  }
   return {
-    stream: () => lineSplitter(take, { longest: LONGEST_LINE, canSkip }),
-    end(): Results {
-      const endings = readers.map((reader) => reader.end());
-      const flaw = endings.includes("cut off") ? "were cut off" : tally.flaw;
-      if (flaw || !endings.includes("whole")) return { flaw, said: tally.said };
-      return { tests: tally.tests, stoppedEarly: tally.stoppedEarly, said: tally.said };
+    stream() {
+      const id = streams++;
+      return lineSplitter((line) => take(line, id), { longest: LONGEST_LINE, canSkip });
     },
+    hasLastResult: () => own.hasLastResult(),
+    hasFailedTest: () => failedIn(own.tally.tests).length > 0,
+    end: (): Results => withTasks(own.end(), tasks),
   };
+}
+
+/** The lines of one process, and the readers that they go to. */
+class Source {
+  readonly tally: Tally;
+  private readonly readers: Reader[];
+
+  constructor(root: string, expected: Format[]) {
+    this.tally = new Tally(root);
+    this.readers = expected.map(({ reader }) => reader(this.tally));
+  }
+
+  line(text: string, stream: number): void {
+    for (const reader of this.readers) reader.line(text, stream);
+  }
+
+  needsEveryLine(): boolean {
+    return this.readers.some((reader) => reader.needsEveryLine?.());
+  }
+
+  hasLastResult(): boolean {
+    return this.readers.some((reader) => reader.hasLastResult?.());
+  }
+
+  end(): Results {
+    const endings = this.readers.map((reader) => reader.end());
+    const { tests, gap, fatalTest, wentOn, flaky, said } = this.tally;
+    const flaw = endings.includes("cut off") ? "were cut off" : this.tally.flaw;
+    if (flaw || !endings.includes("whole")) return { flaw, said };
+    return { tests, gap, fatalTest, wentOn, flaky: [...flaky], said };
+  }
+}
+
+/** A task that is ended because another has failed leaves a gap, and the results of the others still count. */
+function withTasks(own: Results, tasks: Map<string, Source>): Results {
+  if (tasks.size === 0 || own.flaw) return own;
+  let { tests, gap, flaw, said = "" } = own;
+  const flaky = own.flaky ?? [];
+  for (const [task, source] of tasks) {
+    const found = source.end();
+    said ||= found.said ?? "";
+    flaw ??= found.flaw;
+    gap ??= found.flaw ? `the results of ${task} ${found.flaw}` : found.gap;
+    if (!found.tests) continue;
+    tests ??= new Map();
+    for (const [name, status] of found.tests) tests.set(`${task} > ${name}`, status);
+    for (const name of found.flaky ?? []) flaky.push(`${task} > ${name}`);
+  }
+  return tests ? { tests, gap, flaky, said } : { flaw, said };
 }

@@ -16,7 +16,11 @@ const testFile = z.object({
     }),
   ),
 });
-const report = z.object({ wasInterrupted: z.boolean().optional(), testResults: z.array(testFile) });
+const report = z.object({
+  wasInterrupted: z.boolean().optional(),
+  numTotalTestSuites: z.number().default(0),
+  testResults: z.array(testFile),
+});
 
 /** `{"numFailedTestSuites":` */
 const OPENING = /^\{"num\w+":/;
@@ -37,7 +41,13 @@ class JestReader implements Reader {
     const { data } = report.safeParse(jsonObject(text));
     if (!data || data.wasInterrupted) this.ending = "cut off";
     this.ending ??= "whole";
+    if (data && data.testResults.length < data.numTotalTestSuites)
+      this.tally.gap = "Jest did not run all its test files";
     for (const file of data?.testResults ?? []) this.addFile(file);
+  }
+
+  hasLastResult(): boolean {
+    return this.ending === "whole";
   }
 
   end(): Ending {

@@ -13,7 +13,16 @@ interface TestCase {
   classname: string;
   status: Status;
   message: string;
+  /** Surefire tried it again, and it passed. */
+  wasRetried?: boolean;
 }
+
+/** CTest and GoogleTest say in an attribute that a test did not run, and may give it no child. */
+const NOT_RUN = /^(?:disabled|notrun|skipped|suppressed)$/i;
+/** `com.example.SumTest` or `tests.test_sum` */
+const QUALIFIED_CLASS = /^[\w$]+(?:\.[\w$]+)+$/;
+/** `addsTwo()` or `test_adds`. Unlike a title, such a name belongs to one test of its class. */
+const METHOD = /^[\w$]+(?:\(\))?$/;
 
 /** JUnit XML, read as a stream. Entities that a document defines are never expanded. */
 export const junit: Format = {
@@ -61,16 +70,21 @@ class JunitReader implements Reader {
 function documentParser(tally: Tally, onEnd: () => void): SaxesParser {
   const xml = new SaxesParser();
   const suites: string[] = [];
+  /** The names that this document's test methods were given. */
+  const methods = new Map<string, string>();
   let depth = 0;
   let test: TestCase | undefined;
   // Frameworks put raw control characters into their reports. Only a missing end makes one useless.
   xml.on("error", () => {});
   xml.on("opentag", ({ name: tag, attributes }) => {
-    const { name = "", classname = "", message = "", type = "" } = attributes;
+    const { name = "", classname = "", message = "", type = "", status = "", result = "" } = attributes;
     depth += 1;
     if (tag === "testsuite") suites.push(name);
     if (tag === "testcase") test = { name, classname, status: "passed", message: "" };
-    if (test && tag === "skipped") test.status = "skipped";
+    const didNotRun =
+      tag === "skipped" || (tag === "testcase" && (NOT_RUN.test(status) || NOT_RUN.test(result)));
+    if (test && didNotRun) test.status = "skipped";
+    if (test && (tag === "flakyFailure" || tag === "flakyError")) test.wasRetried = true;
     if (test?.status === "passed" && (tag === "failure" || tag === "error")) {
       test.status = "failed";
       test.message = `${type} ${message}`;
@@ -79,7 +93,7 @@ function documentParser(tally: Tally, onEnd: () => void): SaxesParser {
   xml.on("closetag", ({ name: tag }) => {
     if (tag === "testsuite") suites.pop();
     if (tag === "testcase" && test) {
-      addTest(tally, test, suites);
+      addTest(tally, test, suites, methods);
       test = undefined;
     }
     depth -= 1;
@@ -88,14 +102,29 @@ function documentParser(tally: Tally, onEnd: () => void): SaxesParser {
   return xml;
 }
 
-function addTest(tally: Tally, test: TestCase, suites: string[]): void {
+function addTest(tally: Tally, test: TestCase, suites: string[], methods: Map<string, string>): void {
   const { name, status, message } = test;
   const above = namesAbove(test, suites);
   const isFile = isTestFile(tally.nameOf([name])) && !above.some(Boolean);
   // These are pytest's words for a module that it could not import.
   const neverRan = isFile || message.includes("collection failure");
   if (status === "failed" && neverRan) tally.add([...above, name], "cannot_load");
-  else if (!isFile) tally.add([...above, name], status, message);
+  else if (!isFile) addResult(tally, test, [...above, name], methods);
+}
+
+function addResult(tally: Tally, test: TestCase, parts: string[], methods: Map<string, string>): void {
+  const { name, classname, status, message, wasRetried } = test;
+  const isMethod = QUALIFIED_CLASS.test(classname) && METHOD.test(name);
+  const id = `${classname}.${name}`;
+  const earlier = methods.get(id);
+  // Only a failure is tried again. A second entry after a pass is another test, such as an inherited one.
+  if (earlier) {
+    tally.addTry(earlier, status);
+    return;
+  }
+  const added = tally.add(parts, status, message);
+  if (isMethod && status === "failed") methods.set(id, added);
+  if (wasRetried && status === "passed") tally.flaky.add(added);
 }
 
 function namesAbove({ name, classname }: TestCase, suites: string[]): string[] {

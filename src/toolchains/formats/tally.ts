@@ -3,7 +3,7 @@ import { clip } from "../../text/clip.ts";
 import { literally } from "../../text/patterns.ts";
 import { failedToLoad } from "../languages/load-errors.ts";
 import { withoutPresentTime } from "./present-time.ts";
-import type { Status, Tests } from "./tests.ts";
+import { fails, passes, type Status, type Tests } from "./tests.ts";
 
 export const MOST_TESTS = 500_000;
 const LONGEST_NAME = 300;
@@ -20,8 +20,14 @@ export class Tally {
   said = "";
   /** Why the results cannot be relied on, if they cannot. */
   flaw: string | undefined;
-  /** The framework gave up at a failure, so a test that is missing may only not have been reached. */
-  stoppedEarly = false;
+  /** Why tests are missing, if the results themselves show that some are. */
+  gap: string | undefined;
+  /** The one test that killed its process, and with it the tests that were still to come. */
+  fatalTest: string | undefined;
+  /** A test passed after the last one that failed, or all that were announced have a result. */
+  wentOn = false;
+  /** The tests that the framework tried more than once, and that both failed and passed. */
+  readonly flaky = new Set<string>();
   private readonly root: string;
   /** The root with no path below it, as in a title that holds the working folder. */
   private readonly bareRoot: RegExp;
@@ -53,7 +59,18 @@ export class Tally {
     if (this.tests.size >= MOST_TESTS) this.flaw = `hold more than ${MOST_TESTS} tests`;
     else this.tests.set(copyOf(name), status);
     if (status === "failed") this.fail(name, message);
+    if (status === "passed") this.wentOn = true;
+    if (fails(status)) this.wentOn = false;
     return name;
+  }
+
+  /** Another try of a test that was added as `name`. */
+  addTry(name: string, status: Status): void {
+    const before = this.tests.get(name);
+    const differs = (fails(before) && passes(status)) || (passes(before) && fails(status));
+    if (!differs) return;
+    this.tests.set(name, "passed");
+    this.flaky.add(name);
   }
 
   fail(name: string, message: string): void {

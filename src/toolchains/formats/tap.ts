@@ -46,6 +46,8 @@ class TapReader implements Reader {
   /** The indentation of the YAML block that is open. */
   private yamlIndent: string | undefined;
   private followsPoint = false;
+  /** The open document said how many tests it has before it gave any result. */
+  private plannedFirst = false;
 
   constructor(tally: Tally) {
     this.tally = tally;
@@ -66,6 +68,11 @@ class TapReader implements Reader {
   needsEveryLine(): boolean {
     if (!this.parser) return false;
     return this.followsPoint || this.yamlIndent !== undefined || this.message.length < LONGEST_MESSAGE;
+  }
+
+  hasLastResult(): boolean {
+    const { parser } = this;
+    return parser !== undefined && hasPlan(parser) && parser.count >= parser.planEnd;
   }
 
   end(): Ending {
@@ -101,6 +108,11 @@ class TapReader implements Reader {
   private open(): void {
     this.parser = new Parser();
     this.headings = new TapeHeadings();
+    this.plannedFirst = false;
+    const { parser } = this;
+    parser.once("plan", () => {
+      this.plannedFirst = parser.count === 0;
+    });
     this.listen(this.parser, () => []);
   }
 
@@ -111,6 +123,7 @@ class TapReader implements Reader {
     parser.end();
     const planned = parser.planEnd - parser.planStart + 1;
     if (!hadPlan || parser.bailedOut || parser.count < planned) this.ending = "cut off";
+    else if (this.plannedFirst) this.tally.wentOn = true;
     this.ending ??= "whole";
     this.parser = undefined;
   }

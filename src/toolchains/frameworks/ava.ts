@@ -6,5 +6,6 @@ export const ava: Framework = {
   command: {
     starts: program(/ava/),
     reporting: () => ({ flags: "--tap", results: { format: "tap" } }),
+    inFull: { flags: ["--no-fail-fast"], stops: / --fail-fast(?!\S)/g },
   },
 };

@@ -9,6 +9,8 @@ export interface Framework {
   settings?: { program: string; files: string[] };
   /** Untracked folders that may stay from one trial to the next, if the command has the word `program`. */
   keeps?: { program: string; folders: string[] };
+  /** Unset: it never replays an earlier run. */
+  cache?: Cache;
 }
 
 export interface FrameworkCommand {
@@ -18,6 +20,43 @@ export interface FrameworkCommand {
   reporting(report: string): Reporting;
   /** Unset: it always runs all its tests. */
   selection?: Selection;
+  /** Unset: only its results can show that it went on after a failure. */
+  inFull?: InFull;
+  /** The file name of its program, if it waits after its last result for whatever a test has left open. */
+  lingers?: RegExp;
+}
+
+/** How a tool is kept from replaying results, also where a script starts it. */
+export interface Cache {
+  /** Shell assignments, which are exported to every verify command. */
+  variables: string[];
+  /** They are exported only in a project with a file that matches this glob. */
+  onlyWith?: string;
+  /** A glob for what it leaves behind. While those files are there, it takes the tests for done. */
+  outputs?: string;
+  /** Matches output which says that it replayed results all the same. */
+  replayed?: RegExp;
+}
+
+/** How a framework is made to run every test, whatever fails and whatever its settings say. */
+export interface InFull {
+  /** They override its settings. Unset: it has no setting that stops it. */
+  flags?: string[];
+  /** Its flags for stopping early, with their values and the space before them. They are taken out. */
+  stops?: RegExp;
+  /** It gives no results at all when it stops early, so whole ones need no flags to vouch for them. */
+  isAllOrNothing?: boolean;
+  /** Whether failed tests are all that went wrong. Unset: its results show whatever else does. */
+  onlyTestsFailed?(ending: Ending): boolean;
+  /** The flag that leaves out a test which kills its process, beside those that `words` leave out already. */
+  skipping?(test: string, words: string[]): string;
+}
+
+/** How a command ended. */
+export interface Ending {
+  exitCode: number;
+  /** The end of what it printed. */
+  output: string;
 }
 
 export interface Reporting {

@@ -1,4 +1,6 @@
 import { posix } from "node:path";
+import { literally } from "../../text/patterns.ts";
+import { shellWord } from "../../text/shell-word.ts";
 import { type Framework, program } from "./framework.ts";
 
 export const goTest: Framework = {
@@ -12,5 +14,22 @@ export const goTest: Framework = {
       argumentsFor: (files) => [...new Set(files.map((path) => `./${posix.dirname(path)}`))],
       switches: /^(?:-[vx]|--?json|-race)$/,
     },
+    inFull: { flags: ["-failfast=false"], stops: / --?failfast(?:=true)?(?!\S)/g, skipping },
+  },
+  // Its cache does not notice what a test reads through another process, or from outside the module.
+  cache: {
+    // The variable would hide the flags that `go env -w` has stored, so Go is asked for them.
+    variables: ['GOFLAGS="-count=1 $(GOTOOLCHAIN=local go env GOFLAGS 2>/dev/null || echo "$GOFLAGS")"'],
+    onlyWith: "**/go.mod",
   },
 };
+
+/** `-skip='^TestSum$/^zero$'` for `TestSum/zero`. Only the last such flag counts, so it repeats the one before. */
+function skipping(test: string, words: string[]): string {
+  const levels = test.split("/").map((name) => `^${literally(name)}$`);
+  const earlier = words.flatMap((word, at) => {
+    if (word === "-skip") return words[at + 1] ?? [];
+    return word.startsWith("-skip=") ? word.slice("-skip=".length) : [];
+  });
+  return `-skip=${shellWord([...earlier.slice(-1), levels.join("/")].join("|"))}`;
+}

@@ -1,6 +1,6 @@
 import { ava } from "./ava.ts";
 import { cargoTest } from "./cargo-test.ts";
-import type { Framework } from "./framework.ts";
+import type { Cache, Framework } from "./framework.ts";
 import { goTest } from "./go-test.ts";
 import { gradle } from "./gradle.ts";
 import { jest } from "./jest.ts";
@@ -12,6 +12,7 @@ import { playwright } from "./playwright.ts";
 import { pytest } from "./pytest.ts";
 import { rspec } from "./rspec.ts";
 import { tape } from "./tape.ts";
+import { taskRunners } from "./task-runners.ts";
 import { unittest, unittestDiscover } from "./unittest.ts";
 import { vitest } from "./vitest.ts";
 
@@ -37,8 +38,13 @@ export const frameworks: Framework[] = [
 
 /** The framework that one step of a command starts. */
 export function frameworkOf(step: string): Framework | undefined {
+  // `cd packages/jest` starts nothing.
+  if (/^cd \S+$/.test(step)) return undefined;
   return frameworks.find(({ command }) => command?.starts.test(step));
 }
+
+/** Of every tool, since a script may start any of them. */
+export const caches: Cache[] = [...frameworks, ...taskRunners].flatMap(({ cache }) => cache ?? []);
 
 /** The untracked folders that may stay from one trial of a command to the next. */
 export function foldersKeptFor(cmd: string): string[] {

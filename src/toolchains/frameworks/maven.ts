@@ -14,5 +14,12 @@ export const maven: Framework = {
       },
       keepsOperands: true,
     },
+    // Even with `--fail-at-end`, the modules that depend on one with a failed test are not built.
+    inFull: {
+      flags: ["-Dmaven.test.failure.ignore=true", "-Dsurefire.skipAfterFailureCount=0"],
+      // Before version 3, Surefire ignores a crash too.
+      onlyTestsFailed: ({ exitCode, output }) =>
+        exitCode === 0 && !output.includes("The forked VM terminated"),
+    },
   },
 };

@@ -8,6 +8,7 @@ export const nodeTest: Framework = {
     starts: program(/(?:node|tsx)(?: \S+)*? --test/),
     reporting: () => ({ results: { format: "node" } }),
     selection: { takes: SCRIPT },
+    inFull: {},
   },
 };
 

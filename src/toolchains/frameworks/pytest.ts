@@ -12,7 +12,13 @@ export const pytest: Framework = {
       flags: `--continue-on-collection-errors --junitxml=${report}`,
       results: { reports: report },
     }),
-    selection: { takes: TEST_FILE, switches: /^(?:-[vqx]+|--verbose)$/ },
+    selection: { takes: TEST_FILE, switches: /^(?:-[vqx]+|--verbose|--continue-on-collection-errors)$/ },
+    inFull: {
+      flags: ["--maxfail=0", "--continue-on-collection-errors"],
+      stops: / (?:-x|--exitfirst|--maxfail[= ][1-9]\d*|--sw|--stepwise)(?!\S)/g,
+      // With 2 it was interrupted, as by `pytest.exit()`.
+      onlyTestsFailed: ({ exitCode }) => exitCode <= 1,
+    },
   },
   settings: { program: "pytest", files: ["pytest.ini", "tox.ini", "conftest.py"] },
 };

@@ -7,5 +7,6 @@ export const tape: Framework = {
     starts: program(/tape/),
     reporting: () => ({ results: { format: "tap" } }),
     selection: { takes: SCRIPT },
+    inFull: {},
   },
 };

@@ -10,6 +10,7 @@ export const vitest: Framework = {
       results: { reports: report },
     }),
     selection: { takes: SCRIPT_NAMED_AS_TEST, switches: /^--coverage$/ },
+    inFull: { flags: ["--bail=0"], stops: / --bail(?:[= ][1-9]\d*| 0)?(?!\S)/g },
   },
   settings: {
     program: "vitest",

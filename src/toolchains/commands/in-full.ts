@@ -1,0 +1,119 @@
+import { basename } from "node:path/posix";
+import { stepsOf, wordsOf } from "../../text/shell.ts";
+import type { Results } from "../formats/index.ts";
+import { failedIn } from "../formats/tests.ts";
+import type { Ending, InFull } from "../frameworks/framework.ts";
+import { frameworkOf } from "../frameworks/index.ts";
+import { callsIn } from "./calls.ts";
+import { visitsWorkspaces } from "./package-scripts.ts";
+import { type Chain, speaksOfTests } from "./test-command.ts";
+import { isInterpreter, toolNamed } from "./tools.ts";
+
+/** The part of a step that starts a framework: `mocha --bail` in `mocha --bail | tee log`. */
+interface Start {
+  name: string;
+  inFull: InFull;
+  /** Up to and including the framework's name. */
+  program: string;
+  args: string;
+}
+
+/** From here on, a shell says that a process was ended or could not start. */
+const FIRST_CODE_OF_THE_SHELL = 124;
+
+/**
+ * Why a run is not shown to have reached all its tests, or undefined if it is. It takes whole results, and one of these:
+ * it passed; its framework was told to go on after a failure; or its results show that it did.
+ */
+export function whyIncomplete(chain: Chain, results: Results, ending: Ending): string | undefined {
+  const { tests, flaw, gap, wentOn } = results;
+  if (!tests) return flaw ? `its results ${flaw}` : "it named no test";
+  if (gap) return gap;
+  const failures = failedIn(tests).length;
+  if (failures === 0) return ending.exitCode === 0 ? undefined : "it failed, although no test did";
+  // Mocha exits with the number of its failures.
+  const wasEnded = ending.exitCode >= FIRST_CODE_OF_THE_SHELL && ending.exitCode !== Math.min(failures, 255);
+  if (wasEnded) return "it was ended from outside";
+  if (chain.before.some(mayRunTests)) return "an earlier step of it may be the one that failed";
+
+  const start = startIn(chain.step);
+  if (!start) {
+    if (hidesSteps(chain.step))
+      return "it starts its tests through a tool or script that may stop at a failure";
+    return wentOn ? undefined : "no test passed after the last one that failed";
+  }
+  const { name, inFull } = start;
+  if (!inFull.isAllOrNothing && !goesOn(start)) return `${name} may have stopped at a failure`;
+  if (inFull.onlyTestsFailed?.(ending) === false)
+    return `${name} failed for another reason too, such as code that does not compile`;
+  return undefined;
+}
+
+/** A command that would get further than the one which gave these results, if there is one. */
+export function fullerCommand(chain: Chain, { fatalTest }: Results): string | undefined {
+  const start = startIn(chain.step);
+  if (!start) return undefined;
+  const { inFull, args } = start;
+  if (!goesOn(start)) return withArguments(chain, start, withoutStops(start), missingFlags(start));
+  const skip = fatalTest && inFull.skipping?.(fatalTest, valuesOf(args));
+  return skip ? withArguments(chain, start, args, [skip]) : undefined;
+}
+
+const valuesOf = (text: string) => wordsOf(text).map(({ value }) => value);
+const withoutStops = ({ args, inFull: { stops } }: Start) => (stops ? args.replace(stops, "") : args);
+const missingFlags = ({ args, inFull: { flags = [] } }: Start) =>
+  flags.filter((flag) => !valuesOf(args).includes(flag));
+const goesOn = (start: Start) => missingFlags(start).length === 0 && withoutStops(start) === start.args;
+
+function startIn(step: string): Start | undefined {
+  for (const { text } of stepsOf(step)) {
+    // In `sh -c "cd web && mocha"`, added flags would not reach the framework.
+    const unquoted = text.replace(/'[^']*'|"[^"]*"/g, (quoted) => "_".repeat(quoted.length));
+    const { name = "", command } = frameworkOf(unquoted) ?? {};
+    const match = command?.starts.exec(unquoted);
+    if (!match || !command?.inFull) continue;
+    const end = match.index + match[0].length;
+    if (visitsWorkspaces(text.slice(0, match.index + 1))) return undefined;
+    return { name, inFull: command.inFull, program: text.slice(0, end), args: text.slice(end) };
+  }
+  return undefined;
+}
+
+/** Where a framework's own arguments end: at those for the tests, at a bracket that closes a group, or at the end. */
+const END_OF_ARGUMENTS = / (?:--|-args)(?= |$)|(?<!\(.*)\)|$/;
+
+function withArguments(chain: Chain, start: Start, kept: string, flags: string[]): string {
+  const { cmd, before, step, after, framework, forwarding } = chain;
+  const added = flags.map((flag) => ` ${flag}`).join("");
+  const args = kept.replace(END_OF_ARGUMENTS, (rest) => added + rest);
+  const edited = step.replace(start.program + start.args, () => start.program + args);
+  const own = stepsOf(cmd, ["&&", ";", "\n"]);
+  if (own.some(({ text }) => text === step))
+    return own
+      .map(({ text, operator = "" }) => `${text === step ? edited : text} ${operator}`)
+      .join(" ")
+      .trim();
+  // A script that is written out lacks what its package manager would set, so that is the last resort.
+  if (framework && forwarding && edited === step + added) return cmd + forwarding.dashes + added;
+  return [...before, edited, ...after].join(" && ");
+}
+
+/** `node_modules/.bin/tap` or `vendor/bin/phpunit`, which is a program and no script of the project's. */
+const INSTALLED_PROGRAM = /(?:^|\/)(?:\.bin|(?:vendor|\.?venv)\/bin)\//;
+
+/** Whether a step hands its work to more steps, which we cannot see and so cannot run after a failure. */
+function hidesSteps(step: string): boolean {
+  const programs = stepsOf(step).map(({ words }) => words.find(({ value }) => !/^\w+=/.test(value)));
+  const startsShell = programs.some((word) => toolNamed(basename(word?.value ?? "")).isShell);
+  const hasTasks = valuesOf(step).some((word) => toolNamed(basename(word)).hasTasks);
+  const callsScript = callsIn(step, ".").some(
+    (call) => call.kind === "script" || (call.follow && !INSTALLED_PROGRAM.test(call.path)),
+  );
+  return startsShell || hasTasks || callsScript || visitsWorkspaces(`${step} `);
+}
+
+/** `make test` or `node test/first.js`, but not `rm -rf test/output`. */
+function mayRunTests(step: string): boolean {
+  if (!speaksOfTests(step)) return false;
+  return hidesSteps(step) || isInterpreter(basename(valuesOf(step)[0] ?? ""));
+}
