@@ -38,6 +38,7 @@ export async function runsFor(
 ): Promise<DueRuns> {
   if (asked.action === "learn")
     return { request: { ...asked, mode: learnMode.name }, runs: [{ mode: learnMode }] };
+  if (asked.action === "update") return updated(project, asked);
   const choose = asked.action === "retry" ? retried : asked.action === "approve" ? approved : started;
   const { request, runs } = await choose(project, asked, history);
   const last = runs.at(-1);
@@ -75,6 +76,14 @@ function started(project: Project, asked: Request, history: StoredRun[]): DueRun
   };
 }
 
+function updated(project: Project, asked: Request): DueRuns {
+  const { engine, model, effort, review, verify, rounds, ...others } = asked.options;
+  const [unfit] = Object.keys(others);
+  if (unfit) throw wrongCall(`--${unfit} does not go with an update.`, "Leave it out.");
+  const mode = modeNamed(project, asked.mode ?? "IMPLEMENT");
+  return { request: { ...asked, mode: mode.name }, runs: [{ mode, isUpdate: true }] };
+}
+
 function approved(project: Project, asked: Request, history: StoredRun[]): DueRuns {
   const { mode, plan, shown } = approve(asked, history);
   const { engine, model, effort } = shown.bot.trigger.options;
@@ -101,6 +110,7 @@ async function retried(project: Project, asked: Request, history: StoredRun[]): 
       "Repeat `/dangeresque learn`.",
     );
   const { trigger, plan, head_commit: head } = record.bot;
+  if (trigger.action === "update") return updated(project, { ...asked, action: "update", mode: record.mode });
   // Once a contest has left work, that work is carried on alone. A model's name does not suit another engine.
   const { candidates, metric, model, ...kept } = trigger.options;
   const request: Request = {

@@ -2,7 +2,7 @@ import type { ChangedFile } from "../records/gate-results.ts";
 import type { RunRecord } from "../records/schema.ts";
 import { labelOf } from "../report/summary.ts";
 import { clip } from "../text/clip.ts";
-import { codeSpan } from "../text/fence.ts";
+import { codeSpan, listed } from "../text/fence.ts";
 import { withLiteralWords } from "../text/literal.ts";
 import { plural } from "../text/plural.ts";
 import type { Look } from "./looks.ts";
@@ -45,7 +45,7 @@ export function accountOf(record: RunRecord): Account {
       : (claims.find(({ label }) => label === "Finding") ??
         claims.find(({ label }) => label === CLAIM_LABELS.proof && record.mode === "INVESTIGATE"));
   return {
-    change: [changeIn(record), startOf(record)].filter(Boolean).join(" ") || undefined,
+    change: [mergeIn(record), changeIn(record), startOf(record)].filter(Boolean).join(" ") || undefined,
     finding: cause?.text,
     quotations: files.length > 0 ? [] : quotations,
     measured: measuredIn(record),
@@ -68,6 +68,19 @@ function changeIn({ bot: { files, title, follow_up: followUp } }: RunRecord): st
   if (followUp?.files.length)
     return `This run changes ${sizeOf(followUp.files)}. The whole pull request, which is what was judged, changes ${sizeOf(files)}.`;
   return `${title ? `“${withLiteralWords(title)}” changes` : "It changes"} ${sizeOf(files)}.`;
+}
+
+function mergeIn({ bot: { merged_base: merged, head_commit: head, usage } }: RunRecord): string | undefined {
+  if (!merged || !head) return undefined;
+  const { conflicts, lockfiles } = merged;
+  const hadWorker = usage.some(({ role }) => role === "worker");
+  const sentences = [hadWorker ? "The base was merged in." : "The base was merged in, with no worker."];
+  if (conflicts.length > 0) sentences.push(`A worker resolved the conflict in ${listed(conflicts)}.`);
+  if (lockfiles.length > 0)
+    sentences.push(
+      `The conflict in ${listed(lockfiles)} was left to its tool, starting from the base's copy.`,
+    );
+  return sentences.join(" ");
 }
 
 function startOf({ bot: { closed_pull: closed } }: RunRecord): string | undefined {

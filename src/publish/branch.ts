@@ -18,6 +18,8 @@ export interface Delivery {
   tips: Map<string, string>;
   /** The wip branch's tip when the run began. The run went on from it, so it may be replaced. */
   wipSeen?: string;
+  /** An update takes up no unfinished work, so it must leave that of other runs. */
+  isUpdate?: boolean;
   /** What the writers' scope blocks allow. */
   allow: string[];
 }
@@ -147,7 +149,8 @@ async function holds({ project }: Target, tip: string, head: string): Promise<bo
 }
 
 async function isSuperseded({ project }: Target, work: Delivery, tip: string): Promise<boolean> {
-  return tip === work.wipSeen || isMarkedUnfinished(project.repository, tip);
+  if (tip === work.wipSeen) return true;
+  return !work.isUpdate && isMarkedUnfinished(project.repository, tip);
 }
 
 function refusal(branch: string, why: string): ProblemDetails {

@@ -2,7 +2,7 @@ import { basename } from "node:path";
 import { createCheckRuns } from "../github/checks.ts";
 import { getIssue } from "../github/issues.ts";
 import { listOwnPulls } from "../github/pulls.ts";
-import { issueBranch } from "../records/branches.ts";
+import { issueBranch, wipBranch } from "../records/branches.ts";
 import type { RunRecord } from "../records/schema.ts";
 import { codeSpan } from "../text/fence.ts";
 import type { ProblemDetails } from "../text/problem.ts";
@@ -51,7 +51,9 @@ export async function publishRuns(input: PublishInput): Promise<Publication> {
   const head = record.bot.withheld ? null : record.bot.head_commit;
   if (head) {
     const tips = await fetchTips(repository, baseBranch, { reuse: repository.isCache });
-    const work: Delivery = { head, tips, mode: record.mode, wipSeen: input.wipSeen, allow: input.allow };
+    const { wipSeen, allow } = input;
+    const isUpdate = record.bot.trigger.action === "update";
+    const work: Delivery = { head, tips, mode: record.mode, wipSeen, allow, isUpdate };
     const { notes: placingNotes = [], ...placed } = await placeWork(input, record, work);
     Object.assign(publication, placed).notes.push(...placingNotes);
     const { replayed } = publication;
@@ -168,6 +170,9 @@ async function placeWork(
   // A wip branch that could not be moved aside still holds people's commits, and must not be replaced.
   const cleared = { ...work, tips, wipSeen: inTheWay?.type === "old_branch" ? undefined : work.wipSeen };
   if (isFailure) {
+    // The next run goes on from the wip branch, and other unfinished work is worth more to it than a failed merge.
+    const wip = tips.get(wipBranch(input.issue));
+    if (work.isUpdate && wip && wip !== work.wipSeen) return { notes };
     // A failed retry can end on the very commit that the pull request shows.
     const isPublished = published && (await input.project.repository.twinIn(published, work.head));
     return isPublished ? { notes } : { notes, ...(await keepAsWip(input, cleared)) };

@@ -112,6 +112,8 @@ export function nextStep(record: RunRecord, { pull, obstacle }: Publication): st
   const own = nextSteps.map((step) => step(record)).find(Boolean);
   if (own) return [doubts, own].filter(Boolean).join(" ");
   if (doubts && pull) return doubts;
+  if (record.bot.trigger.action === "update" && record.result === "failure")
+    return "Merge the base into the branch yourself, or try again with `/dangeresque update <guidance>`.";
   const explanation = explain(record);
   if (explanation) {
     // An investigation that ran first must not replace the mode that was asked for.

@@ -40,6 +40,8 @@ export const carriedFields = {
       mended: z.array(mended),
     })
     .optional(),
+  /** Set by an update: the conflicts that went to a worker, and the lockfiles that went to their tool. */
+  merged_base: z.object({ conflicts: z.array(z.string()), lockfiles: z.array(z.string()) }).optional(),
   /** Set when the last pull request had been closed unmerged: whether the run went on from its work. */
   closed_pull: z.object({ number: z.int(), went_on: z.boolean() }).optional(),
 };

@@ -37,6 +37,7 @@ export const requestSchema = z.object({
     "retry",
     "fix",
     "review",
+    "update",
     "approve",
     "issues",
     "learn",

@@ -66,6 +66,8 @@ export interface Measured {
   files: ChangedFile[];
   /** What this run itself changed. */
   ownFiles: ChangedFile[];
+  /** An update has merged the base in, so there is a new commit to judge even without `ownFiles`. */
+  isUpdated?: boolean;
   /** What this run and earlier ones answer for: all but the files that only people changed. */
   workersFiles: ChangedFile[];
   earlier?: EarlierWork;
@@ -77,6 +79,8 @@ export interface Measured {
   guardHits: GuardHit[];
   weakened: WeakenedTest[];
 }
+
+export const hasNewCommit = ({ ownFiles, isUpdated }: Measured) => ownFiles.length > 0 || isUpdated === true;
 
 /** Each step's own facts. */
 export interface Facts {

@@ -18,7 +18,8 @@ export async function measure(work: Work): Promise<void> {
   const own = await factsSince(work, change.reference);
   const earlier = await findEarlierWork(work);
   // A run that changes nothing leaves the pull request, and what is said of it, as they are.
-  const addsToEarlier = earlier !== undefined && own.files.length > 0;
+  const isUpdated = work.strategy.mergesBase && change.head !== change.published;
+  const addsToEarlier = earlier !== undefined && (own.files.length > 0 || isUpdated === true);
   const whole = addsToEarlier ? await factsSince(work, change.footing.base) : own;
 
   const declared = readDeclaration(work.latest.attempt.report ?? "");
@@ -39,6 +40,7 @@ export async function measure(work: Work): Promise<void> {
     head: change.head,
     files: whole.files,
     ownFiles: own.files,
+    isUpdated,
     workersFiles,
     earlier,
     declaration,

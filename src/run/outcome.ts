@@ -7,7 +7,7 @@ import { readSummary } from "../report/index.ts";
 import { doubtStands, doubtsAmong } from "../review/standing.ts";
 import { codeSpan, listed } from "../text/fence.ts";
 import type { ProblemDetails } from "../text/problem.ts";
-import type { Attempt, Ending, Measured } from "./attempt.ts";
+import { type Attempt, type Ending, hasNewCommit, type Measured } from "./attempt.ts";
 import { standingIn } from "./follow-up.ts";
 
 export interface Outcome {
@@ -70,7 +70,7 @@ function decide(attempt: Attempt, mode: Mode): Outcome {
   const failed = row("failure", "skipped");
   const partial = row("partial_success", "skipped");
   const { stop } = attempt;
-  const { protectedChanges, guardHits, trespass, files, ownFiles, scope } = attempt.change;
+  const { protectedChanges, guardHits, trespass, files, scope } = attempt.change;
   const review = attempt.of("review");
 
   if (stop)
@@ -129,7 +129,7 @@ function decide(attempt: Attempt, mode: Mode): Outcome {
       "Answer what its SUMMARY asks, and run it again.",
     );
   }
-  if (ownFiles.length > 0 && files.length === 0) {
+  if (hasNewCommit(attempt.change) && files.length === 0) {
     return partial(
       "no_changes",
       "This run undid all that the pull request changed.",

@@ -7,7 +7,7 @@ import { finishReport } from "../report/index.ts";
 import { belongingsOf } from "../workspace/active-runs.ts";
 import { writeState } from "../workspace/state-files.ts";
 import { RUNS_FOLDER } from "../workspace/worktree.ts";
-import { type Attempt, stopFor } from "./attempt.ts";
+import { type Attempt, hasNewCommit, stopFor } from "./attempt.ts";
 import { reviewerChoice, workerChoice } from "./engine-choice.ts";
 import { describeFollowUp } from "./follow-up.ts";
 import { reviewGate } from "./gates/review.ts";
@@ -114,7 +114,7 @@ function describe(run: Run, attempt: Attempt): FinishedRun {
       trigger: run.request,
       base_branch: project.baseBranch,
       base_commit: change.base ?? project.baseCommit,
-      head_commit: (change.ownFiles.length > 0 && change.head) || null,
+      head_commit: (hasNewCommit(change) && change.head) || null,
       withheld: isWithheld(change),
       unfinished_phase: attempt.phase,
       status: statusOf(attempt) ?? null,

@@ -98,6 +98,8 @@ export interface Strategy {
   prompt: { mode?: string; sections?: string[]; report?: string };
   /** The commit to start from and to stay on, for a change that is given and not made here. */
   base?: string;
+  /** Its work is to merge the base in. It takes up no unfinished work, and the merge alone is a change. */
+  mergesBase?: boolean;
   /** Roles that join the review. */
   reviewers?: string[];
   /** Before set-up. */

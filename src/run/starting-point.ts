@@ -45,7 +45,7 @@ async function onTheServer(run: Run): Promise<StartingPoint> {
   const { repository } = project;
   const names = [issueBranch(thread.number), wipBranch(thread.number)].map(remoteRef);
   const [published, wip] = await Promise.all(names.map((name) => repository.git.commitOf(name)));
-  if (!mode.changesCode) return { published };
+  if (!mode.changesCode || run.strategy.mergesBase) return { published };
 
   async function asPublished(commit?: string | null): Promise<string | undefined> {
     if (!commit) return undefined;

@@ -11,6 +11,8 @@ import { investigation } from "./research/hypotheses.ts";
 import { learn } from "./research/learn.ts";
 import { research } from "./research/research.ts";
 import { singleWorker } from "./single-worker.ts";
+import { update } from "./update.ts";
+
 /** What decides how a run is done. */
 export interface Wanted {
   mode: Mode;
@@ -18,6 +20,8 @@ export interface Wanted {
   /** The plan that an approval set going. */
   plan?: Plan;
   recipe?: Recipe;
+  /** The run merges the base into the issue's branch. */
+  isUpdate?: boolean;
 }
 
 /** What `/dangeresque learn` runs as. It is in no table of modes, since only that command gathers its input. */
@@ -39,6 +43,7 @@ type Row = (wanted: Wanted, worker: Strategy) => Strategy | false | undefined;
 
 /** The first row that fits decides. `worker` is the strategy for subruns. */
 const table: Row[] = [
+  ({ mode, isUpdate }) => isUpdate && update(mode),
   ({ mode, plan }, worker) => plan?.batch && planSteps(plan, singleWorker(mode), worker),
   ({ mode, options: { candidates } }, worker) =>
     mode.changesCode &&

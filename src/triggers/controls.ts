@@ -16,6 +16,7 @@ export const controls: Control[] = [
   { name: "retry", help: "goes on from the last run's first unfinished phase", action: "retry" },
   { name: "fix", help: "addresses the pull request's open review threads and failed CI", action: "fix" },
   { name: "review", help: "checks and reviews a pull request, whoever wrote it", action: "review" },
+  { name: "update", help: "merges the base into the bot's branch and runs the gates", action: "update" },
   { name: "discard", help: "throws away this issue's unmerged work", action: "discard" },
   {
     name: "approve",

@@ -9,7 +9,7 @@ import type { Ticket } from "./ticket.ts";
 export type Asking = Exclude<Trigger, { kind: "ended" }>;
 type Labelling = Extract<Trigger, { kind: "label" }>;
 
-const ON_ANY_PULL = ["fix", "retry", "discard", "stop", "status", "help"];
+const ON_ANY_PULL = ["fix", "update", "retry", "discard", "stop", "status", "help"];
 const LOOKS_MS = [0, 500, 1500, 3000];
 const SAME_MOMENT_MS = 10_000;
 

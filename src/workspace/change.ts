@@ -71,6 +71,10 @@ export class Change {
     }
     if (parents.join() === this.footing.parents.join())
       return this.moveTo({ footing: this.footing, head: work });
+    const [first, merged] = parents;
+    // Work that settled a conflict with the base keeps the base as its second parent.
+    if (merged && first === this.published && !(await this.repository.git.isAncestor(merged, this.head)))
+      return this.moveTo({ footing: (await this.footingOn(merged, first)).footing, head: work });
     this.conflicts = await this.worktree.merge(work, await this.repository.mergeBases(this.head, work));
     await this.commit(message);
   }

@@ -10,6 +10,7 @@ import { learn } from "./learn.ts";
 import { results } from "./results.ts";
 import { review } from "./review.ts";
 import { run } from "./run.ts";
+import { update } from "./update.ts";
 
 const handlers: Partial<Record<Request["action"], Handler>> = {
   run,
@@ -17,6 +18,7 @@ const handlers: Partial<Record<Request["action"], Handler>> = {
   fix: run,
   approve: run,
   review,
+  update,
   results,
   issues,
   learn,

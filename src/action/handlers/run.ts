@@ -17,6 +17,7 @@ import { readBundle } from "../../workspace/handoff-bundle.ts";
 import { importLargeFiles } from "../../workspace/lfs.ts";
 import { pullRecords } from "../../workspace/record-refs.ts";
 import { remoteRef } from "../../workspace/repository.ts";
+import { ifLeftByUpdate } from "../left-by-update.ts";
 import { liveProgress } from "../live-progress.ts";
 import { refuseMissingSecret } from "../missing-secret.ts";
 import { salvage } from "../salvage.ts";
@@ -49,10 +50,9 @@ export const run: Handler = {
     const progress = liveProgress(subject ? { ...job, say: async () => {} } : job);
     try {
       const thread = await readThread(job.github, request, { config, imageFolder, subject });
-      return {
-        runs: await runRequest({ project, request, thread, signal, onEvent: progress.onEvent }),
-        wipSeen,
-      };
+      const runs = await runRequest({ project, request, thread, signal, onEvent: progress.onEvent });
+      const isUpdate = runs.at(-1)?.record.bot.trigger.action === "update";
+      return { runs, wipSeen: isUpdate ? await ifLeftByUpdate(job, wipSeen) : wipSeen };
     } finally {
       await Promise.all([progress.close(), rm(imageFolder, { recursive: true, force: true })]);
     }

@@ -1,6 +1,6 @@
 import type { Phase } from "../../records/schema.ts";
 import { readSummary } from "../../report/summary.ts";
-import type { Attempt, Step } from "../attempt.ts";
+import { type Attempt, hasNewCommit, type Step } from "../attempt.ts";
 import { measure } from "../measure.ts";
 import { inPhase } from "../phase.ts";
 import type { Work } from "../run.ts";
@@ -18,7 +18,7 @@ export const gates = [rebaseGate, scopeGate, verifyGate, reviewGate];
 export async function passGates(work: Work): Promise<void> {
   const { latest, mode } = work;
   const hasSummary = readSummary(latest.attempt.report ?? "") !== undefined;
-  if (hasSummary && (latest.attempt.change.ownFiles.length > 0 || !mode.changesCode)) {
+  if (hasSummary && (hasNewCommit(latest.attempt.change) || !mode.changesCode)) {
     for (const gate of gates) if (!gate.whySkipped(work) && (await halts(work, gate))) break;
   }
   if (latest.attempt.stop) return;

@@ -34,6 +34,7 @@ export const cargo: Ecosystem = {
   marker: /^Cargo\.toml$/,
   manifests: ["Cargo.toml"],
   lockfiles: ["Cargo.lock"],
+  relocks: { "Cargo.lock": "cargo update --workspace" },
   install: { step: /^cargo fetch\b/, reads: async () => ["**/.cargo/**"] },
   registries: ["index.crates.io", "static.crates.io", "crates.io"],
   home: {

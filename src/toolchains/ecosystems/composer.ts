@@ -31,6 +31,9 @@ export const composer: Ecosystem = {
   marker: /^composer\.json$/,
   manifests: ["composer.json"],
   lockfiles: ["composer.lock"],
+  relocks: {
+    "composer.lock": "composer update --minimal-changes --no-install --no-scripts --no-interaction",
+  },
   registries: ["repo.packagist.org", "packagist.org", "api.github.com", "codeload.github.com"],
   home: {
     logins: [".config/composer/auth.json", ".composer/auth.json"],

@@ -27,6 +27,7 @@ export const deno: Ecosystem = {
   marker: /^deno\.jsonc?$/,
   manifests: ["deno.json", "deno.jsonc"],
   lockfiles: ["deno.lock"],
+  relocks: { "deno.lock": "deno install --frozen=false" },
   registries: ["jsr.io", "npm.jsr.io", "deno.land", "registry.npmjs.org"],
   variables: {
     registry: ["DENO_AUTH_TOKENS"],

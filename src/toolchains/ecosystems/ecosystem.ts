@@ -21,6 +21,8 @@ export interface Ecosystem {
   manifests?: string[];
   /** The names of the files that pin dependencies. When one changes, setup runs again. */
   lockfiles?: string[];
+  /** For a lockfile's name, the command that brings it in step with the manifests and moves as few pins as it can. */
+  relocks?: Record<string, string>;
   install?: Installer;
   /** A command that prints other copies of these files which `cmd` could load: on each line a place, then the checkout's files for it, between tabs. */
   findsOtherCopies?: (cmd: string, changed: string[]) => string | undefined;

@@ -23,6 +23,7 @@ export const go: Ecosystem = {
   marker: /^go\.mod$/,
   manifests: ["go.mod"],
   lockfiles: ["go.sum"],
+  relocks: { "go.sum": "go mod tidy" },
   install: { step: /^go mod (?:download|verify)\b/, reads: async () => ["**/go.work*"] },
   registries: ["proxy.golang.org", "sum.golang.org"],
   redirectingRegistry: {

@@ -22,6 +22,7 @@ const LOCKFILES = [
 
 /** Unless it is told, pnpm puts its store on the mount of the project, which in a sandbox is the worktree itself. */
 const PNPM_STORE = "~/.cache/pnpm-store";
+const NPM_RELOCK = "npm install --package-lock-only --ignore-scripts --no-audit --no-fund";
 
 export const node: Ecosystem = {
   name: "node",
@@ -30,6 +31,15 @@ export const node: Ecosystem = {
   commands,
   manifests: ["package.json"],
   lockfiles: LOCKFILES.map(({ name }) => name),
+  relocks: {
+    "bun.lock": "bun install --ignore-scripts",
+    "bun.lockb": "bun install --ignore-scripts",
+    "pnpm-lock.yaml": "pnpm install --lockfile-only --no-frozen-lockfile --ignore-scripts",
+    // Yarn 1 and its successors share no flag for this, and those refuse to write a lockfile in CI.
+    "yarn.lock": "YARN_ENABLE_IMMUTABLE_INSTALLS=false yarn install",
+    "package-lock.json": NPM_RELOCK,
+    "npm-shrinkwrap.json": NPM_RELOCK,
+  },
   install: nodeInstaller,
   packageFolder: "node_modules",
   litter: { folders: [".nyc_output", ".pnpm-store"], files: [".eslintcache"], endings: [".tsbuildinfo"] },

@@ -15,6 +15,11 @@ export const python: Ecosystem = {
   commands,
   manifests: ["pyproject.toml", "requirements*.txt"],
   lockfiles: ["uv.lock", "poetry.lock"],
+  relocks: {
+    "uv.lock": "uv lock",
+    // Poetry 1 moves every pin without this flag, and Poetry 2 does not know it.
+    "poetry.lock": "poetry lock --no-update || poetry lock",
+  },
   install: pythonInstaller,
   findsOtherCopies: findsInstalledCopies,
   environmentFolder: ".venv",

@@ -35,6 +35,7 @@ export const ruby: Ecosystem = {
   marker: /^Gemfile$/,
   manifests: ["Gemfile", "*.gemspec"],
   lockfiles: ["Gemfile.lock"],
+  relocks: { "Gemfile.lock": "bundle lock" },
   registries: ["rubygems.org", "index.rubygems.org"],
   home: {
     caches: [".bundle/cache"],
