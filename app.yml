@@ -11,6 +11,7 @@ default_events:
   - issue_comment
   - pull_request
   - pull_request_review
+  - push
   - workflow_run
 
 default_permissions:

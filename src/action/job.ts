@@ -1,4 +1,5 @@
 import { join } from "node:path";
+import { writeCheckComment } from "../github/check-comment.ts";
 import {
   findLiveComment,
   type LiveComment,
@@ -8,6 +9,7 @@ import {
 import { readRepository } from "../github/repository.ts";
 import { openOnRunner, type Project } from "../project/open.ts";
 import { wrongCall } from "../text/problem.ts";
+import { parseTicket } from "../triggers/ticket.ts";
 import type { ActionContext } from "./context.ts";
 
 /**
@@ -46,6 +48,8 @@ export async function openJob(context: ActionContext): Promise<Job | undefined> 
     let body = context.redact(text);
     if (state === "final" && !repeatable) body += `\n\n${SETTLED}`;
     const update = { issue, requestId: ticket, state, runId, commentId, body };
+    const origin = parseTicket(ticket);
+    if (origin?.source === "push") return writeCheckComment(github, origin.sha, update);
     commentId = (await upsertLiveComment(github, update)).id;
   }
 

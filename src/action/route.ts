@@ -1,5 +1,6 @@
 import { readRepository } from "../github/repository.ts";
 import { readEvent } from "../triggers/event.ts";
+import { keepMergeable } from "../triggers/keep-mergeable.ts";
 import { routeTrigger } from "../triggers/router.ts";
 import { sweep } from "../triggers/settle.ts";
 import type { ActionContext } from "./context.ts";
@@ -15,4 +16,6 @@ export async function route({ github, event, log }: ActionContext): Promise<void
   if (trigger) return log.info(`#${trigger.number}: ${await routeTrigger(routing, trigger)}`);
   await sweep(routing);
   log.info("Checked that every unfinished comment still has a run.");
+  // For the conflicts that the daily limit held back, and those of pushes that started no workflow.
+  log.info(`Conflicts: ${await keepMergeable(routing)}`);
 }

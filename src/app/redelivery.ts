@@ -14,7 +14,8 @@ const MOST_REPLAYED = 100;
 const MOST_REMEMBERED = 10_000;
 
 const wasAnswered = ({ status_code }: Delivery) => status_code >= 200 && status_code < 300;
-const matters = ({ event, action }: Delivery) => routedEvents.some((name) => name === `${event}.${action}`);
+const matters = ({ event, action }: Delivery) =>
+  routedEvents.some((name) => name === event || name === `${event}.${action}`);
 
 /** The deliveries to ask for again, oldest first, from a list that runs newest first. */
 export function missed(deliveries: Delivery[], unfinished: Set<string>): Delivery[] {

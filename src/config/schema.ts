@@ -369,6 +369,21 @@ export const configSchema = z.object({
   closeIssue: key(flag.default(false), true, "The pull request says `Closes #N` in place of `Refs #N`."),
   commits: key(commits.prefault({}), { style: "conventional" }, "How commits are written."),
   fixCi: key(flag.default(true), false, "Start a `fix` run when CI fails on the bot's pull request."),
+  keepMergeable: key(
+    flag.default(false),
+    true,
+    "Start an `update` when the bot's pull request conflicts with the base. `init` turns it on.",
+  ),
+  maxUpdatesPerDay: key(
+    z.int().min(1).max(100).default(5),
+    10,
+    "The most updates that `keepMergeable` starts in 24 hours.",
+  ),
+  checkPulls: key(
+    z.enum(["off", "gates", "review"]).default("off"),
+    "gates",
+    "Check each pull request from a writer with the model-free gates, or with the reviewers too. Run `init` after changing it.",
+  ),
   allowedBots: key(texts.default([]), ["renovate[bot]"], "Bots that may trigger runs."),
   reports: key(
     z.enum(["repository", "runner"]).optional(),

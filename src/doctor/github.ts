@@ -135,7 +135,9 @@ async function secrets({ github, repository, config }: Target): Promise<Finding>
         .filter((key) => names.includes(key))
         .join(", ")}.`,
     );
-  return fail(
+  // The model-free gates are of use without a key.
+  const verdict = config?.checkPulls === "gates" ? warn : fail;
+  return verdict(
     `The repository has no secret named ${missing.join(" or ")}.`,
     `Add it under Settings > Secrets and variables > Actions, or run: gh secret set ${missing[0]}`,
   );

@@ -34,6 +34,7 @@ import { tryCommands } from "./commands.ts";
 import { checkGitHub } from "./github.ts";
 import { checkIsolation } from "./isolation.ts";
 import { checkToolchains } from "./toolchains.ts";
+import { whatAnUpgradeAdds } from "./unasked.ts";
 
 /** Looks at this machine, the checkout and the repository on GitHub. It calls no model. With a `watcher`, it also runs the commands. */
 export async function examine(
@@ -68,6 +69,7 @@ export async function examine(
       : []),
     settings ? checkToolchains({ config: settings, files }, { root, env, hosted: installation.hosted }) : [],
     named("ci", checkCi(files)),
+    upgrade(files, settings),
     checkGitHub({ remoteUrl, env }, { installation, config: settings }),
   ]);
   if (!watcher || !settings || workingCopy instanceof Problem) return groups.flat();
@@ -93,6 +95,11 @@ function orProblem<Value>(attempt: Promise<Value>): Promise<Value | Problem> {
 async function named(name: string, check: Promise<Finding>): Promise<Check> {
   const found = await orProblem(check);
   return { name, ...(found instanceof Problem ? fail(found.message, found.suggestion) : found) };
+}
+
+async function upgrade(files: ProjectFiles, config: Config | undefined): Promise<Check[]> {
+  const finding = config && (await whatAnUpgradeAdds(files, config));
+  return finding ? [{ name: "upgrade", ...finding }] : [];
 }
 
 async function build(packageRoot: string): Promise<Finding> {

@@ -51,3 +51,12 @@ export async function createCheckRuns(
     );
   }
 }
+
+export async function hasCheckRun(
+  { api, owner, repo }: GitHub,
+  commit: string,
+  name: string,
+): Promise<boolean> {
+  const all = await api.paginate(api.checks.listForRef, { owner, repo, ref: commit, per_page: 100 });
+  return all.some((check) => check.name === name);
+}

@@ -39,6 +39,9 @@ export const OPENING = "**[dangeresque";
 const MARKER = /^<!-- dangeresque request=([\w.-]+) state=(queued|running|final)(?: run=(\d+))? -->$/;
 const CREATE_ATTEMPTS = 4;
 
+/** Whether a request is the check of a pushed commit, such as `12-push-<commit>`. */
+export const isCheckId = (requestId: string) => /^\d+-push-/.test(requestId);
+
 /**
  * The App and a workflow's token are different authors, and neither knows the other's name, so any bot
  * account counts: only an administrator can let one in. The opening and the last line must both match,
@@ -58,7 +61,8 @@ export function asLiveComment(comment: IssueComment): LiveComment | undefined {
     state: state as LiveState,
     runId: runId ? Number(runId) : undefined,
     body: text.slice(0, lastLine).trimEnd(),
-    createdAt: comment.created_at,
+    // Checks take one comment over from each other.
+    createdAt: isCheckId(requestId) ? comment.updated_at : comment.created_at,
   };
 }
 
@@ -72,10 +76,11 @@ export const liveCommentsIn = (comments: IssueComment[]) =>
 export async function withoutTwins(
   { api, owner, repo }: GitHub,
   comments: LiveComment[],
+  keyOf = (live: LiveComment) => `${live.issue} ${live.requestId}`,
 ): Promise<LiveComment[]> {
   const oldest = new Map<string, LiveComment>();
   for (const live of comments.toSorted((a, b) => a.id - b.id)) {
-    const key = `${live.issue} ${live.requestId}`;
+    const key = keyOf(live);
     if (!oldest.has(key)) oldest.set(key, live);
     // If this fails, the next to look tries again.
     else await api.issues.deleteComment({ owner, repo, comment_id: live.id }).catch(() => undefined);

@@ -164,6 +164,7 @@ export function firstConfig(
     engine: "claude",
     ...(hosted && { reports: "repository" }),
     maxCostUsd: 25,
+    keepMergeable: true,
     isolation: { enabled: true, network: registries },
     setup,
     verify: { baseline: true, requireProof: true, mutants: 5, commands: verify },

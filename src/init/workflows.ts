@@ -10,6 +10,10 @@ const PINNED_ACTION = /@[0-9a-f]{40}$/;
 /** Enterprise Server may not know `queue`, so there it has to be asked for. */
 export const queues = ({ queue, enterprise }: Choices) => queue ?? !enterprise;
 
+function baseExpression({ baseBranch }: Config): string {
+  return baseBranch ? `'${baseBranch.replaceAll("'", "''")}'` : "github.event.repository.default_branch";
+}
+
 function actionCall(action: string | undefined): string {
   if (!action) return `./${CHECKOUT_FOLDER}/${ACTION_FOLDER}`;
   if (PINNED_ACTION.test(action)) return action;
@@ -37,6 +41,9 @@ export async function renderWorkflow(
     checksOut: !choices.action || workJob?.readsPin,
     routes: path !== RUN_WORKFLOW,
     queue: queues(choices),
+    // Each event that the trigger workflow lets through starts a runner, so it hears only what the config uses.
+    checksPulls: config.checkPulls !== "off",
+    watchesBase: config.keepMergeable && { base: baseExpression(config) },
     enterprise: choices.enterprise,
     publishRunner: choices.enterprise ? "self-hosted" : "ubuntu-latest",
   };

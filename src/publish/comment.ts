@@ -96,7 +96,7 @@ function footer(record: RunRecord, { records, publication, runUrl }: FinalView):
     "pull request": publication.pull?.url,
   };
   const facts = [
-    words(engineOf(record), 120),
+    record.bot.trigger.source === "push" && passes.length === 0 ? "no model" : words(engineOf(record), 120),
     duration(records.reduce((total, each) => total + each.duration_ms, 0)),
     ...(passes.length > 0 ? [`${tokensOf(passes)} tokens`, costOf(passes)] : []),
     ...Object.entries(links).flatMap(([name, url]) => (url ? [`[${name}](${url})`] : [])),

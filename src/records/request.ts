@@ -50,7 +50,7 @@ export const requestSchema = z.object({
   /** The text after the command and its options. */
   guidance: z.string().default(""),
   options: runOptions.default({}),
-  source: z.enum(["label", "comment", "review", "ci", "merge", "cli"]),
+  source: z.enum(["label", "comment", "review", "ci", "merge", "conflict", "push", "cli"]),
   actor: z.string(),
   /** When it was asked, in ISO 8601. */
   at: z.string(),

@@ -44,7 +44,7 @@ async function acknowledge({ github, warn }: Routing, request: Request) {
   try {
     return await openLiveComment(github, update);
   } catch (error) {
-    if (request.source === "ci") throw error;
+    if (request.source === "ci" || request.source === "conflict") throw error;
     // The run writes the comment itself, so the request need not be lost with its acknowledgement.
     warn(`Could not acknowledge ${requestId}: ${messageOf(error)}`);
     return { comment: undefined, first: false };

@@ -7,6 +7,7 @@ import { getComment, type IssueComment, issueOfComment, listComments, listEvents
 import { type LiveComment, liveCommentAmong, OPENING } from "../github/live-comment.ts";
 import { getPull, issueOfPull, listReviews, openPullOf } from "../github/pull-feedback.ts";
 import type { Request } from "../records/request.ts";
+import { checkAsked } from "./check-pull.ts";
 import { parseCommand, parseLabel } from "./command.ts";
 import { type Order, orderOf, plainOrder, requestOf } from "./order.ts";
 import { withdrawn } from "./replies.ts";
@@ -109,6 +110,15 @@ async function whatWasAsked(
       // GitHub let the merge happen, whether a person, a queue or a bot made it.
       return { order: plainOrder("tidy"), at: pull.merged_at, actor: pull.merged_by?.login ?? "ghost" };
     }
+    case "conflict": {
+      // The router's acknowledgement is the proof that the daily limit allows this one.
+      if (!live || !config.keepMergeable) return "No update of this pull request was asked for.";
+      if (!hasBegun(live) && (await openPullOf(github, ticket.issue))?.head.sha !== ticket.sha)
+        return "The pull request has moved on since the conflict was found.";
+      return { order: plainOrder("update"), at: live.createdAt, actor: "conflict" };
+    }
+    case "push":
+      return checkAsked(github, ticket, config);
     case "ci": {
       // The router's acknowledgement is the proof that the limit on fixes in a row allows this one.
       if (!live || !config.fixCi) return "No fix of this CI failure was asked for.";

@@ -5,6 +5,7 @@ import { issueOfPull } from "../github/pull-feedback.ts";
 import { isOwnWorkflow, RUN_WORKFLOW, ticketInTitle } from "../github/workflow-runs.ts";
 import { issueOfBranch } from "../records/branches.ts";
 import { LABEL_PREFIX, mayHoldCommand } from "./command.ts";
+import { isFromFork } from "./pinned-head.ts";
 import type { Account } from "./senders.ts";
 import { parseTicket } from "./ticket.ts";
 
@@ -15,6 +16,10 @@ export type Trigger = { number: number; at: string } & (
   | { kind: "review"; sender: Account; issue: number; review: number }
   | { kind: "merge"; sender: Account; issue: number }
   | { kind: "ci"; sha: string }
+  // A branch that may be the base has moved. Its `number` is 0.
+  | { kind: "branch"; branch: string; sha: string }
+  // A pull request has a new head. `answerable` has to be a writer.
+  | { kind: "pushed"; sha: string; answerable: Account; isOntoOwnBranch: boolean }
   | { kind: "ended"; runId: number; conclusion: string | null }
 );
 
@@ -36,7 +41,39 @@ function reader<Payload>(schema: z.ZodType<Payload>, read: (payload: Payload) =>
   };
 }
 
+const newHead = reader(
+  z.object({
+    action: z.string(),
+    sender: account,
+    pull_request: pull.extend({
+      updated_at: z.string(),
+      user: account,
+      head: pull.shape.head.extend({ sha: z.string() }),
+    }),
+  }),
+  ({ action, sender, pull_request: pull }) => {
+    const isOwn = issueOfPull(pull) !== undefined;
+    // The publish job's own pushes come with their checks.
+    if (isFromFork(pull) || (isOwn && sender.login === "github-actions[bot]")) return undefined;
+    const isOntoOwnBranch = isOwn && action === "synchronize";
+    const answerable = isOntoOwnBranch ? sender : pull.user;
+    const { number, updated_at: at } = pull;
+    return { kind: "pushed", number, at, sha: pull.head.sha, answerable, isOntoOwnBranch };
+  },
+);
+
 const readers = {
+  push: reader(
+    z.object({ ref: z.string(), after: z.string(), created: z.boolean(), deleted: z.boolean() }),
+    (push) => {
+      const branch = /^refs\/heads\/(.+)/.exec(push.ref)?.[1];
+      if (!branch || branch.startsWith("dangeresque/") || push.created || push.deleted) return undefined;
+      return { kind: "branch", number: 0, at: new Date().toISOString(), branch, sha: push.after };
+    },
+  ),
+  "pull_request.opened": newHead,
+  "pull_request.reopened": newHead,
+  "pull_request.synchronize": newHead,
   "issue_comment.created": reader(
     z.object({
       issue,
@@ -103,12 +140,12 @@ const readers = {
 
 export type RoutedEvent = keyof typeof readers;
 
-/** The webhooks that can matter, as `event.action`. */
+/** The webhooks that can matter, as `event.action`, or by name alone where there is no action. */
 export const routedEvents = Object.keys(readers) as RoutedEvent[];
 
 /** Decides from the payload alone, so that the many events that need nothing cost no API call. */
 export function readEvent(name: string, payload: unknown): Trigger | undefined {
   const action = payload instanceof Object && "action" in payload ? payload.action : undefined;
-  const event = routedEvents.find((known) => known === `${name}.${action}`);
+  const event = routedEvents.find((known) => known === name || known === `${name}.${action}`);
   return event && readers[event](payload);
 }

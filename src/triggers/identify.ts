@@ -6,7 +6,7 @@ import { parseCommand } from "./command.ts";
 import type { Trigger } from "./event.ts";
 import type { Ticket } from "./ticket.ts";
 
-export type Asking = Exclude<Trigger, { kind: "ended" }>;
+export type Asking = Exclude<Trigger, { kind: "ended" | "branch" | "pushed" }>;
 type Labelling = Extract<Trigger, { kind: "label" }>;
 
 const ON_ANY_PULL = ["fix", "update", "retry", "discard", "stop", "status", "help"];

@@ -21,6 +21,7 @@ export const underSameHeading = (live: LiveComment, text: string) =>
 const causes: Partial<Record<Request["source"], string>> = {
   review: " A review asked for changes.",
   ci: " CI failed on the pull request.",
+  conflict: " The pull request conflicts with its base.",
   merge: " The pull request was merged.",
 };
 

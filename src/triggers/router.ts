@@ -10,11 +10,13 @@ import { canWrite } from "../github/writers.ts";
 import { describeProblem, messageOf, Problem } from "../text/problem.ts";
 import { accept, acceptEarlier } from "./accept.ts";
 import { answers } from "./answers.ts";
+import { checkPull } from "./check-pull.ts";
 import { afterCiFailure, CI_FIXES_IN_A_ROW } from "./ci-limit.ts";
 import { type Command, parseCommand, parseLabel } from "./command.ts";
 import type { Routing } from "./dispatch.ts";
 import type { Trigger } from "./event.ts";
 import { type Asking, identify } from "./identify.ts";
+import { keepMergeable } from "./keep-mergeable.ts";
 import { orderOf, plainOrder, requestOf, shortlyBefore } from "./order.ts";
 import { ciNeedsPerson, failed, mistaken, reply } from "./replies.ts";
 import { isBot, isTrusted } from "./senders.ts";
@@ -34,6 +36,8 @@ export async function routeTrigger(routing: Routing, trigger: Trigger): Promise<
     await settle(routing, comments, { id: trigger.runId, conclusion: trigger.conclusion });
     return "settled";
   }
+  if (trigger.kind === "branch") return persistently(() => keepMergeable(routing, trigger));
+  if (trigger.kind === "pushed") return persistently(() => checkPull(routing, trigger));
   const ticket = await persistently(() => identify(github, trigger));
   if (!ticket) return "not about the bot's pull request";
   try {

@@ -23,7 +23,8 @@ const SWEEP_MINUTES = 3 * 24 * 60;
 /** Gives a comment its final text, unless its run has written to it since it was read. */
 export async function closeLiveComment(github: GitHub, live: LiveComment, text: string): Promise<void> {
   const comment = await getComment(github, live.id);
-  if (!comment || live.state === "final" || asLiveComment(comment)?.state !== live.state) return;
+  const now = comment && asLiveComment(comment);
+  if (live.state === "final" || now?.state !== live.state || now.requestId !== live.requestId) return;
   const body = underSameHeading(live, text);
   await upsertLiveComment(github, { ...live, commentId: live.id, state: "final", body });
 }

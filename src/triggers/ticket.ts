@@ -4,7 +4,8 @@ export type Origin =
   | { source: "label"; event: number }
   | { source: "review"; pull: number; review: number }
   | { source: "merge"; pull: number }
-  | { source: "ci"; sha: string };
+  // `conflict` names the tip of the issue's branch. For `push`, the pull request stands for the issue.
+  | { source: "ci" | "conflict" | "push"; sha: string };
 
 /**
  * A request's id, and all that a dispatch carries. It is made of GitHub's own ids, so every router
@@ -24,6 +25,8 @@ export function formatTicket(ticket: Ticket): string {
     case "merge":
       return `${start}-${ticket.pull}`;
     case "ci":
+    case "conflict":
+    case "push":
       return `${start}-${ticket.sha}`;
   }
 }
@@ -38,8 +41,11 @@ export function parseTicket(text: string): Ticket | undefined {
     { issue, source: "review", pull: id, review: Number(second) },
     { issue, source: "merge", pull: id },
     { issue, source: "ci", sha: first },
+    { issue, source: "conflict", sha: first },
+    { issue, source: "push", sha: first },
   ];
   const ticket = candidates.find((candidate) => candidate.source === source);
-  const shape = source === "ci" ? /^[1-9]\d*-ci-[\da-f]{40,64}$/ : /^[1-9]\d*-[a-z]+(-[1-9]\d*)+$/;
+  const shape =
+    ticket && "sha" in ticket ? /^[1-9]\d*-[a-z]+-[\da-f]{40,64}$/ : /^[1-9]\d*-[a-z]+(-[1-9]\d*)+$/;
   return ticket && shape.test(text) && formatTicket(ticket) === text ? ticket : undefined;
 }

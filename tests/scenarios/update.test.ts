@@ -79,3 +79,23 @@ test("npm makes a lockfile in conflict again, with no worker", async () => {
   expect(JSON.parse(rig.repo.file(BRANCH, "web/package-lock.json")).packages[""].version).toBe("2.0.0");
   expect([rig.holdsBase(), rig.laterWorkers()]).toEqual([true, []]);
 });
+
+test.each(["app", "workflow"])(
+  "routed by %s, a conflict is mended unasked, and a person's push then gets its checks with no model",
+  async (host) => {
+    const rig = await withBotPull({ host, config: { keepMergeable: true } });
+    const { maria, repo, issue, pull } = rig;
+    rig.workerDoes(changes({ "src/cart.js": both }));
+    maria.push({ files: { "src/cart.js": rounding } });
+    await rig.settle();
+    expect(rig.replies(issue).at(-1)).toContain("A worker resolved the conflict");
+    expect([rig.holdsBase(), rig.runs().length]).toEqual([true, 2]);
+
+    const [passes, description] = [rig.model.passes.length, pull.body];
+    const mine = maria.push({ branch: BRANCH, files: { "NEWS.md": "Quantities count.\n" } });
+    await rig.settle();
+    expect([repo.tip(BRANCH), rig.model.passes.length, pull.body]).toEqual([mine, passes, description]);
+    expect(rig.checksOnTip()).toEqual(["success", "success", "skipped"]);
+    expect(rig.runs()).toHaveLength(3);
+  },
+);

@@ -10,7 +10,8 @@ test("a short, harsh fault run loses nothing, repeats nothing and leaves the bas
     harshness: 3,
     isolation: isolationStarts(),
   });
-  expect(broken).toEqual({ lost: [], duplicated: [], stuck: [], baseWrites: [] });
+  expect(broken).toEqual({ lost: [], duplicated: [], stuck: [], baseWrites: [], selfTriggered: [] });
+  expect(injected["conflict with the base"]).toBeGreaterThan(0);
   expect(answered.passed).toBeGreaterThan(0);
   expect(injected["API fault"]).toBeGreaterThan(0);
   expect(injected["webhook duplicated"]).toBeGreaterThan(0);

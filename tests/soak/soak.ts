@@ -1,6 +1,7 @@
 import { setTimeout as pause } from "node:timers/promises";
 import { changes, type Rig, startRig } from "../rig/index.ts";
 import { interruptSteps } from "./mishaps.ts";
+import { isOfUnasked, isOfUpdate, peoplesPushes } from "./pushes.ts";
 import { pick, seeded } from "./random.ts";
 import { tag, tally } from "./tally.ts";
 
@@ -49,6 +50,8 @@ async function playBatch(
     else maria.comment(issue.number, `/stage ${mode} ${tag(request)}`);
   }
 
+  const pushes = peoplesPushes(rig, (what) => chance(what, rates.duplicate), count);
+
   async function restart(app: Rig["apps"][number]) {
     await app.stop();
     await app.start();
@@ -67,6 +70,7 @@ async function playBatch(
       await restart(pick(random, apps));
     }
     await rig.settle();
+    await pushes.play();
     const finished = rig.runs().filter((run) => run.conclusion === "success");
     if (chance("finished run run again", rates.rerun) && finished.length > 0)
       actions.rerun(pick(random, finished));
@@ -78,12 +82,22 @@ async function playBatch(
   github.faults.clear();
   await restart(apps[0]);
   await rig.quiet();
-  return issues.map((issue) => ({ ...issue, replies: rig.replies(issue.number) }));
+  const repliesOn = (issue: number) => rig.replies(issue).filter((reply) => !isOfUnasked(reply));
+  return {
+    issues: issues.map((issue) => ({ ...issue, replies: repliesOn(issue.number) })),
+    unasked: pushes.judge(),
+  };
 }
 
 /** Makes requests while things go wrong, and counts what the product must never let happen. */
 export async function soak({ requests, seed, harshness = 1, isolation = true, onBatch }: SoakOptions) {
-  const broken: Record<string, string[]> = { lost: [], duplicated: [], stuck: [], baseWrites: [] };
+  const broken: Record<string, string[]> = {
+    lost: [],
+    duplicated: [],
+    stuck: [],
+    baseWrites: [],
+    selfTriggered: [],
+  };
   const answered = { passed: 0, failed: 0 };
   const injected: Record<string, number> = {};
   const count = (what: string, times = 1) => {
@@ -99,6 +113,9 @@ export async function soak({ requests, seed, harshness = 1, isolation = true, on
       config: {
         requireInvestigation: false,
         maxRounds: 1,
+        keepMergeable: true,
+        maxUpdatesPerDay: 100,
+        checkPulls: "gates",
         isolation: { enabled: isolation },
         verify: { commands: [{ name: "news", cmd: "test -s NEWS" }] },
       },
@@ -108,14 +125,18 @@ export async function soak({ requests, seed, harshness = 1, isolation = true, on
     try {
       const { repo, model, github } = rig;
       const earlier = repo.pushes.length;
-      const issues = await playBatch(rig, size, `${seed}/${done}`, harshness, count);
-      const prompts = model.passes.filter((pass) => pass.role === "worker").map((pass) => pass.prompt);
-      const result = tally({ issues, prompts, pushes: repo.pushes.slice(earlier) });
+      const { issues, unasked } = await playBatch(rig, size, `${seed}/${done}`, harshness, count);
+      const prompts = model.passes
+        .filter((pass) => pass.role === "worker" && !isOfUpdate(pass))
+        .map((pass) => pass.prompt);
+      const pushes = repo.pushes.slice(earlier).filter(({ by }) => by !== "maria");
+      const result = tally({ issues, prompts, pushes });
+      for (const [kind, cases] of Object.entries(unasked)) broken[kind].push(...cases);
       for (const [kind, cases] of Object.entries(result.broken)) broken[kind].push(...cases);
       answered.passed += result.answered.passed;
       answered.failed += result.answered.failed;
       count("API fault", github.faults.injected.filter((fault) => /^\d/.test(fault)).length);
-      onBatch?.(done + size, Object.values(result.broken).flat(), rig);
+      onBatch?.(done + size, [...Object.values(result.broken), ...Object.values(unasked)].flat(), rig);
     } finally {
       await rig.close();
     }

@@ -13,6 +13,7 @@ import { wrongCall } from "../../text/problem.ts";
 import { readOwnPull } from "../../thread/own-pull.ts";
 import { readThread } from "../../thread/read.ts";
 import { isFromFork, pinnedIn } from "../../triggers/pinned-head.ts";
+import { parseTicket } from "../../triggers/ticket.ts";
 import { Git } from "../../workspace/git.ts";
 import { Repository } from "../../workspace/repository.ts";
 import type { JobProject } from "../job.ts";
@@ -33,7 +34,7 @@ export const review: Handler = {
         "There is no open pull request to review here.",
         "Write `/dangeresque review` on an open pull request.",
       );
-    const head = pinnedIn(job.live?.body);
+    const head = commitAskedAbout(job);
     if (!head)
       throw wrongCall(
         "It is not certain which commit you asked about, because the pull request moved at that moment.",
@@ -41,7 +42,8 @@ export const review: Handler = {
       );
     const project = isFromFork(pull) ? forFork(job.project) : job.project;
     const { config, repository } = project;
-    refuseMissingSecret([reviewerChoice(config, request.options).engine], job.env);
+    if (request.options.review !== false)
+      refuseMissingSecret([reviewerChoice(config, request.options).engine], job.env);
     const tip = await fetchTip(repository, pull.base.ref);
     await repository.fetch([`+${head}:refs/reviewed/${issue}`]);
     const [base] = await repository.mergeBases(tip, head);
@@ -67,7 +69,7 @@ export const review: Handler = {
 
   async publish(job, { runs }) {
     const [run] = runs;
-    const pinned = pinnedIn(job.live?.body);
+    const pinned = commitAskedAbout(job);
     const head = run?.record.bot.head_commit;
     if (runs.length !== 1 || !run || (head && pinned && head !== pinned))
       throw rejected("it is not a review of the commit that was asked for.");
@@ -79,6 +81,11 @@ export const review: Handler = {
     return { comment: finalComment({ records: [shown], publication, runUrl: job.runUrl }) };
   },
 };
+
+function commitAskedAbout({ ticket, live }: ClaimedJob): string | undefined {
+  const origin = parseTicket(ticket);
+  return origin?.source === "push" ? origin.sha : pinnedIn(live?.body);
+}
 
 /** What earlier runs left on the pull request, if it is one of the bot's. */
 async function ownPullOf(

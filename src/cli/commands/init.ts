@@ -77,6 +77,8 @@ function consequences(outcome: Initialised, isPrivate: boolean | undefined): str
       `Isolation is on: model-written code cannot read your home folder or keys, and reaches ${config.isolation.network.join(", ") || "no host"}.${hosted ? "" : "\nOn Linux the runner needs bubblewrap and socat for that."}`,
     outcome.discovered &&
       `A request is stopped once it has cost $${config.maxCostUsd}, with its work kept. "maxCostUsd" in the config changes that.`,
+    outcome.discovered &&
+      `A pull request of the bot's that conflicts with the base is updated by itself, at most ${config.maxUpdatesPerDay} times a day in all ("keepMergeable").\nTo have your own pull requests checked too, with no engine or key, add "checkPulls": "gates" and run init again.`,
     hosted &&
       (config.reports === "repository"
         ? `A hosted runner keeps nothing, so the config has "reports": "repository", which carries reports to the next run.${isPrivate ? "" : `\n${published}`}`

@@ -1,7 +1,7 @@
 import { posix } from "node:path";
-import { fromEcosystems } from "./index.ts";
+import { ecosystems } from "./index.ts";
 
-const commands = new Map(fromEcosystems(({ relocks }) => relocks).flatMap((row) => Object.entries(row)));
+const commands = new Map(ecosystems.flatMap(({ relocks = {} }) => Object.entries(relocks)));
 
 /** The command that brings this lockfile in step with its manifests, to be run in its folder. */
 export function relockCommandFor(path: string): string | undefined {

@@ -68,6 +68,7 @@ type WorkflowFile = Omit<Workflow, "on" | "jobs"> & {
 const implemented = {
   workflow: ["name", "run-name", "on", "permissions", "concurrency", "env", "jobs"],
   trigger: ["types", "inputs"],
+  push: ["branches"],
   workflowRun: ["types", "workflows", "branches"],
   job: "name needs if runs-on permissions concurrency env outputs timeout-minutes services steps".split(" "),
   step: "id name if uses with run shell env continue-on-error timeout-minutes".split(" "),
@@ -118,7 +119,7 @@ export async function readWorkflow(path: string, content: string): Promise<Workf
     if (event !== "schedule")
       only(
         filter as object,
-        event === "workflow_run" ? implemented.workflowRun : implemented.trigger,
+        { workflow_run: implemented.workflowRun, push: implemented.push }[event] ?? implemented.trigger,
         `on.${event}`,
       );
 
@@ -164,6 +165,8 @@ export function listensTo(workflow: Workflow, happened: Pick<RepoEvent, "name" |
     const { workflow: ended, workflow_run: run } = happened.payload as Record<string, Record<string, string>>;
     if (!passes(filter.workflows, ended.name) || !passes(filter.branches, run.head_branch)) return false;
   }
+  if (event === "push")
+    return passes(filter.branches, String(happened.payload.ref).replace("refs/heads/", ""));
   const usual = event.match(/^pull_request(_target)?$/) ? ["opened", "synchronize", "reopened"] : undefined;
   const types = filter.types ?? usual;
   return !types || [types].flat().includes(action ?? "");

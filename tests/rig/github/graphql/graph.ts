@@ -126,6 +126,30 @@ function issueNode(repo: Repo, by: Credential, issue: Issue): GraphNode {
   return { __typename: "PullRequest", id: `PR_${issue.id}`, ...fields, reviewThreads };
 }
 
+/** What is known of each pair of commits. As on GitHub, the first question only starts the work. */
+const testMerges = new WeakMap<Pull, { of: string; mergeable?: string }>();
+
+function mergeabilityNode(repo: Repo, pull: Pull): GraphNode {
+  function mergeable() {
+    const of = `${pull.baseSha} ${pull.headSha}`;
+    const known = testMerges.get(pull);
+    if (known?.of !== of) {
+      testMerges.set(pull, { of });
+      return "UNKNOWN";
+    }
+    known.mergeable ??= repo.attempt("merge-tree", "--write-tree", pull.baseSha, pull.headSha)
+      ? "MERGEABLE"
+      : "CONFLICTING";
+    return known.mergeable;
+  }
+  const head = {
+    headRefName: pull.head,
+    headRefOid: pull.headSha,
+    isCrossRepository: pull.fork !== undefined,
+  };
+  return { __typename: "PullRequest", ...head, mergeable };
+}
+
 function nodeIn(repo: Repo, issue: Issue, id: string): GraphNode | undefined {
   const named = (prefix: string) => (text: Text) => id === `${prefix}_${text.id}`;
   const comment = issue.comments.find(named("IC"));
@@ -161,6 +185,13 @@ export function queryRoot(world: World, by: Credential): GraphNode {
       __typename: "Repository",
       issue: ({ number }) => issueNode(repo, by, found([repo.issue(number)].find((issue) => !isPull(issue)))),
       pullRequest: ({ number }) => issueNode(repo, by, repo.pull(number)),
+      pullRequests({ states, baseRefName, ...window }) {
+        demand(repo, by, "pull_requests:read");
+        const pulls = repo.pulls.filter(
+          ({ state, base }) => state.toUpperCase() === states && base === baseRefName,
+        );
+        return connection(pulls, (pull) => mergeabilityNode(repo, pull))(window);
+      },
       // Only earlier releases ask for this, and the oracle can be aimed at them.
       ref({ qualifiedName }) {
         demand(repo, by, "contents:read");
