@@ -51,5 +51,6 @@ section("Must be 0", [
   ["duplicate runs", broken.duplicated.length],
   ["stuck comments", broken.stuck.length],
   ["writes to the base branch", broken.baseWrites.length],
+  ["runs that the bot triggered itself", broken.selfTriggered.length],
 ]);
 process.exitCode = Object.values(broken).flat().length > 0 ? 1 : 0;

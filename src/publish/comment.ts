@@ -17,6 +17,8 @@ const explained = (label: string, text: string) =>
     ? paragraphs(`**${label}:**`, inertWithin(text, 3000).markdown)
     : `**${label}:** ${words(text, 1500)}`;
 
+const isCheck = ({ bot }: RunRecord) => bot.trigger.source === "push";
+
 export interface FinalView {
   /** Every run of the request. The last decides. */
   records: RunRecord[];
@@ -37,6 +39,9 @@ export function finalComment(view: FinalView): string {
   const cause = error && !outcome.includes(words(error.message, 1500)) ? error.message : undefined;
   const top = paragraphs(
     [tag(record.mode), outcome, change && !isFailure && words(change)].filter(Boolean).join(" "),
+    isCheck(record) &&
+      publication.commit &&
+      `This is about ${publication.commit.slice(0, 7)}. The next push replaces this comment.`,
     cause && explained(isFailure ? "Cause" : "Why", cause),
     error?.suggestion && (isFailure || !publication.pull) && explained("Remedy", error.suggestion),
     publication.obstacle && explained("Publication", publication.obstacle.message),
@@ -96,7 +101,7 @@ function footer(record: RunRecord, { records, publication, runUrl }: FinalView):
     "pull request": publication.pull?.url,
   };
   const facts = [
-    record.bot.trigger.source === "push" && passes.length === 0 ? "no model" : words(engineOf(record), 120),
+    isCheck(record) && passes.length === 0 ? "no model" : words(engineOf(record), 120),
     duration(records.reduce((total, each) => total + each.duration_ms, 0)),
     ...(passes.length > 0 ? [`${tokensOf(passes)} tokens`, costOf(passes)] : []),
     ...Object.entries(links).flatMap(([name, url]) => (url ? [`[${name}](${url})`] : [])),

@@ -34,9 +34,6 @@ export async function publishReview(
     publication.notes.push(
       `This is about ${head.slice(0, 7)}, the head when you asked. The head has since moved to ${now.head.sha.slice(0, 7)}.`,
     );
-  const isUnasked = record.bot.trigger.source === "push";
-  if (isUnasked)
-    publication.notes.push(`This is about ${head.slice(0, 7)}. The next push replaces this comment.`);
   // On the bot's own pull request the record knows which findings stand, and those are not posted again.
   const issue = now && issueOfPull(now);
   const fresh = findings.filter(
@@ -75,7 +72,7 @@ export async function publishReview(
     });
   }
   // A check without reviewers knows less than the description does.
-  const knowsLess = isUnasked && record.review.skipped;
+  const knowsLess = record.bot.trigger.source === "push" && record.review.skipped;
   if (issue && !knowsLess && now?.head.sha === head && record.bot.follow_up && !whyNoVerdict(record)) {
     const { closeIssue } = input.project.config;
     const view = { record, issue, closeIssue, overlaps: [], runUrl, repositoryUrl: input.repositoryUrl };

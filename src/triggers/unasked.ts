@@ -19,7 +19,7 @@ export async function usableConfig(github: GitHub): Promise<Config | undefined> 
  * Whether a run workflow gives checks a concurrency group of their own. In an older one a check could displace a run
  * that waits, and its action may not know the tickets of checks and conflicts.
  */
-export const takesUnaskedRuns = (workflow: string) => workflow.includes("dangeresque-check");
+export const takesUnaskedRuns = (workflow: string) => workflow.includes("-push-");
 
 export async function hasCurrentWorkflow(github: GitHub): Promise<boolean> {
   return takesUnaskedRuns((await filesOnGitHub(github).read(`.github/workflows/${RUN_WORKFLOW}`)) ?? "");

@@ -28,7 +28,6 @@ test.each(["app", "workflow"])(
     rig.maria.push({ branch: "idle", files: { "c.md": "c" } });
     others.push(stranger.openPull({ head: "idle", title: "From a branch of ours" }));
     await rig.settle();
-    console.info(rig.replies(pull.number)[0]); // SHOW
     expect(rig.replies(pull.number)).toEqual([expect.stringContaining("Verify: 1/1 passed")]);
     expect(checksOn(rig, fixed)).toEqual(["success", "success", "skipped"]);
     expect(others.flatMap(({ number }) => rig.replies(number))).toEqual([]);

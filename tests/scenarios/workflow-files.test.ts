@@ -50,7 +50,12 @@ const EVERYTHING = {
 
 /** A repository after `init`, with this project's own workflows beside those that it wrote. */
 async function installed({ everything = false, ...options }) {
-  const config = { reviewEngine: "codex", setup: [{ name: "install", cmd: "pnpm install && uv sync" }] };
+  const config = {
+    reviewEngine: "codex",
+    keepMergeable: true,
+    checkPulls: "gates",
+    setup: [{ name: "install", cmd: "pnpm install && uv sync" }],
+  };
   const own = readdirSync(".github/workflows").map((name) => `.github/workflows/${name}`);
   const project = folderWith({
     ".dangeresque/config.json": everything ? { ...config, ...EVERYTHING.config } : config,

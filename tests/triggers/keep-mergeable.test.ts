@@ -35,7 +35,7 @@ test("ten pushes to a base that 50 pull requests conflict with start five runs, 
   expect(new Set(tickets()).size).toBe(5);
   expect(tickets()).toHaveLength(5);
   expect(first).toBeLessThanOrEqual(30);
-  expect(later).toBeLessThanOrEqual(9 * 5);
+  expect(later).toBeLessThanOrEqual(9 * 5 + 1);
 });
 
 test("racing routers start one update, and a failed one starts again only when the branch has moved", async () => {

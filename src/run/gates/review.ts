@@ -19,8 +19,11 @@ const NEW_PART_CHARACTERS = 60_000;
 /** Gives the reviewers the whole diff against the base, and everything that the harness measured about it. */
 export const reviewGate: Gate<"review"> = {
   name: "review",
-  whySkipped: ({ mode, request }) =>
-    request.options.review === false ? "--no-review" : mode.review ? undefined : `mode=${mode.name}`,
+  whySkipped({ mode, request: { options, source } }) {
+    if (options.review === false)
+      return source === "push" ? "checkPulls is not set to review" : "--no-review";
+    return mode.review ? undefined : `mode=${mode.name}`;
+  },
   recall: ({ subrun }, { change }) =>
     subrun?.reviewed?.head === change.head ? subrun?.reviewed?.review : undefined,
 
