@@ -34,7 +34,7 @@ import { tryCommands } from "./commands.ts";
 import { checkGitHub } from "./github.ts";
 import { checkIsolation } from "./isolation.ts";
 import { checkToolchains } from "./toolchains.ts";
-import { whatAnUpgradeAdds } from "./unasked.ts";
+import { unlessGatesSuffice, whatAnUpgradeAdds } from "./unasked.ts";
 
 /** Looks at this machine, the checkout and the repository on GitHub. It calls no model. With a `watcher`, it also runs the commands. */
 export async function examine(
@@ -56,7 +56,9 @@ export async function examine(
     named("project", project(files, packageRoot, installation, settings)),
     named("config", config(files, loaded)),
     named("git", git(workingCopy)),
-    ...(settings ? enginesOf(settings) : []).map((name) => named("engine", engine(name, env, installation))),
+    ...(settings ? enginesOf(settings) : []).map(async (name) =>
+      unlessGatesSuffice(await named("engine", engine(name, env, installation)), settings),
+    ),
     ...(settings
       ? [
           named(

@@ -2,7 +2,7 @@ import type { ProjectFiles } from "../config/project-files.ts";
 import type { Config } from "../config/schema.ts";
 import { RUN_WORKFLOW, TRIGGER_WORKFLOW } from "../init/installation.ts";
 import { takesUnaskedRuns } from "../triggers/unasked.ts";
-import { type Finding, warn } from "./checks.ts";
+import { type Check, type Finding, warn } from "./checks.ts";
 
 /** What the installed workflows keep the bot from doing by itself, if anything. */
 export async function whatAnUpgradeAdds(files: ProjectFiles, config: Config): Promise<Finding | undefined> {
@@ -21,4 +21,10 @@ export async function whatAnUpgradeAdds(files: ProjectFiles, config: Config): Pr
     `The workflows go on working. An upgrade would add: ${gains.join("; ")}.`,
     "Run `dangeresque init`, with --force if you edited them, then commit and push.",
   );
+}
+
+/** A team that has only its own pull requests checked needs no engine, so a missing one is no failure. */
+export function unlessGatesSuffice(check: Check, config: Config | undefined): Check {
+  if (check.status !== "fail" || config?.checkPulls !== "gates") return check;
+  return { ...check, status: "warn", detail: `${check.detail} \`checkPulls\` works without it.` };
 }

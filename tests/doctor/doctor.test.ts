@@ -1,4 +1,4 @@
-import { mkdirSync, symlinkSync } from "node:fs";
+import { mkdirSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
 import { filesInFolder } from "../../src/config/project-files.ts";
@@ -167,4 +167,22 @@ test("a build is stale once its source has changed, and an installed one never i
   write("src/prompts/worker.md", "three");
   expect(await staleBuildWarning(root)).toContain("npm run build");
   expect(await staleBuildWarning(folderWith({ "lib/cli.mjs": "" }).root)).toBeUndefined();
+});
+
+test("doctor says what older workflows lack, and asks no engine of a team that only has its pull requests checked", async () => {
+  const project = await checkoutWith();
+  const config = ".dangeresque/config.json";
+  const run = ".github/workflows/dangeresque.yml";
+  expect((await project.dangeresque("init")).stdout).toContain('"checkPulls": "gates"');
+  const written = JSON.parse(project.read(config));
+  expect(written.keepMergeable).toBe(true);
+  expect((await examine(project)).said.upgrade).toBeUndefined();
+
+  writeFileSync(join(project.root, config), JSON.stringify({ ...written, checkPulls: "gates" }));
+  const { said, unwell } = await examine(project);
+  expect(said.upgrade).toMatch(/would add: checks on every pull request \(`checkPulls`\)\.$/);
+  expect(unwell.engine).toBe("warn");
+
+  writeFileSync(join(project.root, run), project.read(run).replace(/group: .*/, "group: one"));
+  expect((await examine(project)).said.upgrade).toMatch(/a person's push.*keepMergeable.*checkPulls/);
 });

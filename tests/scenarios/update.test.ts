@@ -7,6 +7,9 @@ const WIP = "dangeresque/wip/issue-1";
 const rounding = cartCharging("Math.round(item.price)");
 const both = cartCharging("Math.round(item.price) * item.quantity");
 
+const lock = (version) => `{\n  "name": "shop",\n  "version": "${version}",\n  "lockfileVersion": 3\n}\n`;
+const manifest = (version) => JSON.stringify({ name: "shop", version });
+
 async function withBotPull({ config = {}, change = {}, ...options } = {}) {
   const rig = await rigForTest({
     config: { requireInvestigation: false, maxRounds: 1, ...config },
@@ -67,8 +70,6 @@ test("a conflict goes to a worker, an unresolved one changes nothing, and other 
 });
 
 test("npm makes a lockfile in conflict again, with no worker", async () => {
-  const lock = (version) => `{\n  "name": "shop",\n  "version": "${version}",\n  "lockfileVersion": 3\n}\n`;
-  const manifest = (version) => JSON.stringify({ name: "shop", version });
   const rig = await withBotPull({
     files: { "web/package.json": manifest("1.0.0"), "web/package-lock.json": lock("1.0.0") },
     change: { "web/package.json": manifest("2.0.0"), "web/package-lock.json": lock("2.0.0") },
@@ -99,3 +100,29 @@ test.each(["app", "workflow"])(
     expect(rig.runs()).toHaveLength(3);
   },
 );
+
+test("a lockfile is made again after the worker, and a later run goes on from an update that was rejected", async () => {
+  const rig = await withBotPull({
+    files: { "web/package.json": manifest("1.0.0"), "web/package-lock.json": lock("1.0.0") },
+    change: { "web/package.json": manifest("2.0.0"), "web/package-lock.json": lock("2.0.0") },
+    runnerEnv: { npm_config_offline: "true", npm_config_update_notifier: "false" },
+  });
+  const { maria, repo, issue } = rig;
+  maria.push({
+    files: {
+      "web/package.json": manifest("1.1.0"),
+      "web/package-lock.json": lock("1.1.0"),
+      "NEWS.md": "1.1\n",
+    },
+  });
+  rig.script(({ role }) =>
+    role === "worker" ? changes({ "web/package.json": manifest("2.1.0") }) : rejects(),
+  );
+  expect(await rig.ask(issue, "/dangeresque update")).toContain("The reviewer rejected");
+  expect(rig.holdsBase()).toBe(false);
+
+  rig.workerDoes([report(reportText({ files: ["web/package.json", "web/package-lock.json"] }))]);
+  expect(await rig.ask(issue, "/stage IMPLEMENT It is right as it is.")).toContain("Done");
+  expect(rig.holdsBase()).toBe(true);
+  expect(JSON.parse(repo.file(BRANCH, "web/package-lock.json")).packages[""].version).toBe("2.1.0");
+});

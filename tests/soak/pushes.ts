@@ -3,7 +3,7 @@ import type { Rig } from "../rig/index.ts";
 const MARKER = /<!-- dangeresque request=(\d+-(?:conflict|push)-\w+) state=(\w+)[^>]*-->\s*$/;
 
 export const isOfUnasked = (reply: string) => MARKER.test(reply);
-export const isOfUpdate = (pass) => JSON.stringify(pass).includes("has just been merged into it");
+export const isOfUpdate = ({ instructions }) => instructions.includes("has just been merged into it");
 
 /** People's pushes, which start runs that nobody asked for, and what has to come of them. */
 export function peoplesPushes(rig: Rig, happens: (what: string) => boolean, count: (what: string) => void) {
