@@ -2,7 +2,7 @@ import { execFileSync } from "node:child_process";
 import { existsSync } from "node:fs";
 import { homedir } from "node:os";
 import { dirname, join } from "node:path";
-import { expect, test } from "vitest";
+import { expect, onTestFinished, test } from "vitest";
 import { ecosystems } from "../../src/toolchains/ecosystems/index.ts";
 import { confinedProject } from "../isolation/confined.ts";
 import { onPath } from "../rig/model/environment.ts";
@@ -108,15 +108,15 @@ for (const [name, tool] of Object.entries(tools)) {
         { name: "user", cmd: "id -u" },
         { name: "use", cmd: tool.verify },
       ];
+      const steps = [...(tool.worker ? [shell(tool.worker)] : []), ...changes({ "src/cart.js": fixedCart })];
       const project = await confinedProject({
         files: { ...tool.files, ".gitignore": ".dangeresque/runs/\nnode_modules\ntarget\n" },
         isolation: { network: ecosystems.find((each) => each.name === tool.ecosystem).registries },
         config: { setup: [{ name: "install", cmd: tool.setup }], verify: { commands } },
-        script: () => [
-          ...(tool.worker ? [shell(tool.worker)] : []),
-          ...changes({ "src/cart.js": fixedCart }),
-        ],
+        script: ({ role }) => (role === "worker" ? steps : undefined),
       });
+      // Go makes its module cache read-only, which would stop the folder from being removed.
+      onTestFinished(() => void execFileSync("chmod", ["-R", "u+w", project.dir]));
       const { env } = project;
       for (const [variable, value] of Object.entries(process.env))
         if (WAY_OUT.test(variable)) env[variable] = value;
@@ -125,7 +125,7 @@ for (const [name, tool] of Object.entries(tools)) {
       const rustup = process.env.RUSTUP_HOME ?? join(homedir(), ".rustup");
       if (existsSync(rustup)) env.RUSTUP_HOME = rustup;
 
-      const { record } = await project.implement("--no-review");
+      const { record } = await project.implement();
       expect(record.bot.error).toBeNull();
       const [user, use] = record.verification;
       expect(user.stdout_excerpt).toMatch(/^[1-9]/);
