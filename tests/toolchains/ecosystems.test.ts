@@ -5,7 +5,7 @@ import { filesInFolder } from "../../src/config/project-files.ts";
 import { configSchema } from "../../src/config/schema.ts";
 import { discoverCommands } from "../../src/init/discover.ts";
 import { confinedEnvironment } from "../../src/isolation/environment.ts";
-import { cacheOpenings, withoutLogins } from "../../src/isolation/home.ts";
+import { cacheOpenings, registrySettings } from "../../src/isolation/home.ts";
 import { proxyVariables } from "../../src/isolation/policy.ts";
 import { toolchains } from "../../src/isolation/toolchains.ts";
 import { litterIn } from "../../src/scope/litter.ts";
@@ -151,7 +151,7 @@ test("Bundler's settings lose a host's login and keep a mirror", async () => {
   const mirror = 'BUNDLE_MIRROR__ALL: "https://gems.example.com"';
   const { root } = folderWith({ ".bundle/config": `${mirror}\nBUNDLE_GEMS__EXAMPLE__COM: "me:1234"` });
   mkdirSync(join(root, "copies"));
-  const [copy] = await withoutLogins(root, join(root, "copies"));
+  const [copy] = await registrySettings(root, { folder: join(root, "copies"), withLogins: false, hosts: [] });
   expect(readFileSync(copy.from, "utf8")).toBe(mirror);
 });
 
