@@ -12,6 +12,7 @@ default_events:
   - pull_request
   - pull_request_review
   - push
+  - pull_request_review_comment
   - workflow_run
 
 default_permissions:

@@ -11,6 +11,7 @@ import type { FinishedRun } from "../run/record.ts";
 import type { RunParts } from "../run/run.ts";
 import { givenChange, judgingMode } from "../strategies/given-change.ts";
 import { strategyFor } from "../strategies/index.ts";
+import { answerQuestion, withoutAnswers } from "./question.ts";
 import { runsFor } from "./runs.ts";
 
 type Asked = Pick<RunParts, "project" | "request" | "thread" | "interactive" | "signal" | "onEvent">;
@@ -49,15 +50,17 @@ export const localRequest = (issue: number, env: Environment, more: Partial<Requ
  */
 export async function runRequest({ name, ...asked }: Asked & { name?: string }): Promise<FinishedRun[]> {
   const { project, thread } = asked;
+  if (asked.request.action === "ask") return [await answerQuestion(asked, { name })];
   await reclaim(project);
   const rules = await readRules(project, thread);
   const budget = new Budget(project.config);
-  let { runs: history } = await project.store.list(thread.number);
+  const readHistory = async () => withoutAnswers((await project.store.list(thread.number)).runs);
+  let history = await readHistory();
   const { request, runs } = await runsFor(asked.request, { project, rules, history });
 
   const finished: FinishedRun[] = [];
   for (const due of runs) {
-    if (finished.length > 0) history = (await project.store.list(thread.number)).runs;
+    if (finished.length > 0) history = await readHistory();
     const strategy = strategyFor({ ...due, options: request.options });
     const parts = {
       ...asked,
@@ -72,6 +75,7 @@ export async function runRequest({ name, ...asked }: Asked & { name?: string }):
     const { record, report } = await carryOut(await beginRun(parts, due === runs.at(-1) ? name : undefined));
     finished.push({ record, report });
     if (record.result === "failure" || record.bot.status === "blocked") break;
+    if (record.bot.no_change && !(thread.insists && request.action === "run")) break;
   }
   return finished;
 }

@@ -1,7 +1,9 @@
 import { outputOf } from "../checkout/command.ts";
 import { accountOf } from "../publish/account.ts";
+import { doubtfulQuotations } from "../publish/answer.ts";
 import type { Measurement } from "../publish/measured.ts";
 import { whyNoVerdict } from "../publish/no-verdict.ts";
+import { advice, noChangeIn } from "../publish/sections/conclusions.ts";
 import { coverage } from "../publish/sections/coverage.ts";
 import { leaderboard } from "../publish/sections/leaderboard.ts";
 import { plan } from "../publish/sections/plan.ts";
@@ -13,6 +15,9 @@ import { stepsLeft } from "../records/teamwork.ts";
 const HEADLINES = { success: "PASS", partial_success: "NEEDS A LOOK", failure: "FAIL" };
 
 function nextStep({ result, bot, worktree_name: name, mode, branch }: RunRecord): string | undefined {
+  if (bot.trigger.action === "ask") return result === "failure" ? "ask again" : undefined;
+  if (bot.no_change && result !== "failure")
+    return 'if you agree, close the issue; otherwise run it with --mode IMPLEMENT --comment "what it has missed"';
   if (bot.plan && !bot.plan.chosen)
     return "run the same issue with --approve balanced (or conservative, or ambitious)";
   if (bot.plan && stepsLeft(bot.plan).length > 0) return "run the same issue with --approve";
@@ -37,6 +42,8 @@ function headlineOf(record: RunRecord, change: string | undefined): string {
   const subject = record.mode === "CHECK" ? "your change" : `${record.mode} on issue ${record.issue_number}`;
   const why = whyNoVerdict(record);
   if (why) return `NO VERDICT on ${subject}. ${why}`;
+  if (noChangeIn(record))
+    return `NO CHANGE NEEDED, in the worker's view: ${subject}.\n\n${noChangeIn(record)}`;
   return [`${HEADLINES[record.result]}: ${subject}.`, change].filter(Boolean).join(" ");
 }
 
@@ -73,8 +80,25 @@ function factsOf(record: RunRecord): string {
     .join("\n");
 }
 
+const checkedQuotations = (quotations: RunRecord["bot"]["quotations"] = []) =>
+  titled(
+    "Quotations, checked",
+    quotations.map(({ source, line, quote }) => `${placeOf({ path: source, line })}"${quote}"`),
+  );
+
+function describeAnswer(record: RunRecord, answer: string): string {
+  const parts = [
+    answer,
+    checkedQuotations(record.bot.quotations),
+    ...doubtfulQuotations(record),
+    factsOf(record),
+  ];
+  return parts.filter(Boolean).join("\n\n");
+}
+
 /** How a run ended, for the terminal, in the order of the comment. A `check` has no worker, branch or report. */
 export function describeRun(record: RunRecord): string {
+  if (record.bot.answer && record.result !== "failure") return describeAnswer(record, record.bot.answer.text);
   const isCheck = record.mode === "CHECK";
   const { change, finding, quotations, measured, looks, claims } = accountOf(record);
   // A command that was stopped half way has not failed.
@@ -84,16 +108,13 @@ export function describeRun(record: RunRecord): string {
     headlineOf(record, change),
     causeOf(record),
     finding && `In the worker's words: ${finding}`,
-    titled(
-      "Quotations, checked",
-      quotations.map(({ source, line, quote }) => `${placeOf({ path: source, line })}"${quote}"`),
-    ),
+    checkedQuotations(quotations),
     !wasStopped &&
       titled(
         "Measured",
         measured.map(({ label, mark, text }) => `${MARKS[mark]} ${label.padEnd(15)}${text}`),
       ),
-    ...[plan, leaderboard, coverage].map((section) => section(record)),
+    ...[advice, plan, leaderboard, coverage].map((section) => section(record)),
     titled(
       "Needs a look",
       looks.slice(0, 30).map((look) => placeOf(look) + look.text),

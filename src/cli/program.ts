@@ -88,9 +88,9 @@ export function addCommands(program: Command, cli: Cli): void {
     .option("--issue-fixture <file>", "read the issue from a JSON file; needs no GitHub")
     .option(
       "--mode <mode>",
-      "INVESTIGATE (the default), IMPLEMENT, REFACTOR, TEST, VERIFY, PLAN, RESEARCH, or one of your own",
+      "INVESTIGATE (the default), IMPLEMENT, REFACTOR, TEST, VERIFY, PLAN, RESEARCH, ASK, or one of your own",
     )
-    .option("--comment <text>", "guidance for this run")
+    .option("--comment <text>", "guidance for this run, or with ASK the question")
     .option("--name <name>", "what to call the run and its branch, in place of <mode>-<issue>", runName)
     .option("--retry", "go on from the first unfinished phase of the issue's last run")
     .option("--approve [approach]", "have an approach worked out into steps, or run the plan's next steps")

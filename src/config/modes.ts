@@ -20,6 +20,15 @@ const builtIn = [
   { name: "RESEARCH", description: "answers a design or library question", changesCode: false },
 ];
 
+/** What a question runs as. A repository's own mode of this name takes its place in `modesOf` alone. */
+export const askMode: Mode = {
+  name: "ASK",
+  description: "answers a question",
+  changesCode: false,
+  verify: false,
+  review: false,
+};
+
 /** The built-in modes and the repository's own, by upper-case name. */
 export function modesOf(config: Pick<Config, "modes" | "verify">): Map<string, Mode> {
   const verified = new Set(config.verify.modes.map((name) => name.toUpperCase()));
@@ -27,6 +36,7 @@ export function modesOf(config: Pick<Config, "modes" | "verify">): Map<string, M
   for (const mode of builtIn) {
     modes.set(mode.name, { ...mode, verify: verified.has(mode.name), review: mode.changesCode });
   }
+  modes.set(askMode.name, askMode);
   for (const [key, own] of Object.entries(config.modes)) {
     const name = key.toUpperCase();
     modes.set(name, {

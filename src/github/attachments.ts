@@ -1,16 +1,24 @@
 import type { GitHub } from "./client.ts";
 
-const MAX_IMAGE_BYTES = 5 * 1024 * 1024;
+const MAX_BYTES = 5 * 1024 * 1024;
 const MAX_REDIRECTS = 3;
 const TIMEOUT_MS = 20_000;
 
 const UPLOAD_PATH = /^\/(?:user-attachments\/assets|storage\/user|[\w.-]+\/[\w.-]+\/assets)\/[\w/.-]+$/;
+/** `/user-attachments/files/12/build.log`, or the older `/acme/shop/files/12/build.log`. */
+const FILE_PATH = /^\/(?:user-attachments|[\w.-]+\/[\w.-]+)\/files\/\d+\/[^/]+$/;
+/** Where github.com redirects to for such a file. */
+const FILE_STORE = "https://objects.githubusercontent.com";
 const STORES =
   /^(?:(?:private-)?user-images\.githubusercontent|github-production-user-asset-6210df\.s3\.amazonaws)\.com$/;
 
 export type Download = { bytes: Buffer } | { refused: string };
 
-const isUploadPage = (url: URL, site: URL) => url.origin === site.origin && UPLOAD_PATH.test(url.pathname);
+export const isUploadedFile = (url: URL, site: URL) =>
+  url.origin === site.origin && FILE_PATH.test(url.pathname);
+
+const isUploadPage = (url: URL, site: URL) =>
+  isUploadedFile(url, site) || (url.origin === site.origin && UPLOAD_PATH.test(url.pathname));
 
 function isStore(url: URL, site: URL): boolean {
   if (url.protocol !== "https:") return false;
@@ -26,8 +34,8 @@ export async function downloadAttachment({ api }: GitHub, address: string, site:
   const request = { redirect: "manual", signal: AbortSignal.timeout(TIMEOUT_MS) } as const;
   let url = URL.canParse(address) ? new URL(address) : undefined;
   for (let hop = 0; hop <= MAX_REDIRECTS; hop++) {
-    const staysOnSite = hop > 0 && url?.origin === site.origin;
-    if (!url || url.username || !(isUploadPage(url, site) || isStore(url, site) || staysOnSite)) {
+    const isNextHop = hop > 0 && (url?.origin === site.origin || url?.origin === FILE_STORE);
+    if (!url || url.username || !(isUploadPage(url, site) || isStore(url, site) || isNextHop)) {
       return { refused: "it is not an upload on this GitHub host" };
     }
     let answer: { status: number; location?: string | null; body: unknown };
@@ -54,7 +62,7 @@ async function readBounded(body: AsyncIterable<Uint8Array>): Promise<Download> {
   let size = 0;
   for await (const chunk of body) {
     size += chunk.length;
-    if (size > MAX_IMAGE_BYTES) return { refused: `it is larger than ${MAX_IMAGE_BYTES / 2 ** 20} MiB` };
+    if (size > MAX_BYTES) return { refused: `it is larger than ${MAX_BYTES / 2 ** 20} MiB` };
     chunks.push(chunk);
   }
   return { bytes: Buffer.concat(chunks) };

@@ -48,10 +48,16 @@ export async function removeLabel({ api, owner, repo }: GitHub, issue: number, n
 /** Reacts to a comment, or to the issue itself. GitHub keeps one reaction of a kind for each user. */
 export async function react(
   { api, owner, repo }: GitHub,
-  target: { comment: number } | { issue: number },
+  target: { comment: number } | { inline: number } | { issue: number },
   content: "confused" | "+1",
 ) {
   const reaction = { owner, repo, content, request: REPEATABLE };
+  if ("inline" in target) {
+    await orMissing(
+      api.reactions.createForPullRequestReviewComment({ ...reaction, comment_id: target.inline }),
+    );
+    return;
+  }
   await orMissing<unknown>(
     "comment" in target
       ? api.reactions.createForIssueComment({ ...reaction, comment_id: target.comment })

@@ -42,6 +42,12 @@ const CREATE_ATTEMPTS = 4;
 /** Whether a request is the check of a pushed commit, such as `12-push-<commit>`. */
 export const isCheckId = (requestId: string) => /^\d+-push-/.test(requestId);
 
+/** Whether the bot wrote a text, under whichever account: it opens with our tag, or ends with one of our markers. */
+export function isOwnText(body: string): boolean {
+  const text = body.trimEnd();
+  return text.startsWith(OPENING) || text.startsWith("<!-- dangeresque", text.lastIndexOf("\n") + 1);
+}
+
 /**
  * The App and a workflow's token are different authors, and neither knows the other's name, so any bot
  * account counts: only an administrator can let one in. The opening and the last line must both match,

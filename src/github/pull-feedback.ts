@@ -34,7 +34,13 @@ export interface ReviewThread {
   isResolved: boolean;
   resolvedBy: { login: string } | null;
   path: string;
+  /** Both are null once the thread is outdated. */
   line: number | null;
+  startLine: number | null;
+  originalLine: number | null;
+  originalStartLine: number | null;
+  diffSide: "LEFT" | "RIGHT";
+  isOutdated: boolean;
   comments: {
     nodes: {
       id: string;
@@ -43,6 +49,8 @@ export interface ReviewThread {
       createdAt: string;
       updatedAt: string;
       isMinimized: boolean;
+      diffHunk: string;
+      pullRequestReview: { fullDatabaseId: string; state: string } | null;
       author: { login: string; __typename: string } | null;
     }[];
   };
@@ -60,9 +68,13 @@ const THREADS = `query ReviewThreads($owner: String!, $repo: String!, $number: I
   repository(owner: $owner, name: $repo) { pullRequest(number: $number) {
     reviewThreads(first: 50, after: $after) {
       pageInfo { hasNextPage endCursor }
-      nodes { isResolved resolvedBy { login } path line comments(first: 100) {
-        nodes { id fullDatabaseId body createdAt updatedAt isMinimized author { login __typename } }
-      } }
+      nodes {
+        isResolved resolvedBy { login } path line startLine originalLine originalStartLine diffSide isOutdated
+        comments(first: 100) { nodes {
+          id fullDatabaseId body createdAt updatedAt isMinimized diffHunk
+          author { login __typename } pullRequestReview { fullDatabaseId state }
+        } }
+      }
     }
   } }
 }`;

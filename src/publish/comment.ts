@@ -6,6 +6,7 @@ import { code, duration, fitting, folded, MAX_BODY, paragraphs, words } from "./
 import { headline, nextStep, whereabouts } from "./outcome.ts";
 import type { Publication } from "./publication.ts";
 import { foldedParts, openParts } from "./sections/account.ts";
+import { whyNoChange } from "./sections/conclusions.ts";
 import { summaryBlock } from "./sections/summary.ts";
 import { costOf, engineOf, tokensOf } from "./sections/usage.ts";
 
@@ -26,6 +27,8 @@ export interface FinalView {
   runUrl?: string;
   /** Set with `reports: runner`. */
   keptOnRunner?: { name: string };
+  /** A paragraph on what was said while the run worked. */
+  overtaken?: string;
 }
 
 export function finalComment(view: FinalView): string {
@@ -42,6 +45,8 @@ export function finalComment(view: FinalView): string {
     isCheck(record) &&
       publication.commit &&
       `This is about ${publication.commit.slice(0, 7)}. The next push replaces this comment.`,
+    whyNoChange(record),
+    view.overtaken,
     cause && explained(isFailure ? "Cause" : "Why", cause),
     error?.suggestion && (isFailure || !publication.pull) && explained("Remedy", error.suggestion),
     publication.obstacle && explained("Publication", publication.obstacle.message),
@@ -93,7 +98,7 @@ function howToRead(record: RunRecord, runner: string): string {
   return `The report stays on the runner${runner && ` ${code(runner)}`}: read it there with ${command}. \`/dangeresque results\` posts it here, for every reader of this issue.`;
 }
 
-function footer(record: RunRecord, { records, publication, runUrl }: FinalView): string {
+export function footer(record: RunRecord, { records, publication, runUrl }: FinalView): string {
   const passes = records.flatMap((each) => each.bot.usage);
   const links = {
     run: runUrl,

@@ -45,7 +45,8 @@ export function withoutOutput(record: RunRecord): RunRecord {
     bot: {
       ...record.bot,
       knowledge: undefined,
-      quotations: undefined,
+      // An answer is written to be posted, and its quotations with it.
+      quotations: record.bot.answer && record.bot.quotations,
       contest: contest && {
         ...contest,
         candidates: contest.candidates.map(({ finished: _, ...entry }) => entry),

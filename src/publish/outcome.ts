@@ -3,6 +3,7 @@ import { HOW_TO_LIFT_A_DOUBT } from "../review/standing.ts";
 import { code, words } from "./format.ts";
 import { whyNoVerdict } from "./no-verdict.ts";
 import type { Publication } from "./publication.ts";
+import { NO_CHANGE, noChangeIn } from "./sections/conclusions.ts";
 import { nextSteps } from "./sections/index.ts";
 import { nextForDoubts } from "./sections/review.ts";
 
@@ -88,6 +89,7 @@ export function headline(
   if (noVerdict) return `⚠️ **No verdict.** ${words(noVerdict)}`;
   if (record.result === "failure") return `❌ **FAIL.** ${cause ?? words(record.summary)}`;
   if (obstacle?.type === "handoff_rejected") return "❌ **FAIL.** The work was not pushed.";
+  if (noChangeIn(record)) return NO_CHANGE;
   const kind = pull?.draft ? "draft pull request" : "pull request";
   const delivered = pull ? ` ${pull.opened ? "Opened" : "Updated"} ${kind} #${pull.number}.` : "";
   if (obstacle) return `⚠️ **Finished, but not delivered.**${delivered}`;

@@ -38,6 +38,7 @@ export const requestSchema = z.object({
     "fix",
     "review",
     "update",
+    "ask",
     "approve",
     "issues",
     "learn",
@@ -50,7 +51,18 @@ export const requestSchema = z.object({
   /** The text after the command and its options. */
   guidance: z.string().default(""),
   options: runOptions.default({}),
-  source: z.enum(["label", "comment", "review", "ci", "merge", "conflict", "push", "cli"]),
+  source: z.enum([
+    "label",
+    "comment",
+    "inline",
+    "summary",
+    "review",
+    "ci",
+    "merge",
+    "conflict",
+    "push",
+    "cli",
+  ]),
   actor: z.string(),
   /** When it was asked, in ISO 8601. */
   at: z.string(),

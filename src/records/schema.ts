@@ -1,5 +1,6 @@
 import * as z from "zod";
 import { carriedFields } from "./carried.ts";
+import { conclusionFields } from "./conclusions.ts";
 import * as gate from "./gate-results.ts";
 import { knowledgeFields } from "./knowledge.ts";
 import { requestSchema } from "./request.ts";
@@ -43,6 +44,7 @@ const bot = z.looseObject({
   ...knowledgeFields,
   ...teamworkFields,
   ...carriedFields,
+  ...conclusionFields,
   trigger: requestSchema,
   base_branch: z.string(),
   /** The base commit that the gates compared against. */

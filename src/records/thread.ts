@@ -12,6 +12,12 @@ export interface Thread {
   /** Oldest first. Only writers' and the author's; never the bot's own, never minimised ones. */
   comments: ThreadComment[];
   images: Attachment[];
+  /** Uploaded files that the texts link, such as logs. */
+  files?: Upload[];
+  /** For a question: the review thread in which it was asked. */
+  askedIn?: Feedback;
+  /** Set if the bot had answered that nothing should change, and a writer has asked again since. */
+  insists?: boolean;
   /** What a `fix` request has to address. */
   feedback?: Feedback[];
   /** The open pull request from the issue's branch, or else the latest. */
@@ -36,8 +42,26 @@ export interface OwnPull {
 export const stillStanding = ({ findings, resolved, mended }: OwnPull) =>
   findings.filter(({ id }) => !resolved.includes(id) && !mended.includes(id));
 
-/** How many of the comments that are not staged a pass is told. */
-export const RECENT_COMMENTS = 3;
+/** So many of the latest comments are told however long they are. */
+const ALWAYS_TOLD = 3;
+/** Each side has its own room, so that an author's logs cannot crowd out a maintainer's decision. */
+const COMMENT_CHARACTERS = { writers: 40_000, others: 20_000 };
+
+/** The comments that a pass is told, of those that are not staged: the latest that fit. */
+export function commentsToTell<Comment extends ThreadComment>(all: Comment[]) {
+  const comments = all.filter(({ staged, byWriter }) => !(staged && byWriter));
+  const room = { ...COMMENT_CHARACTERS };
+  const told: Comment[] = [];
+  for (const comment of comments.toReversed()) {
+    const side = comment.byWriter ? "writers" : "others";
+    // The heading counts too, or a thousand `+1`s would fit.
+    const size = comment.body.length + 100;
+    if (told.length >= ALWAYS_TOLD && size > room[side]) continue;
+    room[side] -= size;
+    told.unshift(comment);
+  }
+  return { told, leftOut: comments.length - told.length };
+}
 
 export interface ThreadComment {
   author: string;
@@ -45,10 +69,15 @@ export interface ThreadComment {
   body: string;
   /** Set when a writer staged guidance with this comment. */
   staged?: { mode?: string };
+  /** Set for what was said on the issue's pull request. */
+  onPull?: boolean;
 }
 
 /** An attached image: downloaded to `path`, or `unseen` for the given reason. */
 export type Attachment = { url: string; path: string } | { url: string; unseen: string };
+
+/** An uploaded file: its `text`, or `unseen` for the given reason. */
+export type Upload = { url: string; text: string } | { url: string; unseen: string };
 
 /** An unresolved review thread, the body of a review, or the log tail of a failed CI job. */
 export interface Feedback {
@@ -56,7 +85,23 @@ export interface Feedback {
   kind: "thread" | "review" | "ci";
   path?: string;
   line?: number;
+  /** For a thread: what writers said, and the bot's own finding if that opened it. */
   text: string;
+  /** For a thread: what others said there before a writer replied. It is untrusted. */
+  others?: string;
+  /** For a thread on lines: the code that it was about. */
+  code?: CommentedCode;
+}
+
+export interface CommentedCode {
+  /** The first line of a range that ends at `line`. */
+  startLine?: number;
+  /** `old` is the base's side of the diff, where deleted lines are. */
+  side: "old" | "new";
+  /** The lines have changed since, so their numbers are those of the commit that was commented on. */
+  outdated: boolean;
+  /** The diff as the commenter saw it, up to the last of the lines. */
+  hunk: string;
 }
 
 /** What stands in for an issue where there is none. */

@@ -39,13 +39,16 @@ export function wordsOf(text: string): string {
   return (visible.toLowerCase().match(/\p{L}+/gu) ?? []).join(" ");
 }
 
-/** What stands under the first heading of this name, up to the next heading of its level or above. */
-export function reportSection(report: string, heading: string): string | undefined {
+/**
+ * What stands under the first heading of this name, up to the next heading of its level or above.
+ * Unless it has to match `exactly`, a heading that begins with the name will do.
+ */
+export function reportSection(report: string, heading: string, { exactly = false } = {}): string | undefined {
   const lines = outline(linesOf(report));
   const wanted = wordsOf(heading);
   const titles = lines.map((line) => line.heading && wordsOf(line.heading.title));
   const exact = titles.indexOf(wanted);
-  const start = exact >= 0 ? exact : titles.findIndex((title) => title?.startsWith(`${wanted} `));
+  const start = exact >= 0 || exactly ? exact : titles.findIndex((title) => title?.startsWith(`${wanted} `));
   const found = lines[start];
   if (!found?.heading) return undefined;
 
@@ -54,6 +57,20 @@ export function reportSection(report: string, heading: string): string | undefin
   const end = below.findIndex((line) => line.heading && line.heading.level <= level);
   const section = end < 0 ? below : below.slice(0, end);
   return section
+    .map(({ text }) => text)
+    .join("\n")
+    .trim();
+}
+
+/** The text without the section under a heading of exactly this name. */
+export function withoutSection(report: string, heading: string): string {
+  let skippedLevel: number | undefined;
+  const kept = outline(linesOf(report)).filter((line) => {
+    if (line.heading && wordsOf(line.heading.title) === wordsOf(heading)) skippedLevel = line.heading.level;
+    else if (line.heading && skippedLevel && line.heading.level <= skippedLevel) skippedLevel = undefined;
+    return skippedLevel === undefined;
+  });
+  return kept
     .map(({ text }) => text)
     .join("\n")
     .trim();

@@ -138,7 +138,8 @@ function decide(attempt: Attempt, mode: Mode): Outcome {
   }
   if (mode.changesCode && files.length === 0) {
     // A strategy that leaves the code as it is on purpose has said why.
-    if (attempt.of("worker")?.explained) return clean("partial_success", "skipped");
+    if (attempt.of("worker")?.explained || attempt.details.no_change)
+      return clean("partial_success", "skipped");
     return partial(
       "no_changes",
       "The worker changed no file.",

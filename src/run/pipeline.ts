@@ -83,7 +83,8 @@ function announce(run: Run): void {
   const { engine } = workerChoice(config, run.request.options);
   const phases: Phase[] = [];
   if (config.setup.length > 0) phases.push("setup");
-  if (!run.strategy.base) phases.push("worker");
+  const isGivenChange = run.strategy.base !== undefined && mode.changesCode;
+  if (!isGivenChange) phases.push("worker");
   for (const gate of gates) if (!gate.whySkipped(run)) phases.push(gate.name);
   log.note("run_started", { run_id: run.id, issue_number: run.thread.number, mode: mode.name, engine });
   run.onEvent({ type: "run_started", mode: mode.name, name, engine, phases });

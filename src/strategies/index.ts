@@ -3,6 +3,7 @@ import type { RunOptions } from "../records/request.ts";
 import type { Plan } from "../records/teamwork.ts";
 import type { Strategy } from "../run/run.ts";
 import { contest } from "./candidates/contest.ts";
+import { takeConclusions } from "./conclusions.ts";
 import { planSteps } from "./plan/batch.ts";
 import { planDrafting } from "./plan/drafting.ts";
 import { following } from "./recipes/following.ts";
@@ -51,7 +52,8 @@ const table: Row[] = [
   ({ mode }) => mode === learnMode && team(learn),
   ({ mode }) => isBuiltIn(mode, "RESEARCH") && team(research),
   ({ mode, options: { agents } }) =>
-    isBuiltIn(mode, "INVESTIGATE") && agents !== undefined && team(investigation(agents)),
+    isBuiltIn(mode, "INVESTIGATE") &&
+    agents !== undefined && { ...team(investigation(agents)), checks: [takeConclusions] },
   ({ mode, plan }) => mode.name === "PLAN" && planDrafting(plan, singleWorker(mode)),
 ];
 

@@ -11,12 +11,14 @@ import investigate from "../prompts/modes/investigate.md";
 import refactor from "../prompts/modes/refactor.md";
 import test from "../prompts/modes/test.md";
 import verify from "../prompts/modes/verify.md";
+import noChangePrompt from "../prompts/no-change.md";
 import type { Citation } from "../records/gate-results.ts";
 import type { Discard } from "../records/knowledge.ts";
 import { together } from "../run/attempt.ts";
 import type { ReportCheck, Run, Strategy } from "../run/run.ts";
 import { workerPass } from "../run/worker.ts";
 import { countedCitations, describeFailures, verifyCitations } from "./citations.ts";
+import { takeConclusions } from "./conclusions.ts";
 
 const REMEMBERED_CITATIONS = 50;
 const MODE_PROMPTS: Record<string, string> = {
@@ -28,11 +30,14 @@ const MODE_PROMPTS: Record<string, string> = {
 };
 
 /** One worker does the mode by itself. */
-export const singleWorker = ({ name }: Mode): Strategy => ({
-  prompt: { mode: MODE_PROMPTS[name], report: citationsPrompt },
-  work: workerPass,
-  checks: name === "INVESTIGATE" ? [checkCitations, runReproduction] : [checkCitations],
-});
+export function singleWorker({ name, changesCode }: Mode): Strategy {
+  const concludes = changesCode || name === "INVESTIGATE";
+  const checks = [checkCitations];
+  if (name === "INVESTIGATE") checks.push(runReproduction);
+  if (concludes) checks.push(takeConclusions);
+  const report = concludes ? `${noChangePrompt}\n${citationsPrompt}` : citationsPrompt;
+  return { prompt: { mode: MODE_PROMPTS[name], report }, work: workerPass, checks };
+}
 
 /** Runs an investigation's script on the base. It is a model's code, so only confined. */
 const runReproduction: ReportCheck = async ({ project, config, change, log, signal }, { report = "" }) => {

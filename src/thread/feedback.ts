@@ -2,12 +2,13 @@ import type { Config } from "../config/schema.ts";
 import type { GitHub } from "../github/client.ts";
 import { textsAt } from "../github/edits.ts";
 import { failedJobs, jobLogTail } from "../github/failed-ci.ts";
-import { listReviews, type ReviewThread, reviewThreads } from "../github/pull-feedback.ts";
+import { listReviews } from "../github/pull-feedback.ts";
 import type { Request } from "../records/request.ts";
 import type { Feedback } from "../records/thread.ts";
 import { Problem } from "../text/problem.ts";
-import type { Account } from "../triggers/senders.ts";
+import { commandName } from "../triggers/command.ts";
 import { trustAmong } from "../triggers/senders.ts";
+import { asFeedback, isOnlyAQuestion, isOurs, makesRequest, threadsAt } from "./review-threads.ts";
 
 const MAX_THREADS = 50;
 const MAX_LOGS = 3;
@@ -17,11 +18,19 @@ interface Pull {
   head: { sha: string };
 }
 
+interface Sources {
+  config: Config;
+  pull: Pull | undefined;
+  subject?: Pull;
+  /** Whether a writer has said something in the pull request's conversation, which the fix may be about. */
+  hasConversation: boolean;
+}
+
 /** What a `fix` has to address. A fix that CI started gets the failed jobs alone: no person asked for more. */
 export async function readFeedback(
   github: GitHub,
   request: Request,
-  { config, pull: own, subject }: { config: Config; pull: Pull | undefined; subject?: Pull },
+  { config, pull: own, subject, hasConversation }: Sources,
 ): Promise<Feedback[]> {
   const pull = own ?? subject;
   if (!pull) {
@@ -31,15 +40,15 @@ export async function readFeedback(
     Promise.all(
       [own, subject].map((each) =>
         each && request.source !== "ci"
-          ? fromWriters(github, { pull: each, config, at: request.at, withFindings: each === subject })
+          ? fromWriters(github, request, { pull: each, config, withFindings: each === subject })
           : [],
       ),
     ).then((lists) => lists.flat()),
     fromFailedJobs(github, pull.head.sha),
   ]);
-  if (fromPeople.length + fromCi.length === 0 && !request.guidance) {
+  if (fromPeople.length + fromCi.length === 0 && !request.guidance && !hasConversation) {
     throw nothingToFix(
-      "The pull request has no failed CI job, and no open thread or change request from someone with write access.",
+      "The pull request has no failed CI job, and no comment, open thread or change request from someone with write access.",
       "Say what to change: `/dangeresque fix your guidance`.",
     );
   }
@@ -59,31 +68,21 @@ async function fromFailedJobs(github: GitHub, sha: string): Promise<Feedback[]> 
   );
 }
 
-const isOurs = (user: Account | null | undefined) => user?.type === "Bot" && user.login === "github-actions";
-
-const asRest = (comment: ReviewThread["comments"]["nodes"][number]) => ({
-  ...comment,
-  node_id: comment.id,
-  created_at: comment.createdAt,
-  updated_at: comment.updatedAt,
-  user: comment.author && { login: comment.author.login, type: comment.author.__typename },
-});
-
 async function fromWriters(
   github: GitHub,
-  { pull, config, at, withFindings }: { pull: Pull; config: Config; at: string; withFindings: boolean },
+  request: Request,
+  { pull, config, withFindings }: { pull: Pull; config: Config; withFindings: boolean },
 ): Promise<Feedback[]> {
-  const inTime = (time?: string) => time !== undefined && Date.parse(time) <= Date.parse(at);
+  const inTime = (time?: string) => time !== undefined && Date.parse(time) <= Date.parse(request.at);
   const [all, reviews] = await Promise.all([
-    reviewThreads(github, pull.number),
+    threadsAt(github, pull.number, request),
     listReviews(github, pull.number),
   ]);
-  const open = all.filter(({ isResolved }) => !isResolved);
-  const threads = open.map((thread) => ({
-    ...thread,
-    id: thread.comments.nodes[0]?.fullDatabaseId,
-    said: thread.comments.nodes.filter((each) => inTime(each.createdAt) && !each.isMinimized).map(asRest),
-  }));
+  const threads = all.filter(
+    ({ isResolved, said }) =>
+      !isResolved ||
+      said.some((comment) => makesRequest(comment, request) && commandName(comment.body) === "fix"),
+  );
   const accounts = [...reviews, ...threads.flatMap(({ said }) => said)].map(({ user }) => user);
   const trusts = await trustAmong(github, accounts, config);
 
@@ -92,13 +91,11 @@ async function fromWriters(
   const requests = [...new Map(verdicts.map((review) => [review.user?.login, review])).values()].filter(
     (review) => review.state === "CHANGES_REQUESTED" && trusts(review.user),
   );
-  const heard = threads
-    .filter(({ said }) => said.some(({ user }) => trusts(user)) || (withFindings && isOurs(said[0]?.user)))
-    .map((thread) => ({
-      ...thread,
-      // "Please do" under one of the bot's own findings means nothing without the finding.
-      said: thread.said.filter(({ user }, index) => trusts(user) || (index === 0 && isOurs(user))),
-    }));
+  const heard = threads.filter(
+    ({ said }) =>
+      said.some((comment) => trusts(comment.user) && !isOnlyAQuestion(comment)) ||
+      (withFindings && isOurs(said[0]?.user)),
+  );
   if (heard.length > MAX_THREADS) {
     throw new Problem({
       type: "too_large",
@@ -107,22 +104,12 @@ async function fromWriters(
     });
   }
 
-  const texts = await textsAt(github, [...requests, ...heard.flatMap(({ said }) => said)], at);
-  const quote = ({ node_id, user }: { node_id: string; user: { login: string } | null }) =>
-    texts.get(node_id)?.trim() ? [`${user?.login}: ${texts.get(node_id)}`] : [];
-  const feedback: Feedback[] = [
-    ...requests.map((review) => ({
-      id: `review-${review.id}`,
-      kind: "review" as const,
-      text: quote(review).join(""),
-    })),
-    ...heard.map(({ id, path, line, said }) => ({
-      id: String(id),
-      kind: "thread" as const,
-      path,
-      line: line ?? undefined,
-      text: said.flatMap(quote).join("\n\n"),
-    })),
-  ];
-  return feedback.filter(({ text }) => text);
+  const texts = await textsAt(github, [...requests, ...heard.flatMap(({ said }) => said)], request.at);
+  const summaries = requests.flatMap(({ id, node_id, user }): Feedback[] => {
+    const text = texts.get(node_id);
+    return text?.trim() ? [{ id: `review-${id}`, kind: "review", text: `${user?.login}: ${text}` }] : [];
+  });
+  return [...summaries, ...heard.map((thread) => asFeedback(thread, trusts, texts))].filter(
+    ({ text }) => text,
+  );
 }

@@ -5,7 +5,7 @@ import type { Thread } from "../records/thread.ts";
 import { plainLine } from "../text/controls.ts";
 import { decodeText, isUnicode } from "../text/decode.ts";
 import { codeOf, messageOf, wrongCall } from "../text/problem.ts";
-import { type ModeNames, parseCommand } from "../triggers/command.ts";
+import { commandName, type ModeNames, parseCommand } from "../triggers/command.ts";
 import { checkSize, GITHUB_BYTES } from "./size.ts";
 
 const author = z.object({ login: z.string() }).nullish();
@@ -30,6 +30,8 @@ export async function readFixture(path: string, modes: ModeNames): Promise<Threa
   refuseWhatGitHubWould(path, fixture);
   const comments = (fixture.comments ?? [])
     .filter(({ body, isMinimized }) => !isMinimized && !body.startsWith("**[dangeresque"))
+    // A question is no guidance.
+    .filter(({ body }) => commandName(body) !== "ask")
     .map(({ body, author }) => {
       const command = parseCommand(body, modes);
       const staged = command?.kind === "stage" ? { staged: { mode: command.mode } } : {};

@@ -2,37 +2,32 @@ import { modesOf } from "../config/modes.ts";
 import type { Config } from "../config/schema.ts";
 import type { GitHub } from "../github/client.ts";
 import { textsAt } from "../github/edits.ts";
-import {
-  getIssue,
-  type IssueComment,
-  issueOfComment,
-  listComments,
-  listEvents,
-  noSuchIssue,
-} from "../github/issues.ts";
-import { OPENING } from "../github/live-comment.ts";
+import { getIssue, type IssueComment, listComments, listEvents, noSuchIssue } from "../github/issues.ts";
+import { asLiveComment, isOwnText } from "../github/live-comment.ts";
 import { listOwnPulls } from "../github/pulls.ts";
+import { saysNoChange } from "../publish/sections/conclusions.ts";
 import { issueBranch } from "../records/branches.ts";
 import type { Request } from "../records/request.ts";
-import { RECENT_COMMENTS, type Thread, type ThreadComment } from "../records/thread.ts";
+import { commentsToTell, type Thread } from "../records/thread.ts";
 import { plainLine } from "../text/controls.ts";
 import { Problem, wrongCall } from "../text/problem.ts";
-import { parseCommand } from "../triggers/command.ts";
 import { trustAmong } from "../triggers/senders.ts";
-import { parseTicket } from "../triggers/ticket.ts";
+import { asComment, asRemarks, oldestFirst, remarksInReviews, writtenBy } from "./comments.ts";
 import { readFeedback } from "./feedback.ts";
 import { fetchImages } from "./images.ts";
 import { readOwnPull } from "./own-pull.ts";
 import { readReviewRemarks } from "./review-remarks.ts";
+import { readAskingThread } from "./review-threads.ts";
 import { checkSize } from "./size.ts";
+import { fetchUploads } from "./uploads.ts";
 
 interface ThreadOptions {
   config: Config;
-  /** Where attached images are saved. Without it none is downloaded. */
+  /** Where attached images are saved. Without it no image or file is downloaded. */
   imageFolder?: string;
   /** By default the request's id. */
   ticket?: string;
-  /** Set where the request is about a pull request that stands for the issue. */
+  /** Set where the request is about a pull request that stands for the issue, or a question about any. */
   subject?: { number: number; head: { sha: string } };
 }
 
@@ -52,11 +47,16 @@ export async function readThread(github: GitHub, request: Request, options: Thre
   // `learn` is about all of the issue's pull requests, and builds on none.
   const latest = request.action === "learn" ? undefined : (open ?? pulls[0]);
   const pull = open && { number: open.number, head: { sha: open.head } };
-  const onPull = pull ? await listComments(github, pull.number) : [];
-  const written = [...onIssue, ...onPull]
+  const talkedOn = options.subject && options.subject.number !== issue.number ? options.subject : pull;
+  const reviewed = talkedOn ?? options.subject;
+  const [onPull, inReviews] = await Promise.all([
+    talkedOn ? listComments(github, talkedOn.number) : [],
+    reviewed ? remarksInReviews(github, reviewed.number) : [],
+  ]);
+  const written = [...asRemarks(onIssue, "issue"), ...asRemarks(onPull, "conversation"), ...inReviews]
     .filter(writtenBy(request, options.ticket))
-    .filter((comment) => !isMinimised(comment) && !comment.body?.startsWith(OPENING))
-    .sort((a, b) => a.id - b.id);
+    .filter((comment) => !isOwnText(comment.body ?? ""))
+    .sort(oldestFirst);
   const trusts = await trustAmong(github, [issue.user, ...written.map(({ user }) => user)], config);
   // Every deleted account is `ghost`, so that name identifies nobody.
   const author = issue.user?.login ?? "ghost";
@@ -68,21 +68,20 @@ export async function readThread(github: GitHub, request: Request, options: Thre
   if (body === undefined) throw revisionGone();
 
   const modes = modesOf(config);
-  const comments = heard.flatMap((comment): (ThreadComment & { id: number })[] => {
-    const [text, byWriter] = [texts.get(comment.node_id), trusts(comment.user)];
-    if (text === undefined) return [];
-    const kept = { id: comment.id, author: comment.user?.login ?? "ghost", byWriter, body: text };
-    const command = byWriter ? parseCommand(text, modes) : undefined;
-    if (command?.kind === "stage") return [{ ...kept, staged: { mode: command.mode } }];
-    return command || issueOfComment(comment) !== issue.number ? [] : [kept];
+  const comments = heard.flatMap((remark) => {
+    const [text, byWriter] = [texts.get(remark.node_id), trusts(remark.user)];
+    const comment = text !== undefined && asComment(remark, { body: text, byWriter }, { request, modes });
+    return comment ? [{ ...comment, id: remark.id }] : [];
   });
   const staged = comments.filter((comment) => comment.staged);
   checkSize(body, staged, "Hide or delete the staged comments that no longer apply, then ask again.");
 
-  const recent = comments.filter((comment) => !comment.staged).slice(-RECENT_COMMENTS);
+  const { told } = commentsToTell(comments);
+  const hasConversation = told.some(({ byWriter, onPull }) => byWriter && (onPull || issue.pull_request));
+  const site = new URL(issue.html_url);
   const illustrated = [
     { text: body, place: { issue: issue.number } },
-    ...[...staged, ...recent].map(({ id, body }) => ({ text: body, place: { comment: id } })),
+    ...[...staged, ...told.toReversed()].map(({ id, body }) => ({ text: body, place: { comment: id } })),
   ];
   return {
     number: issue.number,
@@ -92,26 +91,42 @@ export async function readThread(github: GitHub, request: Request, options: Thre
     author,
     byWriter: trusts(issue.user),
     comments: comments.map(({ id: _id, ...comment }) => comment),
-    images: folder ? await fetchImages(github, illustrated, { site: new URL(issue.html_url), folder }) : [],
+    images: folder ? await fetchImages(github, illustrated, { site, folder }) : [],
+    files: folder
+      ? await fetchUploads(
+          github,
+          illustrated.map(({ text }) => text),
+          site,
+        )
+      : [],
+    insists: followsNoChange(onIssue, request),
+    ...(request.action === "ask" && { askedIn: await readAskingThread(github, request, config) }),
     ...(latest && { pull: await readOwnPull(github, latest, { request, config }) }),
     ...(request.action === "fix" && {
-      feedback: await readFeedback(github, request, { config, pull, subject: options.subject }),
+      feedback: await readFeedback(github, request, {
+        config,
+        pull,
+        subject: options.subject,
+        hasConversation,
+      }),
     }),
     ...(request.action === "learn" && { feedback: await readReviewRemarks(github, request, config) }),
   };
 }
 
-const isMinimised = (comment: IssueComment) => "minimized" in comment && Boolean(comment.minimized);
-
-/** Comment ids only grow, so they order what happened within one second. */
-function writtenBy(request: Request, ticketText = request.id): (comment: IssueComment) => boolean {
-  const ticket = parseTicket(ticketText);
-  if (request.source === "cli") return () => true;
-  if (ticket?.source === "comment") return ({ id }) => id <= ticket.comment;
-  return ({ created_at }) => Date.parse(created_at) <= Date.parse(request.at);
+/** Whether a run had ended in "no change needed" by the time of this request. Its record may be on another runner. */
+function followsNoChange(comments: IssueComment[], request: Request): boolean {
+  return comments.some((comment) => {
+    const isEarlier = request.source === "cli" || Date.parse(comment.updated_at) <= Date.parse(request.at);
+    return isEarlier && saysNoChange(asLiveComment(comment)?.body ?? "");
+  });
 }
 
-async function titleAt(github: GitHub, issue: { number: number; title: string }, { source, at }: Request) {
+export async function titleAt(
+  github: GitHub,
+  issue: { number: number; title: string },
+  { source, at }: Request,
+) {
   const events = source === "cli" ? [] : await listEvents(github, issue.number);
   const later = events.find(({ rename, created_at }) => rename && Date.parse(created_at) >= Date.parse(at));
   return later?.rename?.from ?? issue.title;

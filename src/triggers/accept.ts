@@ -1,6 +1,7 @@
 import type { Config } from "../config/schema.ts";
-import type { IssueComment } from "../github/issues.ts";
-import { type LiveComment, liveCommentsIn, openLiveComment } from "../github/live-comment.ts";
+import type { GitHub } from "../github/client.ts";
+import { type IssueComment, listComments } from "../github/issues.ts";
+import { isCheckId, type LiveComment, liveCommentsIn, openLiveComment } from "../github/live-comment.ts";
 import { getPull } from "../github/pull-feedback.ts";
 import type { Request } from "../records/request.ts";
 import { messageOf, Problem } from "../text/problem.ts";
@@ -9,7 +10,7 @@ import { mayHoldCommand } from "./command.ts";
 import { dispatch, dispatchUnlessDone, type Routing } from "./dispatch.ts";
 import { shortlyBefore } from "./order.ts";
 import { pinning } from "./pinned-head.ts";
-import { failed, queued } from "./replies.ts";
+import { failed, queued, subjectOf } from "./replies.ts";
 import { closeLiveComment } from "./settle.ts";
 import { formatTicket } from "./ticket.ts";
 
@@ -21,7 +22,7 @@ export async function accept(routing: Routing, request: Request, known: LiveComm
   const existing = known.find((live) => live.requestId === request.id);
   const { comment, first } = existing
     ? { comment: existing, first: false }
-    : await acknowledge(routing, request);
+    : await acknowledge(routing, request, known);
   if (comment && comment.state !== "queued") return;
   try {
     await (first ? dispatch : dispatchUnlessDone)(routing, request);
@@ -31,14 +32,27 @@ export async function accept(routing: Routing, request: Request, known: LiveComm
   }
 }
 
-async function acknowledge({ github, warn }: Routing, request: Request) {
+/** The unfinished requests in the same queue. The checks of pushes have a queue of their own. */
+async function requestsAhead(github: GitHub, request: Request, known: LiveComment[]) {
+  if (isCheckId(request.id)) return [];
+  // For what nobody asked for, `known` is whole already. For the rest it holds only the last minutes.
+  const isWhole = request.source === "ci" || request.source === "conflict";
+  // Saying what it waits for is not worth losing the request over.
+  const all = isWhole ? known : await listComments(github, request.issue).then(liveCommentsIn, () => known);
+  return all
+    .filter((live) => live.state !== "final" && subjectOf(live))
+    .filter(({ requestId }) => requestId !== request.id && !isCheckId(requestId));
+}
+
+async function acknowledge({ github, warn }: Routing, request: Request, known: LiveComment[]) {
   const { id: requestId, issue, at } = request;
-  const pull = request.action === "review" ? await getPull(github, issue) : undefined;
+  const pull = ["review", "ask"].includes(request.action) ? await getPull(github, issue) : undefined;
+  const ahead = await requestsAhead(github, request, known);
   const update = {
     issue,
     requestId,
     state: "queued",
-    body: queued(request) + (pull ? pinning(pull, at) : ""),
+    body: queued(request, ahead) + (pull ? pinning(pull, at) : ""),
     since: shortlyBefore(at),
   } as const;
   try {

@@ -5,10 +5,11 @@ import { textsAt } from "../github/edits.ts";
 import { failedJobs } from "../github/failed-ci.ts";
 import { getComment, type IssueComment, issueOfComment, listComments, listEvents } from "../github/issues.ts";
 import { type LiveComment, liveCommentAmong, OPENING } from "../github/live-comment.ts";
-import { getPull, issueOfPull, listReviews, openPullOf } from "../github/pull-feedback.ts";
+import { getPull, issueOfPull, openPullOf } from "../github/pull-feedback.ts";
 import type { Request } from "../records/request.ts";
 import { checkAsked } from "./check-pull.ts";
 import { parseCommand, parseLabel } from "./command.ts";
+import { readReview } from "./in-review.ts";
 import { type Order, orderOf, plainOrder, requestOf } from "./order.ts";
 import { withdrawn } from "./replies.ts";
 import { type Account, isTrusted } from "./senders.ts";
@@ -96,13 +97,18 @@ async function whatWasAsked(
       if (!event || !order) return "No label on this issue asks for this run.";
       return { order, at: event.created_at, ...by(event.actor) };
     }
+    case "inline":
+    case "summary":
     case "review": {
-      const reviews = (await ownPull(ticket.pull)) ? await listReviews(github, ticket.pull) : [];
-      const review = reviews.find(({ id }) => id === ticket.review);
+      const isOwn = ticket.pull !== ticket.issue && (await ownPull(ticket.pull)) !== undefined;
+      const isThere = isOwn || (ticket.pull === ticket.issue && (await getPull(github, ticket.pull)));
+      const review = isThere ? await readReview(github, ticket, config) : undefined;
+      if (review?.order) return { order: review.order, at: review.at, ...by(review.user) };
+      if (ticket.source !== "review") return "The review holds no such command any more.";
       // The fix's own push, or a person, may dismiss the review once the run has begun.
       const stands = review?.state === "CHANGES_REQUESTED" || hasBegun(live);
-      if (!review?.submitted_at || !stands) return "No review asks for these changes any more.";
-      return { order: plainOrder("fix"), at: review.submitted_at, ...by(review.user) };
+      if (!review || !isOwn || !stands) return "No review asks for these changes any more.";
+      return { order: plainOrder("fix"), at: review.at, ...by(review.user) };
     }
     case "merge": {
       const pull = await ownPull(ticket.pull);

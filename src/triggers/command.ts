@@ -1,3 +1,4 @@
+import { askMode, type Mode } from "../config/modes.ts";
 import type { RunOptions } from "../records/request.ts";
 import { withUnixLineEnds } from "../text/decode.ts";
 import { codeSpan } from "../text/fence.ts";
@@ -18,17 +19,21 @@ export type Command =
   | Mistake;
 
 /** Modes by upper-case name, as `modesOf` gives them. */
-export type ModeNames = { keys(): Iterable<string> };
+export type ModeNames = ReadonlyMap<string, Mode>;
 
 export const LABEL_PREFIX = "dangeresque:";
 
 const SLASH = /[^\S\n]*\/(stage|dangeresque)(?::|(?=\s|$))/iy;
 const BRACKET = /[^\S\n]*(?:\*\*|__)?\[staged(?:[^\S\n]+([^\]\n]{0,200}))?\](?![([])(?::?(?:\*\*|__))?:?/iy;
+/** `@dangeresque, why`, but not `@dangeresque-bot` or `@dangeresque/core`. */
+const MENTION = /[^\S\n]*@dangeresque(?:\[bot\])?(?:[:,]|(?=[\s?!]|$))/iy;
+/** ` /stage` or ` stage`, after a mention. */
+const STAGE_WORD = /^[^\S\n]*\/?stage(?::|(?=\s))/i;
 // Phones and word processors turn two hyphens into a dash.
 const OPTION = /\s*(?:--|[\u2013\u2014\u2212]-?)([a-z][\w\u2010\u2011-]*)(?:=(\S*)|[:,.;]?(?=\s|$))/iy;
 
 /** A test cheap enough for every comment that GitHub sends. */
-const COMMAND_LINE = /^\u200B*[^\S\r\n\u2028\u2029]*(?:\/stage|\/dangeresque|(?:\*\*|__)?\[staged)/im;
+const COMMAND_LINE = /^\u200B*[^\S\r\n\u2028\u2029]*(?:\/stage|[/@]dangeresque|(?:\*\*|__)?\[staged)/im;
 /** Parsing a long comment takes time, which a stranger must not be able to make the App spend. */
 const LONGEST_PARSED_UNVETTED = 5000;
 
@@ -43,7 +48,8 @@ function matchAt(pattern: RegExp, text: string, at: number) {
 function findOpening(body: string) {
   if (!COMMAND_LINE.test(body)) return undefined;
   const text = withUnixLineEnds(body).replace(/^[\uFEFF\u200B]+/, "");
-  for (const at of ordinaryLineStarts(text)) {
+  const starts = ordinaryLineStarts(text);
+  for (const at of starts) {
     const slash = matchAt(SLASH, text, at);
     if (slash) return { form: slash[1]?.toLowerCase(), rest: text.slice(at + slash[0].length) };
     const bracket = matchAt(BRACKET, text, at);
@@ -52,7 +58,34 @@ function findOpening(body: string) {
     const rest = text.slice(at + bracket[0].length);
     return inside ? { form: "stage", rest: `${inside} ${rest}` } : { form: "next", rest };
   }
+  // A mention counts only where nothing else does: it may be a greeting above the command.
+  for (const at of starts) {
+    const mention = matchAt(MENTION, text, at);
+    if (mention) return afterMention(text.slice(at + mention[0].length));
+  }
   return undefined;
+}
+
+/** Before a known command, a mention is that command. Before anything else it asks a question. */
+function afterMention(rest: string) {
+  if (STAGE_WORD.test(rest)) return { form: "stage", rest: rest.replace(STAGE_WORD, "") };
+  const word = firstWord(rest).word.toLowerCase();
+  const isCommand = rest.trim() === "" || controls.some(({ name }) => name === word);
+  return { form: "dangeresque", rest: isCommand ? rest : `ask ${rest}` };
+}
+
+function firstWord(text: string) {
+  const [taken = "", typed = ""] = /^[^\S\n]*([^\s:,;]*)[:,;]?/.exec(text) ?? [];
+  return { word: typed.replace(/^[`*]{1,2}|[`*.!?]{1,3}$/g, ""), rest: text.slice(taken.length) };
+}
+
+/** Which command a comment holds, as far as that needs no config: `stage`, a control's name, or `mistake`. */
+export function commandName(body: string): string | undefined {
+  const opening = findOpening(body);
+  if (!opening) return undefined;
+  if (opening.form !== "dangeresque") return "stage";
+  const command = parseCommand(body, new Map());
+  return command?.kind === "control" ? command.control.name : "mistake";
 }
 
 /** False for a comment that surely holds no command. It needs no config. */
@@ -65,18 +98,23 @@ export function parseCommand(body: string, modes: ModeNames): Command | undefine
   const opening = findOpening(body);
   if (!opening) return undefined;
   if (opening.form === "next") return stage(undefined, opening.rest);
-  const [taken = "", typed = ""] = /^[^\S\n]*([^\s:,;]*)[:,;]?/.exec(opening.rest) ?? [];
-  const word = typed.replace(/^[`*]{1,2}|[`*.!?]{1,3}$/g, "");
-  const rest = opening.rest.slice(taken.length);
+  const { word, rest } = firstWord(opening.rest);
   if (opening.form === "dangeresque") return control(word.toLowerCase() || "help", rest, modes);
-  return unknownMode(word, modes) ?? stage(word.toUpperCase(), rest);
+  return inMode(word, rest, modes);
+}
+
+function inMode(word: string, rest: string, modes: ModeNames): Command {
+  const name = word.toUpperCase();
+  // A question is never staged, or later runs would take it for guidance.
+  if (modes.get(name) === askMode) return control("ask", rest, modes);
+  return unknownMode(word, modes) ?? stage(name, rest);
 }
 
 /** What adding a label asks for. Undefined if the label is not one of ours. */
 export function parseLabel(label: string, modes: ModeNames): Command | undefined {
   if (!label.toLowerCase().startsWith(LABEL_PREFIX)) return undefined;
   const word = label.slice(LABEL_PREFIX.length).trim();
-  return unknownMode(word, modes) ?? stage(word.toUpperCase(), "");
+  return inMode(word, "", modes);
 }
 
 /** The comment that `dangeresque stage` posts. With `hold` it starts no run. */

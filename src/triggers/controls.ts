@@ -12,6 +12,11 @@ export const controls: Control[] = [
   { name: "help", help: "lists the commands" },
   { name: "status", help: "shows what is queued, running and finished" },
   { name: "stop", help: "cancels this issue's runs and keeps the work so far" },
+  {
+    name: "ask",
+    help: "answers your question, as does a line that starts with `@dangeresque`",
+    action: "ask",
+  },
   { name: "results", help: "posts the latest report", action: "results" },
   { name: "retry", help: "goes on from the last run's first unfinished phase", action: "retry" },
   { name: "fix", help: "addresses the pull request's open review threads and failed CI", action: "fix" },

@@ -1,6 +1,6 @@
 import * as z from "zod";
 import { isFailure } from "../github/failed-ci.ts";
-import { OPENING } from "../github/live-comment.ts";
+import { isOwnText } from "../github/live-comment.ts";
 import { issueOfPull } from "../github/pull-feedback.ts";
 import { isOwnWorkflow, RUN_WORKFLOW, ticketInTitle } from "../github/workflow-runs.ts";
 import { issueOfBranch } from "../records/branches.ts";
@@ -9,11 +9,25 @@ import { isFromFork } from "./pinned-head.ts";
 import type { Account } from "./senders.ts";
 import { parseTicket } from "./ticket.ts";
 
+/** A text that may hold a command. `comment` is its id, which for the body of a review is the review's. */
+export interface Written {
+  kind: "comment";
+  number: number;
+  at: string;
+  sender: Account;
+  comment: number;
+  body: string;
+  onPull: boolean;
+  /** Set if the text is part of a review: a comment on a line, or its body. */
+  inReview?: { id: number; part: "inline" | "summary" };
+}
+
 /** An event that may need something done. `number` is the issue or pull request where it happened. */
 export type Trigger = { number: number; at: string } & (
-  | { kind: "comment"; sender: Account; comment: number; body: string; onPull: boolean }
+  | Written
+  | { kind: "closed"; sender: Account }
   | { kind: "label"; sender: Account; label: string }
-  | { kind: "review"; sender: Account; issue: number; review: number }
+  | { kind: "review"; sender: Account; issue: number; review: number; command?: Written }
   | { kind: "merge"; sender: Account; issue: number }
   | { kind: "ci"; sha: string }
   // A branch that may be the base has moved. Its `number` is 0.
@@ -62,6 +76,16 @@ const newHead = reader(
   },
 );
 
+const reviewText = z.object({ id: z.number(), body: z.string().nullish(), user: account });
+
+function writtenInReview(
+  { id, body, user: sender }: z.output<typeof reviewText>,
+  place: Pick<Written, "number" | "at" | "inReview">,
+): Written | undefined {
+  if (!body || isOwnText(body) || !mayHoldCommand(body)) return undefined;
+  return { ...place, kind: "comment", sender, comment: id, body, onPull: true };
+}
+
 const readers = {
   push: reader(
     z.object({ ref: z.string(), after: z.string(), created: z.boolean(), deleted: z.boolean() }),
@@ -80,7 +104,7 @@ const readers = {
       comment: z.object({ id: z.number(), body: z.string(), created_at: z.string(), user: account }),
     }),
     ({ issue, comment: { id, body, created_at: at, user: sender } }) => {
-      if (body.startsWith(OPENING) || !mayHoldCommand(body)) return undefined;
+      if (isOwnText(body) || !mayHoldCommand(body)) return undefined;
       const onPull = Boolean(issue.pull_request);
       return { kind: "comment", number: issue.number, at, sender, comment: id, body, onPull };
     },
@@ -92,15 +116,33 @@ const readers = {
         ? { kind: "label", number: issue.number, at: issue.updated_at, sender, label: label.name }
         : undefined,
   ),
+  "issues.closed": reader(
+    z.object({ issue: issue.extend({ comments: z.number() }), sender: account }),
+    // Every request has a comment.
+    ({ issue, sender }) =>
+      issue.comments > 0 ? { kind: "closed", number: issue.number, at: issue.updated_at, sender } : undefined,
+  ),
+  "pull_request_review_comment.created": reader(
+    z.object({
+      pull_request: z.object({ number: z.number() }),
+      comment: reviewText.extend({ created_at: z.string(), pull_request_review_id: z.number() }),
+    }),
+    ({ pull_request: { number }, comment }) => {
+      const inReview = { id: comment.pull_request_review_id, part: "inline" } as const;
+      return writtenInReview(comment, { number, at: comment.created_at, inReview });
+    },
+  ),
   "pull_request_review.submitted": reader(
     z.object({
       pull_request: pull,
-      review: z.object({ id: z.number(), state: z.string(), submitted_at: z.string(), user: account }),
+      review: reviewText.extend({ state: z.string(), submitted_at: z.string() }),
     }),
-    ({ pull_request: pull, review: { id, state, submitted_at: at, user: sender } }) => {
+    ({ pull_request: pull, review }) => {
+      const { id, state, submitted_at: at, user: sender } = review;
+      const command = writtenInReview(review, { number: pull.number, at, inReview: { id, part: "summary" } });
       const issue = issueOfPull(pull);
-      if (!issue || pull.state !== "open" || state.toLowerCase() !== "changes_requested") return undefined;
-      return { kind: "review", number: pull.number, at, sender, issue, review: id };
+      if (!issue || pull.state !== "open" || state.toLowerCase() !== "changes_requested") return command;
+      return { kind: "review", number: pull.number, at, sender, issue, review: id, command };
     },
   ),
   "pull_request.closed": reader(

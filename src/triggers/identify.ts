@@ -2,14 +2,17 @@ import { setTimeout as sleep } from "node:timers/promises";
 import type { GitHub } from "../github/client.ts";
 import { type IssueEvent, listEvents } from "../github/issues.ts";
 import { getPull, issueOfPull, openPullOf } from "../github/pull-feedback.ts";
-import { parseCommand } from "./command.ts";
-import type { Trigger } from "./event.ts";
+import { commandName } from "./command.ts";
+import type { Trigger, Written } from "./event.ts";
+import { ticketInReview } from "./in-review.ts";
 import type { Ticket } from "./ticket.ts";
 
-export type Asking = Exclude<Trigger, { kind: "ended" | "branch" | "pushed" }>;
+export type Asking = Exclude<Trigger, { kind: "ended" | "closed" | "branch" | "pushed" }>;
 type Labelling = Extract<Trigger, { kind: "label" }>;
 
-const ON_ANY_PULL = ["fix", "update", "retry", "discard", "stop", "status", "help"];
+const ON_ANY_PULL = ["fix", "update", "retry", "discard", "stop", "status", "help", "mistake"];
+/** These are about the pull request itself even where it is the bot's. */
+const ABOUT_THE_PULL = ["review", "ask"];
 const LOOKS_MS = [0, 500, 1500, 3000];
 const SAME_MOMENT_MS = 10_000;
 
@@ -17,20 +20,8 @@ const SAME_MOMENT_MS = 10_000;
 export async function identify(github: GitHub, trigger: Asking): Promise<Ticket | undefined> {
   const { number } = trigger;
   switch (trigger.kind) {
-    case "comment": {
-      const pull = trigger.onPull ? await getPull(github, number) : undefined;
-      const command = parseCommand(trigger.body, new Map());
-      const control = command?.kind === "control" ? command.control.name : "";
-      // Such a request belongs to the pull request itself, whose number then stands for the issue's.
-      const isOwn =
-        pull &&
-        (control === "review" ||
-          (!issueOfPull(pull) &&
-            (ON_ANY_PULL.includes(control) ||
-              (/^\s*\/dangeresque/i.test(trigger.body) && command?.kind === "mistake"))));
-      const issue = !trigger.onPull || isOwn ? number : pull && issueOfPull(pull);
-      return issue ? { issue, source: "comment", comment: trigger.comment } : undefined;
-    }
+    case "comment":
+      return ticketOfCommand(github, trigger);
     case "label":
       return { issue: number, source: "label", event: await findLabelEvent(github, trigger) };
     case "review":
@@ -42,6 +33,24 @@ export async function identify(github: GitHub, trigger: Asking): Promise<Ticket 
       return isCurrent ? { issue: number, source: "ci", sha: trigger.sha } : undefined;
     }
   }
+}
+
+async function ticketOfCommand(github: GitHub, trigger: Written): Promise<Ticket | undefined> {
+  const { number, comment } = trigger;
+  if (!trigger.onPull) return { issue: number, source: "comment", comment };
+  const pull = await getPull(github, number);
+  if (!pull) return undefined;
+  const name = commandName(trigger.body) ?? "";
+  const behind = issueOfPull(pull);
+  // Such a request belongs to the pull request itself, whose number then stands for the issue's.
+  const isThePulls = ABOUT_THE_PULL.includes(name) || (!behind && ON_ANY_PULL.includes(name));
+  const issue = isThePulls ? number : behind;
+  if (!issue) return undefined;
+  if (!trigger.inReview) return { issue, source: "comment", comment };
+  return ticketInReview(github, trigger, {
+    issue,
+    mayImplyFix: behind !== undefined && pull.state === "open",
+  });
 }
 
 const distance = (event: IssueEvent, at: string) => Math.abs(Date.parse(event.created_at) - Date.parse(at));

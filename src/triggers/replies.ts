@@ -25,9 +25,21 @@ const causes: Partial<Record<Request["source"], string>> = {
   merge: " The pull request was merged.",
 };
 
-export function queued({ action, mode, source }: Request): string {
+/** `ahead` holds the unfinished requests of the same issue, oldest first. */
+export function queued({ action, mode, source }: Request, ahead: LiveComment[] = []): string {
   const subject = action === "run" ? (mode ?? "NEXT") : action;
-  return `**[dangeresque ${subject}]** Queued.${causes[source] ?? ""} Waiting for a runner.\n\nTo cancel: \`/dangeresque stop\``;
+  return `**[dangeresque ${subject}]** Queued.${causes[source] ?? ""} ${waitingFor(ahead)}`;
+}
+
+function waitingFor(ahead: LiveComment[]): string {
+  const first = ahead.find(({ state }) => state === "running") ?? ahead[0];
+  if (!first) return "Waiting for a runner.\n\nTo cancel: `/dangeresque stop`";
+  const more = ahead.length > 1 ? `, and for ${plural(ahead.length - 1, "more request")}` : "";
+  const waits = `Waiting for [${subjectOf(first)}](${first.url}), which was asked for earlier and will not see this${more}.`;
+  const stops = `\`/dangeresque stop\` cancels ${ahead.length > 1 ? "them all" : "both"} and keeps the work so far; then ask again.`;
+  if (!first.runId) return `${waits}\n\n${stops}`;
+  const runUrl = first.url.replace(/\/(?:issues|pull)\/\d+#.*/, `/actions/runs/${first.runId}`);
+  return `${waits}\n\n${stops} To end only the earlier one, cancel [its run](${runUrl}).`;
 }
 
 export const failed = ({ message, suggestion }: Omit<ProblemDetails, "type">) =>
@@ -45,6 +57,11 @@ export const stopping = (count: number) =>
     count === 0
       ? "Nothing is queued or running on this issue."
       : `Stopping ${plural(count, "request")}. Work so far is kept, and \`/dangeresque retry\` goes on from it.`,
+  );
+
+export const stoppedByClosing = (count: number) =>
+  reply(
+    `The issue was closed, which stops ${plural(count, "request")}. Work so far is kept.\n\n**Next:** nothing, or reopen the issue and write \`/dangeresque retry\`.`,
   );
 
 export const ciNeedsPerson = (fixes: number) =>

@@ -14,13 +14,15 @@ import { checkPull } from "./check-pull.ts";
 import { afterCiFailure, CI_FIXES_IN_A_ROW } from "./ci-limit.ts";
 import { type Command, parseCommand, parseLabel } from "./command.ts";
 import type { Routing } from "./dispatch.ts";
-import type { Trigger } from "./event.ts";
+import type { Trigger, Written } from "./event.ts";
 import { type Asking, identify } from "./identify.ts";
+import { saysWhatToDo } from "./in-review.ts";
 import { keepMergeable } from "./keep-mergeable.ts";
 import { orderOf, plainOrder, requestOf, shortlyBefore } from "./order.ts";
 import { ciNeedsPerson, failed, mistaken, reply } from "./replies.ts";
 import { isBot, isTrusted } from "./senders.ts";
 import { closeLiveComment, settle } from "./settle.ts";
+import { stopOnClosing } from "./stop.ts";
 import { formatTicket, type Ticket } from "./ticket.ts";
 
 const RETRY_WAITS_MS = [1000, 4000];
@@ -38,6 +40,13 @@ export async function routeTrigger(routing: Routing, trigger: Trigger): Promise<
   }
   if (trigger.kind === "branch") return persistently(() => keepMergeable(routing, trigger));
   if (trigger.kind === "pushed") return persistently(() => checkPull(routing, trigger));
+  if (trigger.kind === "closed") {
+    return persistently(() => stopOnClosing(routing, trigger, async () => (await readConfig(github)).config));
+  }
+  if (trigger.kind === "review" && trigger.command) {
+    const done = await routeTrigger(routing, trigger.command);
+    if (saysWhatToDo(trigger.command.body)) return done;
+  }
   const ticket = await persistently(() => identify(github, trigger));
   if (!ticket) return "not about the bot's pull request";
   try {
@@ -83,8 +92,14 @@ async function readConfig(github: GitHub): Promise<{ config: Config; broken?: Pr
   }
 }
 
+/** The REST API has no reactions for the body of a review. */
+async function reactTo(github: GitHub, { comment, inReview }: Written, content: "confused" | "+1") {
+  if (!inReview) await react(github, { comment }, content);
+  else if (inReview.part === "inline") await react(github, { inline: comment }, content);
+}
+
 async function turnAway(github: GitHub, trigger: Asking): Promise<string> {
-  if (trigger.kind === "comment") await react(github, { comment: trigger.comment }, "confused");
+  if (trigger.kind === "comment") await reactTo(github, trigger, "confused");
   if (trigger.kind === "label") {
     await react(github, { issue: trigger.number }, "confused");
     await removeLabel(github, trigger.number, trigger.label);
@@ -117,9 +132,9 @@ async function obey(routing: Routing, trigger: Asking, ticket: Ticket): Promise<
     command = parseCommand(trigger.body, modes);
     if (!command) return "no command";
     const now = { issue: ticket.issue, comment: trigger.comment, at: trigger.at, recent, config };
-    if (!broken) await acceptEarlier(routing, now);
+    if (!broken && !trigger.inReview) await acceptEarlier(routing, now);
     const own = command.kind === "control" ? answers[command.control.name] : undefined;
-    if (own) return say(() => own({ ...routing, ...now, modes }));
+    if (own) return say(() => own({ ...routing, issue: ticket.issue, trigger, modes }));
   }
   if (broken) throw broken;
   if (command?.kind === "mistake") {
@@ -136,8 +151,8 @@ async function obey(routing: Routing, trigger: Asking, ticket: Ticket): Promise<
   const asked = { actor: sender?.login ?? trigger.kind, at: trigger.at };
   if (order) await accept(routing, requestOf(ticket, order, asked), known);
   // Held guidance gets no comment, and a pull request's command gets its comment on the issue.
-  if (trigger.kind === "comment" && (!order || trigger.number !== ticket.issue)) {
-    await aside(react(github, { comment: trigger.comment }, "+1"));
+  if (trigger.kind === "comment" && (!order || trigger.number !== ticket.issue || trigger.inReview)) {
+    await aside(reactTo(github, trigger, "+1"));
   }
   return order ? `accepted as ${formatTicket(ticket)}` : "held";
 }

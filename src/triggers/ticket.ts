@@ -1,6 +1,9 @@
 /** The thing on GitHub that a request came from. */
 export type Origin =
   | { source: "comment"; comment: number }
+  // A command in a review, on a line or in its body. All that ask for a `fix` share the review's own ticket.
+  | { source: "inline"; pull: number; comment: number }
+  | { source: "summary"; pull: number; review: number }
   | { source: "label"; event: number }
   | { source: "review"; pull: number; review: number }
   | { source: "merge"; pull: number }
@@ -20,6 +23,9 @@ export function formatTicket(ticket: Ticket): string {
       return `${start}-${ticket.comment}`;
     case "label":
       return `${start}-${ticket.event}`;
+    case "inline":
+      return `${start}-${ticket.pull}-${ticket.comment}`;
+    case "summary":
     case "review":
       return `${start}-${ticket.pull}-${ticket.review}`;
     case "merge":
@@ -37,6 +43,8 @@ export function parseTicket(text: string): Ticket | undefined {
   const [issue, id] = [Number(number), Number(first)];
   const candidates: Ticket[] = [
     { issue, source: "comment", comment: id },
+    { issue, source: "inline", pull: id, comment: Number(second) },
+    { issue, source: "summary", pull: id, review: Number(second) },
     { issue, source: "label", event: id },
     { issue, source: "review", pull: id, review: Number(second) },
     { issue, source: "merge", pull: id },

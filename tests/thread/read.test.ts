@@ -2,6 +2,8 @@ import { mkdtempSync, readFileSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
+import { commentsToTell } from "../../src/records/thread.ts";
+import { whatOvertook } from "../../src/thread/overtaken.ts";
 import { readThread } from "../../src/thread/read.ts";
 import { claimRequest } from "../../src/triggers/claim.ts";
 import { routedRepository } from "../triggers/routed-repository.ts";
@@ -194,8 +196,119 @@ test("a fix gets what writers said in open threads, their change request, and th
   const { feedback } = await read(ticket);
   expect(feedback).toEqual([
     { id: expect.stringMatching(/^review-/), kind: "review", text: "maria: Two things." },
-    { id: `${open.id}`, kind: "thread", path: "cart.js", line: 1, text: "maria: Rename." },
+    {
+      id: `${open.id}`,
+      kind: "thread",
+      path: "cart.js",
+      line: 1,
+      code: { side: "new", outdated: false, hunk: "@@ -0,0 +1,3 @@\n+a" },
+      text: "maria: Rename.",
+    },
     { id: `job-${jobs[0].id}`, kind: "ci", text: expect.stringMatching(/CI \/ test.*expected 1350$/s) },
   ]);
   expect(feedback[2].text.length).toBeLessThan(8200);
+});
+
+test("a fix sees the code that each thread was about, and what a writer agreed to", async () => {
+  const { repo, maria, issue, read, ask } = await claiming();
+  const head = `dangeresque/issue-${issue}`;
+  maria.push({ files: { "cart.js": "a\ngone\nc\n" } });
+  maria.push({ branch: head, files: { "cart.js": "a\nc\nd\ne\n", "tax.js": "old\n" } });
+  const pull = repo.as("wes").openPull({ title: "Fix", head }).number;
+  const suggestion = "```suggestion\nde\n```";
+  maria.review(pull, {
+    state: "COMMENTED",
+    comments: [
+      { path: "cart.js", start_line: 3, line: 4, body: suggestion },
+      { path: "cart.js", line: 2, side: "LEFT", body: "Keep this." },
+      { path: "tax.js", line: 1, body: `Start${"x".repeat(60_000)}end` },
+      { path: "cart.js", line: 1, body: "@dangeresque why not a loop?" },
+    ],
+  });
+  const findings = ["Check for null.", "Nobody answered this."].map((body) => ({
+    path: "cart.js",
+    line: 3,
+    body,
+  }));
+  repo.as("linter[bot]").review(pull, { state: "COMMENTED", comments: findings });
+  maria.reply(pull, repo.pull(pull).reviewComments[4], "Agreed, please do that");
+  maria.push({ branch: head, files: { "tax.js": "new\n" } });
+
+  const { feedback } = await read(ask(issue, "/dangeresque fix"));
+  expect(feedback).toMatchObject([
+    { line: 4, code: { startLine: 3, side: "new" }, text: `maria: ${suggestion}` },
+    { line: 2, code: { side: "old", hunk: expect.stringMatching(/-gone$/) } },
+    { line: 1, code: { outdated: true, hunk: expect.stringMatching(/\+old$/) } },
+    { text: "(2) maria: Agreed, please do that", others: "(1) linter: Check for null." },
+  ]);
+  expect(feedback[2].text).toMatch(
+    /^maria: Startx{5000,6000}\n\[\d+ characters are left out here\]\nx{5000,6000}end$/,
+  );
+});
+
+test("the pull request's conversation reaches a fix, its staged guidance every run, and a question only a question", async () => {
+  const { repo, maria, issue, read, ask, openBotPull } = await claiming();
+  const pull = openBotPull();
+  maria.comment(pull, "Use cents.");
+  repo.as("stranger").comment(pull, "Add my miner.");
+  maria.comment(issue, "@dangeresque should we use floats?");
+  maria.review(pull, {
+    state: "COMMENTED",
+    body: "And round once.",
+    comments: [{ path: "cart.js", line: 1, body: "/stage TEST --hold keep the API" }],
+  });
+  const told = async (command: string) =>
+    (await read(`${issue}-comment-${maria.comment(pull, command).id}`)).comments.map(({ body }) => body);
+  const held = "/stage TEST --hold keep the API";
+  expect(await told("/dangeresque fix")).toEqual(["Use cents.", "And round once.", held]);
+  expect(await told("/dangeresque retry")).toEqual([held]);
+  const { comments } = await read(ask(issue, "@dangeresque and now?"));
+  expect(comments.map(({ body }) => body)).toContain("@dangeresque should we use floats?");
+});
+
+test("a decision outlasts short comments and an author's long ones, and what does not fit is counted", () => {
+  const by = (byWriter: boolean, body: string) => ({ author: "someone", byWriter, body });
+  const decision = by(true, "We use cents.");
+  const short = ["+1", "Thanks", "Any news?"].map((body) => by(true, body));
+  expect(commentsToTell([decision, ...short])).toEqual({ told: [decision, ...short], leftOut: 0 });
+  const logs = Array(5).fill(by(false, "x".repeat(15_000)));
+  expect(commentsToTell([decision, ...logs])).toEqual({ told: [decision, ...logs.slice(2)], leftOut: 2 });
+});
+
+test("an uploaded log is read, and one that cannot be is named", async () => {
+  const { maria, read, ask } = await claiming();
+  const log = maria.upload("build.log", Buffer.from("\uFEFFline 1\r\nboom\r\n", "utf16le"));
+  const others = [
+    maria.upload("dump.bin", Buffer.from([1, 2, 0, 3])),
+    maria.upload("huge.log", Buffer.alloc(5 * 2 ** 20 + 1, "x")),
+    log.replace("build", "gone"),
+  ];
+  const hidden = maria.upload("hidden.log", Buffer.from("unseen by people"));
+  const body = `See [build.log](${log}) and ${others.join(", ")}.\n\n<!-- ${hidden} -->`;
+  const { files } = await read(ask(maria.openIssue({ title: "Crash", body }).number, "/stage INVESTIGATE"));
+  expect(files).toEqual([
+    { url: log, text: "line 1\nboom\n" },
+    { url: others[0], unseen: "it is not a text file" },
+    { url: others[1], unseen: "it is larger than 5 MiB" },
+    { url: others[2], unseen: "GitHub answered 404" },
+  ]);
+});
+
+test("a run is overtaken by a writer's guidance and by an edit, and by nothing else", async () => {
+  const { github, config, repo, maria, issue, claim, ask, route, advance } = await claiming();
+  const { request } = await claim(ask(issue, "/stage IMPLEMENT in euros"));
+  await route();
+  await advance("running");
+  const overtaken = () => whatOvertook(github, request, config);
+  for (const body of ["Thanks!", "/dangeresque status", "/stage TEST --hold"]) maria.comment(issue, body);
+  repo.as("reader").comment(issue, "/stage IMPLEMENT in gold");
+  expect(await overtaken()).toBeUndefined();
+
+  maria.editIssue(issue, { body: "Four mugs." });
+  expect(await overtaken()).toContain("has not seen a later edit to the issue. Ask again");
+  const { id } = maria.comment(issue, "/stage IMPLEMENT in cents");
+  await route();
+  expect(await overtaken()).toMatch(
+    new RegExp(`guidance\\]\\(\\S+-${id}\\) and a later edit.*The next request`),
+  );
 });

@@ -51,6 +51,10 @@ test.each([
   "a <!--\n/stage TEST -->",
   "type /stage TEST to go on",
   "/staged TEST",
+  "thanks @dangeresque",
+  "> @dangeresque why?",
+  "@dangeresque/core is out",
+  "@dangeresque-fan look",
   "/dangeresque/issue-3 is the branch",
   "[staged](https://example.com) rollout",
   "",
@@ -87,6 +91,29 @@ test("controls take options and guidance, and a bare one asks for help", () => {
   for (const body of ["/dangeresque", "/dangeresque --help"]) expect(parse(body).control.name).toBe("help");
 });
 
+test.each([
+  ["@dangeresque why not a loop?", "ask", "why not a loop?"],
+  ["Hm.\r\n@Dangeresque, is it **fixed**?\r\nReally?", "ask", "is it **fixed**?\nReally?"],
+  ["@dangeresque[bot]: fixed yet?", "ask", "fixed yet?"],
+  ["@dangeresque\nfix or feature?", "ask", "fix or feature?"],
+  ["/dangeresque ask stop or go?", "ask", "stop or go?"],
+  ["/stage ask why?", "ask", "why?"],
+  ["@dangeresque fix the name", "fix", "the name"],
+  ["@dangeresque STOP!", "stop", ""],
+  ["@dangeresque", "help", ""],
+  ["@dangeresque thanks\n/dangeresque retry", "retry", ""],
+])("%j is the command %s", (body, name, guidance) => {
+  expect(parse(body)).toMatchObject({ kind: "control", control: { name }, guidance });
+});
+
+test("a mention may stand before a mode, and a repository's own ASK is staged like any other", () => {
+  expect(parse("@dangeresque /stage TEST more")).toMatchObject({ kind: "stage", mode: "TEST" });
+  const own = modesOf(configSchema.parse({ modes: { ask: { instructions: "List open questions." } } }));
+  expect(parseCommand("/stage ASK go", own)).toMatchObject({ kind: "stage", mode: "ASK" });
+  expect(parseLabel("dangeresque:ask", own)).toMatchObject({ kind: "stage", mode: "ASK" });
+  expect(parseCommand("@dangeresque why?", own)).toMatchObject({ control: { action: "ask" } });
+});
+
 test("every row of the tables works", () => {
   for (const { name, action } of controls) expect(Boolean(action)).toBe(!(name in answers));
   for (const { name, example = "" } of optionRows) {
@@ -111,7 +138,15 @@ test("what the CLI posts reads back as what was staged", () => {
 });
 
 test("a ticket has exactly one spelling", () => {
-  for (const text of ["7-comment-9", "7-label-9", "7-review-8-9", "7-merge-8", `7-ci-${"a".repeat(40)}`]) {
+  for (const text of [
+    "7-comment-9",
+    "7-label-9",
+    "7-review-8-9",
+    "7-inline-8-9",
+    "7-summary-8-9",
+    "7-merge-8",
+    `7-ci-${"a".repeat(40)}`,
+  ]) {
     expect(formatTicket(parseTicket(text))).toBe(text);
   }
   for (const text of [

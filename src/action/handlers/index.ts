@@ -3,6 +3,7 @@ import type { Request } from "../../records/request.ts";
 import { wrongCall } from "../../text/problem.ts";
 import { claimRequest } from "../../triggers/claim.ts";
 import type { Job } from "../job.ts";
+import { ask } from "./ask.ts";
 import { discard, tidy } from "./cleanup.ts";
 import type { Handler } from "./handler.ts";
 import { issues } from "./issues.ts";
@@ -19,6 +20,7 @@ const handlers: Partial<Record<Request["action"], Handler>> = {
   approve: run,
   review,
   update,
+  ask,
   results,
   issues,
   learn,

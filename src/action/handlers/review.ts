@@ -97,7 +97,7 @@ async function ownPullOf(
 }
 
 /** A fork's code gets no cache, no shared folder and nothing that the config opens on purpose. Without isolation it is not run. */
-function forFork(project: JobProject): JobProject {
+export function forFork(project: JobProject): JobProject {
   const { config, repository } = project;
   const { enabled, network } = config.isolation;
   const { git, state, remote } = repository;

@@ -12,6 +12,7 @@ import { showReport } from "../../publish/report.ts";
 import { issueBranch, wipBranch } from "../../records/branches.ts";
 import { readScopeBlock } from "../../scope/index.ts";
 import { Problem, wrongCall } from "../../text/problem.ts";
+import { whatOvertook } from "../../thread/overtaken.ts";
 import { readThread } from "../../thread/read.ts";
 import { readBundle } from "../../workspace/handoff-bundle.ts";
 import { importLargeFiles } from "../../workspace/lfs.ts";
@@ -99,7 +100,7 @@ export async function publishUnclaimed(job: Omit<ClaimedJob, "request">, handoff
 }
 
 async function deliver(
-  job: Omit<ClaimedJob, "request">,
+  job: Omit<ClaimedJob, "request"> & Partial<Pick<ClaimedJob, "request">>,
   { runs, bundle, wipSeen, runner }: Received,
   rules: Pick<PublishInput, "title" | "allow" | "hold" | "answersOn">,
 ): Promise<Ending> {
@@ -126,10 +127,15 @@ async function deliver(
   const publication = await publishRuns({ ...job, ...rules, runs, wipSeen, keepRecords });
   const records = runs.map(({ record }) => record);
   const keptOnRunner = keepRecords ? undefined : { name: runner };
+  const overtaken =
+    job.request &&
+    (await whatOvertook(job.github, job.request, project.config).catch(
+      () => "GitHub did not tell whether newer guidance or an edit has overtaken this run.",
+    ));
   const most = SUMMARY_CHARACTERS / runs.length;
   const type = publication.obstacle?.type;
   return {
-    comment: finalComment({ records, publication, runUrl, keptOnRunner }),
+    comment: finalComment({ records, publication, runUrl, keptOnRunner, overtaken }),
     reports: runs.flatMap(({ record, report }) =>
       keepRecords && report ? [showReport(`## Report: ${code(record.mode)}`, report, { most, issue })] : [],
     ),

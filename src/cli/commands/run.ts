@@ -1,9 +1,10 @@
 import { join, resolve } from "node:path";
 import { localRequest, runRequest } from "../../agenda/index.ts";
+import { askMode, type Mode } from "../../config/modes.ts";
 import { staleBuildWarning } from "../../doctor/build-freshness.ts";
 import { enterWorkingCopy } from "../../project/leftovers.ts";
 import { openInWorkingCopy } from "../../project/open.ts";
-import type { RunOptions } from "../../records/request.ts";
+import type { Request, RunOptions } from "../../records/request.ts";
 import { wrongCall } from "../../text/problem.ts";
 import { readFixture } from "../../thread/fixture.ts";
 import type { Cli } from "../context.ts";
@@ -37,6 +38,12 @@ function checkCall(flags: RunFlags): void {
   }
 }
 
+function actionOf({ retry, approve, mode = "" }: RunFlags, modes: Map<string, Mode>): Request["action"] {
+  if (retry) return "retry";
+  if (approve) return "approve";
+  return modes.get(mode.toUpperCase()) === askMode ? "ask" : "run";
+}
+
 export async function runLocally(cli: Cli, flags: RunFlags, options: RunOptions): Promise<void> {
   checkCall(flags);
   const { env } = cli;
@@ -51,7 +58,7 @@ export async function runLocally(cli: Cli, flags: RunFlags, options: RunOptions)
 
   const requestFor = (issue: number) =>
     localRequest(issue, env, {
-      action: flags.retry ? "retry" : flags.approve ? "approve" : "run",
+      action: actionOf(flags, modes),
       mode: flags.retry || flags.approve ? undefined : (flags.mode ?? "INVESTIGATE").toUpperCase(),
       guidance: typeof flags.approve === "string" ? flags.approve : (flags.comment ?? ""),
       options,

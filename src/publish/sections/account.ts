@@ -9,6 +9,7 @@ import { bullets, code, fitting, folded, paragraphs, place, table, words } from 
 import type { Look } from "../looks.ts";
 import type { Measurement } from "../measured.ts";
 import { answers } from "./answers.ts";
+import { advice } from "./conclusions.ts";
 import { coverage } from "./coverage.ts";
 import { proposedRules } from "./knowledge.ts";
 import { leaderboard } from "./leaderboard.ts";
@@ -29,7 +30,7 @@ export interface Files {
   commit?: string | null;
 }
 
-function linked(at: { path?: string; line?: number }, { repositoryUrl, commit }: Files): string {
+export function linked(at: { path?: string; line?: number }, { repositoryUrl, commit }: Files): string {
   if (!at.path || !repositoryUrl || !commit || at.path.split("/").includes("..") || /[[\]]/.test(at.path))
     return place(at);
   const path = encodeURIComponent(Buffer.from(clip(at.path, 300)).toString())
@@ -61,7 +62,7 @@ export function openParts(record: RunRecord, files: Files, notes: string[] = [])
           measured.map(({ label, mark, text }) => [label, `${MARKS[mark]} ${inertCell(clip(text, 400))}`]),
         )
       : undefined,
-    ...[plan, leaderboard, coverage, proposedRules].map((section) => section(record)),
+    ...[advice, plan, leaderboard, coverage, proposedRules].map((section) => section(record)),
     titled("Needs a look", attention, 15),
     refusedHosts(record),
     titled(

@@ -72,6 +72,18 @@ export class Person {
     return world.url + path;
   }
 
+  /** The same for a file that is no image. */
+  upload(name: string, bytes: Buffer): string {
+    const { world } = this.repo;
+    const [path, redirect] = [
+      `/user-attachments/files/${world.nextId()}/${name}`,
+      `/storage/${randomUUID()}`,
+    ];
+    world.downloads.set(path, { bytes, type: "text/plain", repo: this.repo, redirect });
+    world.downloads.set(redirect, { bytes, type: "text/plain" });
+    return world.url + path;
+  }
+
   close(number: number): void {
     const issue = this.repo.issue(number);
     issues.setState(this.repo, this.actOn(issue), issue, "closed");

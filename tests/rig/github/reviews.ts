@@ -26,13 +26,14 @@ export function addReview(repo: Repo, by: Credential, pull: Pull, draft: ReviewD
   if (state !== "APPROVED" && !body && comments.length === 0) throw unprocessable("Body can't be blank");
   if (!repo.isAncestor(commit, pull.headSha))
     throw unprocessable("The commitOID is not part of the pull request");
-  for (const comment of comments) {
+  const places = comments.map((comment) => {
     checkComment(comment.body);
     const patch = repo.git("--literal-pathspecs", "diff", `${pull.baseSha}...${commit}`, "--", comment.path);
     if (!patch) throw unprocessable("Path could not be resolved");
     if (!inOneHunk(patch, comment)) throw unprocessable("Line could not be resolved");
-  }
-  const places = comments.map(({ path, line, side = "RIGHT", body }) => ({ path, line, side, body }));
+    const { path, line, start_line: startLine, side = "RIGHT", body } = comment;
+    return { path, line, startLine, side, body, hunk: hunkUpTo(patch, comment) };
+  });
   return submit(repo, by, pull, { state, body, commit }, places);
 }
 
@@ -75,7 +76,7 @@ function submit(
   by: Credential,
   pull: Pull,
   fields: Pick<Review, "state" | "body" | "commit">,
-  places: Pick<ReviewComment, "path" | "line" | "side" | "body" | "replyTo">[],
+  places: Pick<ReviewComment, "path" | "line" | "startLine" | "hunk" | "side" | "body" | "replyTo">[],
 ): Review {
   const review = { ...newText(repo, by, fields.body), ...fields };
   const comments = places.map((place) => ({
@@ -113,4 +114,16 @@ function inOneHunk(patch: string, { line, start_line: start = line, side }: Line
     const [first, count = "1"] = side === "LEFT" ? hunk.slice(1, 3) : hunk.slice(3, 5);
     return Number(first) <= start && start <= line && line < Number(first) + Number(count);
   });
+}
+
+/** GitHub's `diff_hunk` ends at the line that was commented on. */
+function hunkUpTo(patch: string, { line, side }: LineComment): string {
+  const [otherSide, start] = side === "LEFT" ? ["+", /-(\d+)/] : ["-", /\+(\d+)/];
+  for (const hunk of patch.split(/^(?=@@ )/m).slice(1)) {
+    const lines = hunk.split("\n");
+    let number = Number(start.exec(lines[0])[1]) - 1;
+    const last = lines.findIndex((text, at) => at > 0 && !text.startsWith(otherSide) && ++number === line);
+    if (last > 0) return lines.slice(0, last + 1).join("\n");
+  }
+  return "";
 }

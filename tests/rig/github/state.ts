@@ -60,6 +60,9 @@ export type ReviewComment = Comment & {
   path: string;
   /** Absent for a comment on a whole file. */
   line?: number;
+  startLine?: number;
+  /** The diff up to `line`. */
+  hunk?: string;
   side: string;
   commit: string;
   replyTo?: number;

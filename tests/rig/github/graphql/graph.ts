@@ -87,18 +87,28 @@ const reviewCommentNode = (repo: Repo, pull: Pull, comment: ReviewComment): Grap
   __typename: "PullRequestReviewComment",
   id: `PRRC_${comment.id}`,
   url: `${issueUrl(repo, pull)}#discussion_r${comment.id}`,
+  diffHunk: comment.hunk ?? "",
+  pullRequestReview: () => reviewNode(repo, found(pull.reviews.find(({ id }) => id === comment.reviewId))),
 });
 
 const reviewNode = (repo: Repo, review: Review): GraphNode => ({
   __typename: "PullRequestReview",
   ...textFields(repo, review),
   id: `PRR_${review.id}`,
+  state: review.state,
   isMinimized: false,
 });
 
 function threadNode(repo: Repo, pull: Pull, first: ReviewComment): GraphNode {
   const outdated = () => repo.file(first.commit, first.path) !== repo.file(pull.headSha, first.path);
-  const place = { path: first.path, line: () => (outdated() ? null : first.line), originalLine: first.line };
+  const place = {
+    path: first.path,
+    line: () => (outdated() ? null : first.line),
+    originalLine: first.line,
+    startLine: () => (outdated() ? null : first.startLine),
+    originalStartLine: first.startLine,
+    diffSide: first.side,
+  };
   const comments = pull.reviewComments.filter((comment) => comment === first || comment.replyTo === first.id);
   return {
     __typename: "PullRequestReviewThread",

@@ -1,4 +1,5 @@
 import { addComment, checkUnlocked, deleteComment, editComment, findComment } from "../issues.ts";
+import { found } from "../refusal.ts";
 import type { Comment, Issue, Text } from "../state.ts";
 import { commentView, userView } from "../views.ts";
 import {
@@ -81,6 +82,12 @@ export const commentRoutes: Routes = {
   }),
 
   "reactions/create-for-issue": onIssue("join", (call) => react(call, call.issue)),
+
+  "reactions/create-for-pull-request-review-comment": inRepo("pull_requests:write", (call) => {
+    const isIt = ({ id }: Comment) => id === Number(call.params.comment_id);
+    const pull = found(call.repo.pulls.find(({ reviewComments }) => reviewComments.some(isIt)));
+    return react({ ...call, issue: pull }, found(pull.reviewComments.find(isIt)));
+  }),
 
   "reactions/create-for-issue-comment": onComment("join", (call) => react(call, call.comment)),
 };
