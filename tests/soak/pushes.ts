@@ -25,14 +25,17 @@ export function peoplesPushes(rig: Rig, happens: (what: string) => boolean, coun
     count("push to a pull request");
   }
 
-  async function play() {
-    const head = `topic-${++pushes}`;
+  function openPull(head: string) {
     const sha = maria.push({ branch: head, files: { NEWS: `${head}\n` } });
-    const own = maria.openPull({ head, title: "A person's own change" });
-    caused.add(`${own.number}-push-${sha}`);
-    pushTo(own);
-    const latest = botPulls().at(-1);
-    if (latest) pushTo(latest);
+    const pull = maria.openPull({ head, title: "Opened by a person" });
+    caused.add(`${pull.number}-push-${sha}`);
+    return pull;
+  }
+
+  async function play() {
+    pushTo(openPull(`topic-${++pushes}`));
+    // The faults may have left the bot with no pull request yet.
+    pushTo(botPulls().at(-1) ?? openPull(`dangeresque/issue-${rig.openIssue()}`));
     await rig.settle();
 
     duplicateSometimes();

@@ -230,12 +230,13 @@ test("failing CI starts two fixes in a row, then waits for a person", async () =
     await route();
   };
   for (const round of [1, 2, 3, 4]) await failAgain(round);
-  expect(tickets()).toHaveLength(2);
+  const onIssue = () => tickets().filter((ticket) => ticket.startsWith(`${issue}-`));
+  expect(onIssue()).toHaveLength(2);
   expect(replies().slice(2)).toEqual([expect.stringContaining("CI still fails after 2 fixes")]);
 
   maria.comment(issue, "/dangeresque fix try the other way");
   await failAgain(5);
-  expect(tickets().map((ticket) => ticket.split("-")[1])).toEqual(["ci", "ci", "comment", "ci"]);
+  expect(onIssue().map((ticket) => ticket.split("-")[1])).toEqual(["ci", "ci", "comment", "ci"]);
 });
 
 test("with fixCi off, failing CI starts nothing", async () => {
