@@ -16,7 +16,7 @@ const shipped = (path) =>
   renderWorkflow(path, {
     packageRoot,
     choices: {},
-    config: configSchema.parse({}),
+    config: configSchema.parse({ keepMergeable: true }),
     files: { read: async () => undefined },
   });
 
