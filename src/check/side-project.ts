@@ -6,8 +6,9 @@ import type { Environment } from "../config/environment.ts";
 import { CONFIG_PATH, findConfigFiles, loadConfig } from "../config/load.ts";
 import { modesOf } from "../config/modes.ts";
 import type { Config } from "../config/schema.ts";
-import { discoverCommands } from "../init/discover.ts";
+import { lostTestsWarning, servicesWarning } from "../init/account.ts";
 import { firstConfig } from "../init/index.ts";
+import { discoverSettings } from "../init/project-settings.ts";
 import { commandEnvironment } from "../processes/without-tokens.ts";
 import type { Project, Settings, Storage } from "../project/open.ts";
 import { readSettings, withSettingsFrom } from "../project/open.ts";
@@ -28,7 +29,7 @@ export interface SideSettings extends Settings {
   isDiscovered: boolean;
 }
 
-/** The working copy's config, or, where it has none, what `init` would write for `commit`, without isolation. */
+/** The working copy's config, or, where it has none, what `init` would write for `commit`, without isolation and containers. */
 export async function settingsFor(
   workingCopy: WorkingCopy,
   repository: Repository,
@@ -36,16 +37,20 @@ export async function settingsFor(
 ): Promise<SideSettings> {
   const own = await readSettings(workingCopy);
   const committed = filesAt(repository.git, commit);
-  const found = await discoverCommands(committed, await listFilesAt(repository.git, commit));
+  const found = await discoverSettings(committed, await listFilesAt(repository.git, commit));
   const { registries } = found;
   if ((await findConfigFiles(own.files)).length > 0)
     return { ...own, registries, isDiscovered: false, files: withSettingsFrom(own.files, committed) };
-  const text = JSON.stringify({ ...firstConfig(found, { hosted: false }), isolation: undefined });
+  const first = firstConfig(found, { hosted: false });
+  const text = JSON.stringify({ ...first, isolation: undefined, containers: undefined });
   const { config } = await loadConfig(
     { read: async (path) => (path === CONFIG_PATH ? text : undefined) },
     workingCopy.git.env,
   );
-  return { config, registries, isDiscovered: true, warnings: [], files: committed, modes: modesOf(config) };
+  const warnings = [servicesWarning(found), lostTestsWarning(found)].filter(
+    (warning) => warning !== undefined,
+  );
+  return { config, registries, isDiscovered: true, warnings, files: committed, modes: modesOf(config) };
 }
 
 /** A project in a side clone, fixed at one base. Its records are its own, so no statistics and no memory see them. */

@@ -28,13 +28,27 @@ const DEEPEST_PROJECT = 2;
 interface Project extends Commands {
   ecosystem: Ecosystem;
   path: string;
+  /** The name of the file that makes it a project. */
+  marker: string;
+}
+
+/** A project's commands as the config holds them. */
+export interface ManifestProject extends Commands {
+  ecosystem: string;
+  /** From the root, which is ".". */
+  folder: string;
+  /** The path of the file that makes it a project. */
+  from: string;
+}
+
+/** The commands of all projects in the order in which they run. */
+export interface FromManifests extends Commands {
+  registries: string[];
+  projects: ManifestProject[];
 }
 
 /** The setup and verify commands that a repository's files suggest, at its root and up to two folders below. */
-export async function discoverCommands(
-  files: ProjectFiles,
-  listing?: Listing,
-): Promise<Commands & { registries: string[] }> {
+export async function discoverCommands(files: ProjectFiles, listing?: Listing): Promise<FromManifests> {
   const known = listing ?? (await listRoot(files));
   const found: Project[] = [];
   for (const ecosystem of ecosystems) found.push(...(await projectsOf(ecosystem, files, known)));
@@ -43,26 +57,41 @@ export async function discoverCommands(
   const projects = found.filter(({ ecosystem }) => !ecosystem.wrapsOthers);
   const atRoot = projects.filter(({ path }) => path === "");
   const below = projects.filter(({ path }) => path !== "");
-  const placed = [...atRoot, ...below].map((project) => seenFromRoot(project, projects));
+  const placed = await Promise.all(
+    [...atRoot, ...below].map((project) =>
+      described({ ...project, ...seenFromRoot(project, projects) }, files),
+    ),
+  );
 
   const jobsDone = new Set(atRoot.flatMap(({ verify }) => verify.map(({ name }) => name)));
-  const gapFillers = wrappers.flatMap(({ verify }) => verify).filter(({ name }) => !jobsDone.has(name));
-  const verify = [
-    ...gapFillers.filter(({ name }) => name === "build"),
-    ...placed.flatMap((commands) => commands.verify),
-    ...gapFillers.filter(({ name }) => name !== "build"),
-  ];
+  const gapFillers = await Promise.all(
+    wrappers.map((project) =>
+      described({ ...project, verify: project.verify.filter(({ name }) => !jobsDone.has(name)) }, files),
+    ),
+  );
+  const gaps = gapFillers.flatMap(({ verify }) => verify);
   return {
+    projects: [...placed, ...gapFillers],
     registries: [...new Set(found.flatMap(({ ecosystem }) => ecosystem.registries ?? []))],
     setup: placed.flatMap(({ setup }) => setup),
-    verify: await Promise.all(
-      verify.map((command) => (command.proves ? withResults(command, files) : command)),
-    ),
+    verify: [
+      ...gaps.filter(({ name }) => name === "build"),
+      ...placed.flatMap(({ verify }) => verify),
+      ...gaps.filter(({ name }) => name !== "build"),
+    ],
   };
 }
 
-async function listRoot(files: ProjectFiles): Promise<Listing> {
-  const lists = await Promise.all([".", "tests", "test"].map(files.list));
+async function described(project: Project, files: ProjectFiles): Promise<ManifestProject> {
+  const { ecosystem, path, marker, setup } = project;
+  const verify = await Promise.all(
+    project.verify.map((command) => (command.proves ? withResults(command, files) : command)),
+  );
+  return { ecosystem: ecosystem.name, folder: path || ".", from: posix.join(path, marker), setup, verify };
+}
+
+export async function listRoot(files: ProjectFiles): Promise<Listing> {
+  const lists = await Promise.all([".", "tests", "test", ".github/workflows"].map(files.list));
   return { paths: lists.flat() };
 }
 
@@ -73,7 +102,8 @@ async function projectsOf(ecosystem: Ecosystem, files: ProjectFiles, listing: Li
     const outer = folders.filter((other) => other !== folder && holds(other.path, folder.path));
     const commands = await ecosystem.commands(folder, outer);
     if (!commands || commands.setup.length + commands.verify.length === 0) continue;
-    projects.push({ ...commands, ecosystem, path: folder.path });
+    const marker = folder.files.find((name) => !name.includes("/") && ecosystem.marker.test(name)) ?? "";
+    projects.push({ ...commands, ecosystem, path: folder.path, marker });
   }
   // Below the root, only a project with tests counts, or one that installs for such a project.
   const tested = projects.filter(({ verify }) => includesTests(verify));
@@ -114,6 +144,12 @@ function folderAt(path: string, source: ProjectFiles, { paths, notExecutable }: 
       if (!names.has(name)) return "";
       return (await source.read(prefix + name)) ?? "";
     },
+    async nearest(name) {
+      const folders = path.split("/");
+      const above = folders.map((_, up) => posix.join(...folders.slice(0, folders.length - up), name));
+      const found = [...above, name].find((file) => paths.includes(file));
+      return (found && (await source.read(found))) ?? "";
+    },
     script: (name) => (notExecutable?.has(prefix + name) ? `sh ./${name}` : `./${name}`),
   };
 }
@@ -137,7 +173,7 @@ function seenFromRoot(project: Project, all: Project[]): Commands {
   };
 }
 
-function inFolder(path: string, cmd: string): string {
+export function inFolder(path: string, cmd: string): string {
   if (path === "") return cmd;
   // `cd` would take a leading dash for an option.
   const target = path.startsWith("-") ? `./${path}` : path;

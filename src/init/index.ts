@@ -6,9 +6,9 @@ import { filesInFolder, type ProjectFiles } from "../config/project-files.ts";
 import type { Config } from "../config/schema.ts";
 import { writeAtomically } from "../records/atomic-write.ts";
 import { wrongCall } from "../text/problem.ts";
-import type { Commands } from "../toolchains/ecosystems/commands.ts";
 import { RUNS_FOLDER } from "../workspace/worktree.ts";
-import { discoverCommands, type Listing } from "./discover.ts";
+import { addressesOf } from "./ci/containers.ts";
+import type { Listing } from "./discover.ts";
 import { editConfig } from "./edit-config.ts";
 import { suitFormatters } from "./formatters.ts";
 import {
@@ -24,6 +24,7 @@ import {
   type ShippedFile,
   TRIGGER_WORKFLOW,
 } from "./installation.ts";
+import { discoverSettings, type ProjectSettings } from "./project-settings.ts";
 import { RETIRED_PATHS, shippedFiles } from "./shipped-files.ts";
 
 /** A choice that is left out stays as it was last made. */
@@ -38,7 +39,7 @@ export interface Initialised extends Choices {
   changes: FileChange[];
   config: Config;
   /** What went into a new config. */
-  discovered?: Commands;
+  discovered?: ProjectSettings;
   /** The pointer, when an existing CLAUDE.md lacks it. */
   pointer?: { path: string; text: string };
 }
@@ -57,7 +58,7 @@ export async function initialise(
   const { asJson, settings } = await suitFormatters(files);
 
   const [own] = await findConfigFiles(files);
-  const discovered = own ? undefined : await discoverCommands(files, options.listing);
+  const discovered = own ? undefined : await discoverSettings(files, options.listing);
   const first = discovered && asJson(firstConfig(discovered, choices));
   const { config } = await loadConfig(first ? { read: async () => first } : files, {});
 
@@ -155,17 +156,21 @@ function checkedAction(action: string | undefined): string | undefined {
   );
 }
 
-export function firstConfig(
-  { setup, verify, registries }: Commands & { registries: string[] },
-  { hosted }: Pick<Choices, "hosted">,
-) {
+export function firstConfig(found: ProjectSettings, { hosted }: Pick<Choices, "hosted">) {
+  const { setup, verify, registries, toolchains, image, env, containers } = found;
+  const unlessEmpty = <Value extends object>(value: Value) =>
+    Object.keys(value).length > 0 ? value : undefined;
   return {
     $schema: "./config.schema.json",
     engine: "claude",
     ...(hosted && { reports: "repository" }),
     maxCostUsd: 25,
     keepMergeable: true,
-    isolation: { enabled: true, network: registries },
+    isolation: { enabled: true, network: [...registries, ...addressesOf(containers)] },
+    toolchains: unlessEmpty(toolchains),
+    image,
+    env: unlessEmpty(env),
+    containers: unlessEmpty(containers),
     setup,
     verify: { baseline: true, requireProof: true, mutants: 5, commands: verify },
   };

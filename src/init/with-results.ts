@@ -7,6 +7,8 @@ export async function withResults<Test extends { name: string; cmd: string }>(
   command: Test,
   files: Pick<ProjectFiles, "read">,
 ): Promise<Test & { results?: string }> {
-  const report = `${RUNS_FOLDER}/${command.name.replace(/[^\w-]/g, "_")}.xml`;
-  return { ...command, ...reportingEachTest(await chainOf(command.cmd, files), report) };
+  return { ...command, ...reportingEachTest(await chainOf(command.cmd, files), reportFor(command.name)) };
 }
+
+/** Where the command of this name writes its results. Git ignores the folder. */
+export const reportFor = (name: string) => `${RUNS_FOLDER}/${name.replace(/[^\w-]/g, "_")}.xml`;

@@ -38,6 +38,7 @@ const examples = {
   },
   dotnet: { files: { "Shop.csproj": "xunit" } },
   composer: { files: { "composer.json": {}, "composer.lock": "", "phpunit.xml": "" } },
+  cmake: { files: { "CMakeLists.txt": "enable_testing()\n" } },
   make: { files: { Makefile: "test:\n" } },
 };
 

@@ -187,6 +187,12 @@ export const frameworkSamples = {
     reporting: ["./gradlew test --continue", "**/build/test-results/**/TEST-*.xml"],
     file: "src/test/java/CartTest.java",
   },
+  CTest: {
+    cmd: "ctest --test-dir cmake-build",
+    reporting: ['ctest --test-dir cmake-build --output-junit "$PWD/out.xml"', "out.xml"],
+    file: "tests/cart_test.c",
+    keeps: ["cmake-build/"],
+  },
   RSpec: { settings: ".rspec" },
   PHPUnit: { settings: "phpunit.xml.dist" },
 };

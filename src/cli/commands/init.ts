@@ -8,6 +8,7 @@ import { clientForWorkingCopy, locateRemote } from "../../github/locate.ts";
 import { readRepository } from "../../github/repository.ts";
 import type { Label } from "../../github/settings.ts";
 import { createLabels } from "../../github/settings.ts";
+import { omissionLines, originLines } from "../../init/account.ts";
 import { type Initialised, type InitOptions, initialise } from "../../init/index.ts";
 import { RUN_WORKFLOW } from "../../init/installation.ts";
 import { hostedEngines } from "../../init/work-job/hosted.ts";
@@ -34,6 +35,7 @@ export async function init(cli: Cli, options: InitOptions): Promise<void> {
   const sections = [
     fileLines(outcome),
     commandLines(outcome),
+    omissionLines(outcome.discovered?.omissions ?? []),
     outcome.pointer ? [`Add this to your ${outcome.pointer.path}:`, "", outcome.pointer.text.trimEnd()] : [],
     ...consequences(outcome, isPrivate).map((text) => [text]),
     [labels],
@@ -57,11 +59,9 @@ function fileLines({ changes }: Initialised): string[] {
 
 function commandLines({ discovered }: Initialised): string[] {
   if (!discovered) return [];
-  const lines = (["setup", "verify"] as const).flatMap((kind) =>
-    discovered[kind].map(({ cmd }) => `  ${kind.padEnd(6)}  ${cmd}`),
-  );
+  const lines = originLines(discovered.origins);
   return [
-    ...(lines.length > 0 ? ["Commands found, and written to .dangeresque/config.json:", ...lines] : []),
+    ...(lines.length > 0 ? ["Found, and written to .dangeresque/config.json:", ...lines] : []),
     ...(discovered.verify.length > 0
       ? []
       : ["No build or test command was found. Add yours to verify.commands in .dangeresque/config.json."]),

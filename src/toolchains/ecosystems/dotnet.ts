@@ -10,6 +10,8 @@ const SOLUTION = /^[^/]+\.slnx?$/;
 const PROJECT = /^[^/]+proj$/;
 /** `<PackageReference Include="Microsoft.NET.Test.Sdk" />` */
 const TEST_PACKAGE = /Test\.Sdk|MSTest|xunit|nunit|TUnit/i;
+/** `"runner": "Microsoft.Testing.Platform"` */
+const TESTING_PLATFORM = /"runner"\s*:\s*"Microsoft\.Testing\.Platform"/i;
 
 const sdk: Toolchain = {
   name: "dotnet",
@@ -49,12 +51,20 @@ export const dotnet: Ecosystem = {
     const file = solution ?? folder.files.find((name) => PROJECT.test(name)) ?? "";
     const mayHaveTests = solution !== undefined || TEST_PACKAGE.test(await folder.text(file));
     const job = mayHaveTests ? "test" : "build";
+    const needsOption = job === "test" && (await usesTestingPlatform(folder));
+    const option = solution ? "--solution" : "--project";
+    const operands = needsOption ? [option, file] : [file];
     return {
       setup: [slow({ name: "restore", cmd: shellLine(["dotnet", "restore", file]) })],
-      verify: [slow(check(job, shellLine(["dotnet", job, file])))],
+      verify: [slow(check(job, shellLine(["dotnet", job, ...operands])))],
     };
   },
 };
+
+/** On this platform, `dotnet test` takes no file without an option. The nearest `global.json` chooses it. */
+async function usesTestingPlatform(folder: Folder): Promise<boolean> {
+  return TESTING_PLATFORM.test(await folder.nearest("global.json"));
+}
 
 function solutionIn(folder: Folder): string | undefined {
   return folder.files.find((name) => SOLUTION.test(name));

@@ -9,6 +9,8 @@ export interface Folder {
   has(name: string): boolean;
   /** Empty for a file that is not there. */
   text(name: string): Promise<string>;
+  /** The text of the file of this name in the folder, or else in the closest one above it. */
+  nearest(name: string): Promise<string>;
   /** The command that starts a script of this folder. */
   script(name: string): string;
 }

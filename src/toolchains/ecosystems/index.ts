@@ -1,4 +1,5 @@
 import { cargo } from "./cargo.ts";
+import { cmake } from "./cmake.ts";
 import { composer } from "./composer.ts";
 import { deno } from "./deno.ts";
 import { dotnet } from "./dotnet.ts";
@@ -23,6 +24,7 @@ export const ecosystems: Ecosystem[] = [
   ruby,
   dotnet,
   composer,
+  cmake,
   make,
 ];
 

@@ -2,7 +2,7 @@ import { check, type Verify } from "./commands.ts";
 import type { Ecosystem } from "./ecosystem.ts";
 
 /** In the order in which Make looks for them. */
-const MAKEFILES = ["GNUmakefile", "makefile", "Makefile"];
+export const MAKEFILES = ["GNUmakefile", "makefile", "Makefile"];
 /** `all check: main.c`, but not `test := no` */
 const RULE = /^(\w[\w ./-]*):(?!:*=)/gm;
 const USUAL_TARGETS = { build: ["build", "all"], lint: ["lint"], test: ["test", "check"] };

@@ -11,7 +11,7 @@ import { nodeToolchains } from "./node-toolchains.ts";
 import { commandsIn, type Scripts, scriptFor, textsReachedFrom } from "./scripts.ts";
 
 /** Where a folder has several, the first counts. */
-const LOCKFILES = [
+export const NODE_LOCKFILES = [
   { name: "bun.lock", manager: "bun" },
   { name: "bun.lockb", manager: "bun" },
   { name: "pnpm-lock.yaml", manager: "pnpm" },
@@ -30,7 +30,7 @@ export const node: Ecosystem = {
   marker: /^package\.json$/,
   commands,
   manifests: ["package.json"],
-  lockfiles: LOCKFILES.map(({ name }) => name),
+  lockfiles: NODE_LOCKFILES.map(({ name }) => name),
   relocks: {
     "bun.lock": "bun install --ignore-scripts",
     "bun.lockb": "bun install --ignore-scripts",
@@ -136,7 +136,7 @@ async function readPackage(folder: Folder): Promise<Package | undefined> {
   const manifest = await readManifest(folder, "package.json");
   if (!manifest) return undefined;
   const declared = DECLARED_MANAGER.exec(manifest.packageManager)?.[1];
-  const candidates = declared ? LOCKFILES.filter(({ manager }) => manager === declared) : LOCKFILES;
+  const candidates = declared ? NODE_LOCKFILES.filter(({ manager }) => manager === declared) : NODE_LOCKFILES;
   const lockfile = candidates.find(({ name }) => folder.has(name));
   const manager = declared ?? lockfile?.manager ?? "npm";
   const declaresBerry = declared === "yarn" && !manifest.packageManager.startsWith("yarn@1.");

@@ -165,12 +165,16 @@ async function isInUvWorkspace(folder: Folder, outer: Folder[]): Promise<boolean
   return false;
 }
 
-function withUv({ pyproject }: Project): Installer {
-  const isWorkspace = membersOf(pyproject).length > 0;
-  const cmd = isWorkspace ? "uv sync --frozen --all-packages" : "uv sync --frozen";
+function withUv({ pyproject, testExtra, testGroup }: Project): Installer {
+  const members = membersOf(pyproject).length > 0 ? " --all-packages" : "";
+  const extra = testExtra ? ` --extra ${testExtra}` : "";
+  // uv installs the group `dev` unasked.
+  const group = testGroup && testGroup !== "dev" ? ` --group ${testGroup}` : "";
+  const cmd = `uv sync --frozen${members}${extra}${group}`;
   // Safe because `uv run` brings a restored environment up to date by itself.
   const cache = { key: ["uv.lock", "pyproject.toml"], paths: [".venv"] };
-  return { setup: [{ name: "install", cmd, cache }], test: PYTEST_UNDER_UV };
+  const test = `uv run --frozen${extra}${group} --with pytest pytest`;
+  return { setup: [{ name: "install", cmd, cache }], test };
 }
 
 function withPip(project: Project): Installer | undefined {

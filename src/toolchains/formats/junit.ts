@@ -85,6 +85,8 @@ function documentParser(tally: Tally, onEnd: () => void): SaxesParser {
       tag === "skipped" || (tag === "testcase" && (NOT_RUN.test(status) || NOT_RUN.test(result)));
     if (test && didNotRun) test.status = "skipped";
     if (test && (tag === "flakyFailure" || tag === "flakyError")) test.wasRetried = true;
+    // CTest fails a test whose program is missing, and yet lists it as skipped.
+    if (test && tag === "skipped" && message === "Unable to find executable") test.status = "cannot_load";
     if (test?.status === "passed" && (tag === "failure" || tag === "error")) {
       test.status = "failed";
       test.message = `${type} ${message}`;

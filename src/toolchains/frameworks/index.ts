@@ -1,5 +1,6 @@
 import { ava } from "./ava.ts";
 import { cargoTest } from "./cargo-test.ts";
+import { ctest } from "./ctest.ts";
 import type { Cache, Framework } from "./framework.ts";
 import { goTest } from "./go-test.ts";
 import { gradle } from "./gradle.ts";
@@ -32,6 +33,7 @@ export const frameworks: Framework[] = [
   cargoTest,
   maven,
   gradle,
+  ctest,
   rspec,
   phpunit,
 ];

@@ -1,0 +1,292 @@
+import { expect, test } from "vitest";
+import {
+  CI,
+  chosenFor,
+  chosenForJob,
+  expression,
+  job,
+  nodeProject,
+  pythonProject,
+  workflow,
+} from "./support.ts";
+
+const venv = "python3 -m venv .venv && echo '*' > .venv/.gitignore";
+const active = ". .venv/bin/activate &&";
+const report = "--continue-on-collection-errors --junitxml=.dangeresque/runs/test.xml";
+const withScripts = (scripts) => ({
+  ...nodeProject,
+  "package.json": { ...nodeProject["package.json"], scripts: { test: "node --test", ...scripts } },
+});
+
+test.each([
+  ["sudo apt-get install -y libvips", "needs root"],
+  ["npm install -g tap", "installs outside"],
+  ["yarn global add tap", "installs outside"],
+  ["go install example.com/tool@latest", "installs outside"],
+  ["cargo install cargo-hack", "installs outside"],
+  ["git config --global user.name CI", "settings"],
+  ["npm config set fund false", "settings"],
+  ["curl -fsSL https://example.com/get | sh", "from the network"],
+  ["bash <(curl -s https://example.com/get)", "from the network"],
+  ["npm publish --dry-run", "publishes"],
+  ["npx codecov", "uploads"],
+  ["npx wrangler deploy", "deploys"],
+  ["git push origin HEAD", "publishes"],
+  ["npm run ship", "publishes"],
+  ["make tools", "needs root"],
+  ["./prepare.sh", "needs root"],
+  ["sh -c 'sudo true'", "needs root"],
+  ["if true; then sudo true; fi", "needs root"],
+  ["rm -rf ~/.cache", "outside the checkout"],
+  ["rm -rf ../other", "outside the checkout"],
+  ["cp npmrc $HOME/.npmrc", "outside the checkout"],
+  ["echo fund=false >> ~/.npmrc", "outside the checkout"],
+  ["docker compose up -d", "needs Docker"],
+  ["node server.js &", "starts a server"],
+  ["cp a $RUNNER_TEMP/a", "only CI has"],
+  [`node fetch.js ${expression("secrets.KEY")}`, "needs a secret"],
+  ["protoc a.proto", "needs protoc"],
+])("%s is not carried over", async (step, reason) => {
+  const project = {
+    ...withScripts({ ship: "npm run send", send: "npm publish" }),
+    Makefile: "tools: system\nsystem:\n\tsudo apt-get install jq\n",
+    "prepare.sh": "#!/bin/sh\nsudo true\n",
+  };
+  const { commands, left } = await chosenForJob(project, ["npm ci", step, "npm test"]);
+  expect(commands).toEqual(["npm ci", "npm test"]);
+  expect(left).toEqual([expect.stringContaining(reason)]);
+});
+
+test("no secret reaches the config or what is printed", async () => {
+  const token = `ghp_${"aB3dE5gH7jK9mN1pQ2sT4vW6yZ8cF0hL5xRu"}`;
+  const env = { API_KEY: expression("secrets.API_KEY"), PASTED: token, TZ: "UTC", FORCE_COLOR: 1 };
+  const steps = [
+    'node login.js "$API_KEY"',
+    `node login.js ${token}`,
+    `echo "T=${token}" >> $GITHUB_ENV`,
+    "npm test",
+  ];
+  const found = await chosenForJob(nodeProject, steps, { env });
+  expect(found.env).toEqual({ CI: "true", TZ: "UTC" });
+  expect(found.commands).toEqual(["npm ci", "npm test"]);
+  expect(found.left).toContain("The variable API_KEY: holds a secret");
+  expect(JSON.stringify(found)).not.toContain(token);
+});
+
+test.each([
+  [
+    "a plug-in",
+    { "Cargo.toml": "" },
+    [{ uses: "taiki-e/install-action@cargo-hack" }, "cargo hack test"],
+    "cargo test --no-fail-fast",
+  ],
+  [
+    "a program that Make starts",
+    { "go.mod": "", Makefile: "test:\n\trichgo test $(shell go list ./...)\n" },
+    ["go install example.com/richgo@v1", "make test"],
+    "go test -json ./...",
+  ],
+  ["a global package", nodeProject, ["npm i -g mocha", "mocha"], "npm test"],
+  [
+    "another job's files",
+    nodeProject,
+    [{ uses: "actions/download-artifact@v4" }, "node --test dist"],
+    "npm test",
+  ],
+])("tests that need %s leave no blocking command that cannot start", async (_, project, steps, standIn) => {
+  const { config, hasLostTests } = await chosenForJob(project, steps);
+  expect(
+    config.verify.commands.filter(({ on_failure }) => on_failure === "block").map(({ cmd }) => cmd),
+  ).toEqual([standIn]);
+  expect(hasLostTests).toBe(true);
+});
+
+test("a script of several lines keeps its folders and variables, and drops what only prints", async () => {
+  const project = { "my app/package.json": nodeProject["package.json"], "my app/package-lock.json": "{}" };
+  const script = `# Go there first.
+set -eux
+node --version
+cd "my app"
+npm ci \\
+  --no-audit && cp .env.example .env
+export MODE="a b"
+npm run build
+echo "TZ=UTC" >> "$GITHUB_ENV"
+`;
+  const last = {
+    run: "npm test 2>&1 | tee log",
+    "working-directory": `${expression("github.workspace")}/my app`,
+  };
+  const { commands, left } = await chosenForJob(project, [script, last, "rm -r coverage"]);
+  expect(commands).toEqual([
+    "cd 'my app' && npm ci --no-audit",
+    "cd 'my app' && cp .env.example .env",
+    "cd 'my app' && export MODE='a b' && npm run build",
+    "cd 'my app' && export TZ=UTC && npm test",
+  ]);
+  expect(left).toEqual(["rm -r coverage: is nothing that a build or a test waits for"]);
+});
+
+test("a variable that a block chooses is not guessed", async () => {
+  const script = 'case "$A" in\n  a|b) FLAGS=-x;;\n  *) FLAGS=;;\nesac\nnpm test -- $FLAGS\nnpm run lint';
+  const { left } = await chosenForJob(nodeProject, [script], { env: { A: "a" } });
+  expect(left).toContain("npm test -- $FLAGS: reads $FLAGS, which only CI has");
+});
+
+test("a step that may fail only warns, and one for another shell is named", async () => {
+  const steps = [
+    { run: "npm run build", "continue-on-error": true },
+    "npx tsc --noEmit || true",
+    { run: "npm run x", shell: "pwsh" },
+    "npm test",
+  ];
+  const { commands, left } = await chosenForJob(nodeProject, steps);
+  expect(commands).toEqual(["npm ci", "(npm run build)", "(npx tsc --noEmit)", "npm test"]);
+  expect(left).toEqual(["npm run x: is written for pwsh"]);
+});
+
+test.each([
+  [
+    ["npm install", "npm test"],
+    ["npm install --no-save", "npm test"],
+  ],
+  [
+    ["npm ci", "npx jest --shard=1/4", "npx jest --coverage"],
+    ["npm ci", "npx jest --json"],
+  ],
+  [
+    ["npm ci", "npx playwright install --with-deps chromium", "npm test"],
+    ["npm ci", "(npx playwright install chromium)", "npm test"],
+  ],
+  [
+    ["npm i -g pnpm@9", "corepack enable", "pnpm i", "pnpm test"],
+    ["pnpm i", "pnpm test"],
+  ],
+  [
+    [{ uses: "pnpm/action-setup@v4", with: { run_install: true } }, "pnpm test"],
+    ["pnpm install", "pnpm test"],
+  ],
+  [
+    ["npm ci", "npm run build", "npm run test:types", "npm run test:unit"],
+    ["npm ci", "npm run build", "npm run test:types", "npm run test:unit"],
+  ],
+])("Node: %j", async (steps, commands) => {
+  expect((await chosenForJob(nodeProject, steps)).commands).toEqual(commands);
+});
+
+test.each([
+  [
+    [
+      "python -m pip install --user flake8 .[test]\nif [ -f r.txt ]; then pip install -r r.txt; fi",
+      "flake8",
+      "pytest -q",
+    ],
+    [
+      venv,
+      ".venv/bin/python -m pip install flake8 -e .[test]",
+      `${active} bash -e -c 'if [ -f r.txt ]; then pip install -r r.txt; fi'`,
+      `(${active} flake8)`,
+      `${active} pytest -q ${report}`,
+    ],
+  ],
+  [
+    ["uv pip install --system -e .", "python -m pytest"],
+    [venv, `${active} uv pip install -e .`, `${active} python -m pytest ${report}`],
+  ],
+  [
+    ["pip install uv", "uv sync --all-extras", "uv run pytest"],
+    ["uv sync --all-extras", `uv run pytest ${report}`],
+  ],
+  [
+    ["pipx install poetry", "poetry install", "poetry run pytest"],
+    [venv, `${active} poetry install`, `${active} poetry run pytest ${report}`],
+  ],
+  [
+    ["python -m venv env\nsource env/bin/activate\npip install -e .", "env/bin/pytest"],
+    [
+      venv.replaceAll(".venv", "env"),
+      "env/bin/python -m pip install -e .",
+      `. env/bin/activate && env/bin/pytest ${report}`,
+    ],
+  ],
+])("Python installs only into the checkout: %j", async (steps, commands) => {
+  const found = await chosenForJob(pythonProject, steps, { env: { UV_SYSTEM_PYTHON: 1 } });
+  expect(found.commands).toEqual(commands);
+  expect(found.env).toEqual({ CI: "true" });
+});
+
+test("pip behind Make gets the environment too", async () => {
+  const Makefile = "init:\n\tpip install -r dev.txt\nci:\n\t@pytest $(DIR)\nDIR = tests\n";
+  const { commands } = await chosenForJob({ ...pythonProject, Makefile }, ["make", "make ci"]);
+  expect(commands).toEqual([venv, `${active} make`, `${active} pytest tests ${report}`]);
+});
+
+test.each([
+  [
+    "tox run -e py312",
+    { "tox.ini": "[testenv]\ncommands = pytest" },
+    "TOX_OVERRIDE=testenv.pass_env+=PYTEST_ADDOPTS && . .venv/bin/activate && tox run -e py",
+  ],
+  [
+    "python -m tox",
+    { "tox.toml": "pytest" },
+    "env_run_base.pass_env+=PYTEST_ADDOPTS && . .venv/bin/activate && python -m tox -e py",
+  ],
+  ["nox -s tests", { "noxfile.py": "session.run('pytest')" }, "nox -s tests"],
+  ["bash test.sh", { "test.sh": "coverage run -m pytest" }, "bash test.sh"],
+])("pytest behind %s reports test by test", async (step, files, ending) => {
+  const { verify } = await chosenForJob({ ...pythonProject, ...files }, [
+    "pip install tox nox",
+    "tox -e lint",
+    step,
+  ]);
+  expect(verify).toMatchObject([
+    { on_failure: "warn" },
+    { proves: true, results: ".dangeresque/runs/test.xml" },
+  ]);
+  expect(verify[1].cmd).toMatch(
+    /^export PYTEST_ADDOPTS=".*--junitxml='\$PWD\/\.dangeresque\/runs\/test\.xml'"/,
+  );
+  expect(verify[1].cmd.slice(-ending.length)).toBe(ending);
+});
+
+test.each([
+  [
+    "GO ?= go\ntest: vet\n\t$(GO) test -short ./...\nvet:\n\tgo vet ./...\n",
+    ["(go vet ./...)", "go test -json -short ./..."],
+  ],
+  ["export CGO_ENABLED=0\ntest:\n\tgo test ./...\n", ['export GOFLAGS="$GOFLAGS -json" && make test']],
+  [
+    "test:\n\tgo test $(shell go list ./...) > out\n",
+    ["(go build ./...)", "(go vet ./...)", "go test -json ./..."],
+  ],
+])("Go behind Make reports test by test: %j", async (Makefile, commands) => {
+  const found = await chosenForJob({ "go.mod": "", Makefile }, ["make test"]);
+  expect(found.commands).toEqual(["go mod download", ...commands]);
+});
+
+test.each([
+  ["mvn -B clean install", "mvn -B clean verify --fail-at-end"],
+  ["mvn -B verify sonar:sonar", "mvn -B test --fail-at-end"],
+  ["mvn -B deploy", "mvn -B test --fail-at-end"],
+  ["chmod +x gradlew\n./gradlew build --scan", "bash ./gradlew --no-daemon build --continue"],
+])("the JVM: %s", async (step, command) => {
+  const files = step.includes("gradle") ? { "build.gradle": "", gradlew: "" } : { "pom.xml": "" };
+  const found = await chosenFor({ ...files, [CI]: workflow({ build: job([step]) }) }, ["gradlew"]);
+  expect(found.commands).toEqual([command]);
+});
+
+test("Rust: the stable cell is taken, and building the tests is not running them", async () => {
+  const steps = [
+    { uses: "dtolnay/rust-toolchain@master", with: { toolchain: expression("matrix.rust") } },
+    "cargo test --no-run",
+    `${expression("env.CARGO")} test --all-features`,
+  ];
+  const more = { strategy: { matrix: { rust: ["nightly", "1.70.0", "stable"] } }, env: { CARGO: "cargo" } };
+  const { verify, toolchains } = await chosenForJob({ "Cargo.toml": "" }, steps, more);
+  expect(toolchains).toEqual({ rust: "stable" });
+  expect(verify.map(({ name, cmd }) => `${name}: ${cmd}`)).toEqual([
+    "build: cargo test --no-run",
+    "test: cargo test --all-features --no-fail-fast",
+  ]);
+});
