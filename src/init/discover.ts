@@ -39,6 +39,7 @@ export interface ManifestProject extends Commands {
   folder: string;
   /** The path of the file that makes it a project. */
   from: string;
+  testsNeedBuild?: boolean;
 }
 
 /** The commands of all projects in the order in which they run. */
@@ -87,7 +88,14 @@ async function described(project: Project, files: ProjectFiles): Promise<Manifes
   const verify = await Promise.all(
     project.verify.map((command) => (command.proves ? withResults(command, files) : command)),
   );
-  return { ecosystem: ecosystem.name, folder: path || ".", from: posix.join(path, marker), setup, verify };
+  return {
+    ecosystem: ecosystem.name,
+    folder: path || ".",
+    from: posix.join(path, marker),
+    testsNeedBuild: ecosystem.testsNeedBuild,
+    setup,
+    verify,
+  };
 }
 
 export async function listRoot(files: ProjectFiles): Promise<Listing> {

@@ -27,7 +27,9 @@ test("init writes all that a first run needs, git takes it, and a second init ch
   });
   const first = await dangeresque("init");
   expect(first).toMatchObject({ code: 0, stderr: "" });
-  expect(first.stdout).toMatch(/From package.json:\n +verify +npm test.*labels were not created.*dangeresque doctor/s);
+  expect(first.stdout).toMatch(
+    /From package.json:\n +verify +npm test.*labels were not created.*dangeresque doctor/s,
+  );
 
   git("add", "-A");
   git("commit", "-m", "Set up dangeresque");

@@ -148,7 +148,7 @@ export class CommandList {
     for (const found of this.sources.manifests.verify) {
       const project = projects.find(({ verify }) => verify.includes(found));
       if (!project || this.verify.some(({ line }) => line === found.cmd)) continue;
-      const blocks = !readsCi || found.proves;
+      const blocks = !readsCi || found.proves || project.testsNeedBuild;
       const name = freeName(found.name, this.verify);
       const command: Verify = { ...found, name, on_failure: blocks ? found.on_failure : "warn" };
       this.verify.push({ ...project, command, line: found.cmd });

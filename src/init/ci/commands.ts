@@ -77,13 +77,13 @@ export async function verifyCommand(
   const reporting = await withResults(command, { read: tree.text });
   if (reporting.results) return reporting;
   const { folder } = task;
-  const wrapping = await wrappingOf(await reachOf(task.text, folder, tree), {
+  const wrapping = await wrappingOf(task.text, await reachOf(task.text, folder, tree), {
     folder,
     report: reportFor(name),
     tree,
   });
   if (wrapping === "hides its results") return undefined;
   if (!wrapping) return command;
-  const cmd = commandLine({ ...task, text: `export ${wrapping.exports} && ${task.text}` }, shared);
+  const cmd = commandLine({ ...task, text: wrapping.text }, shared);
   return { ...command, cmd, results: wrapping.results };
 }

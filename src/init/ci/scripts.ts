@@ -8,6 +8,7 @@ import { hazardIn, programsInstalledBy } from "../../toolchains/discovery/hazard
 import { recipesOf } from "../../toolchains/discovery/makefile.ts";
 import { commandsOf, ecosystemOf } from "../../toolchains/discovery/programs.ts";
 import {
+  asideOf,
   isInstall,
   isNoise,
   type Purpose,
@@ -133,13 +134,16 @@ export class ScriptReader {
     if (isIdle || TALKS_TO_RUNNER.test(text)) return this.forgetAssigned(text, shell);
     if (!shell.obstacle && commands.length === 1 && (await this.isPreparation(text, shell))) return;
 
+    const aside = asideOf(commands);
+    if (aside) return this.omit(text, aside);
+
     const reach = await reachOf(text, folder, this.tree);
     const purpose = purposeOf(commands, reach);
     const obstacle = this.obstacleTo(text, reach, shell);
     if (obstacle) return this.leaveOut({ text, reach, purpose }, obstacle, shell);
 
-    if (reach.commands.some(fillsEnvironment)) this.makeEnvironment(posix.join(folder, USUAL_ENVIRONMENT));
-    const runnable = inEnvironment(forPlainShell(text, shell), { path: this.environment, folder, commands });
+    if (fillsEnvironment(reach)) this.makeEnvironment(posix.join(folder, USUAL_ENVIRONMENT));
+    const runnable = inEnvironment(forPlainShell(text, shell), { path: this.environment, folder, reach });
     const env = Object.entries(shell.env).filter(([name, value]) => isCarried(name, value));
     this.plan.tasks.push({
       text: runnable,

@@ -6,6 +6,11 @@ import type { SourceTree } from "./source-tree.ts";
 const REWRITES: [RegExp, string][] = [
   // A pipe would hide the command's exit code.
   [/(?: 2>&1)? *\|&? *tee(?: -a)? [^\s|;&]+$/, ""],
+  [/ *>> *"?\$\{?GITHUB_STEP_SUMMARY\}?"?$/, ""],
+  // A person's machine may lack it, and most tests that CI wraps in it need no display.
+  [/^xvfb-run(?: -a| --auto-servernum)* (?!-)/, ""],
+  // A build may run several times in one checkout.
+  [/^mkdir (?!-)/, "mkdir -p "],
   // One run does the work of all shards.
   [/ --shard[= ]\d+\/\d+/, ""],
   // The system's libraries need root, and a build scan is an upload.
@@ -17,6 +22,13 @@ const REWRITES: [RegExp, string][] = [
   [/(?<=pip[\d.]* install.*)(?<! -e| --editable) (?=["']?\.(?:\[[^\]]*\])?["']?(?: |$))/, " -e "],
   // `install` would put the change's jars into the person's own repository.
   [/(?<=\bmvnw? (?:.* )?)install(?= |$)/, "verify"],
+  // So a module's siblings are not there either, and have to be built with it.
+  [/^(\S*mvnw? (?!.*(?:-am|--also-make)\b).*(?:-pl|--projects) \S+)/, "$1 -am"],
+  // A package that is added for the tests must not end up in the change.
+  [
+    /^(npm (?:install|i)(?=(?: -\S+)* [^-\s])(?!.*(?:--no-save|-g\b|--global|--prefix|--workspace|-w\b)).*)$/,
+    "$1 --no-save",
+  ],
   // A daemon would outlive the command.
   [/^(\S*gradlew?) (?!.*--no-daemon)/, "$1 --no-daemon "],
   // The same tests, without a plug-in.
@@ -42,6 +54,9 @@ export function adapted(line: string, folder: string, tree: SourceTree): string 
   // Without a path of its own, Bundler installs for the whole machine.
   if (/^bundle(?: install\b.*)?$/.test(text))
     return `bundle config set --local path vendor/bundle && ${text}`;
+  // The Makefile that CMake writes starts CTest, which can name its tests only if it is asked itself.
+  const isGenerated = tree.has("CMakeLists.txt") && !tree.hasFolder(folder);
+  if (text === "make test" && isGenerated) return "ctest --output-on-failure";
   const [program = ""] = text.split(" ");
   const script = posix.join(folder, program);
   if (program.includes("/") && tree.has(script) && !tree.mayRun(script)) return `bash ${text}`;

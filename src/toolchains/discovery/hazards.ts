@@ -38,7 +38,7 @@ const HAZARDS: { pattern: RegExp; why: string }[] = [
   { pattern: /^git (?:.* )?push\b|^(?:gem|dotnet nuget) push\b/, why: SENDS },
   {
     pattern:
-      /^(?!(?:echo|printf|cd|mkdir|rm|cp|mv|cmake|pytest) )\S+ (?:[^-\s]\S* |-\S+ )*?(?:publish|deploy|upload)(?:[:A-Z]\S*)?(?: |$)/,
+      /^(?!(?:echo|printf|cd|mkdir|rm|cp|mv|cmake|pytest) )\S+ (?:[^-\s]\S* |-\S+ )*?(?:publish|(?<!migrate )deploy|upload)(?:[:A-Z]\S*)?(?: |$)/,
     why: SENDS,
   },
   // `mvn verify sonar:sonar` or `./gradlew test coveralls`

@@ -91,12 +91,36 @@ function isNamedAsTest(words: string[]): boolean {
   return startsSomething && !prepares && NAMES_TESTS.test(names);
 }
 
+/** Work of CI that says nothing about a change's tests, or that would become a part of the change. */
+const ASIDES = [
+  {
+    // `go mod tidy`, `yarn add react@18` or `prettier --write .`
+    pattern:
+      /^(?:go mod tidy|(?:pnpm|yarn|bun|uv|poetry|cargo) (?:add|remove)|npm (?:rm|uninstall)|composer require|(?:npx )?prettier .*--write)\b/,
+    why: "would change tracked files",
+  },
+  { pattern: REPORTS_COVERAGE, why: "only reports coverage" },
+  { pattern: /^go test .*-(?:bench|fuzz)\b/, why: "is a benchmark or a fuzzer" },
+  // `cargo doc --no-deps` or `npm run docs:build`
+  {
+    pattern: /^(?:cargo|make|(?:npm|pnpm|yarn)(?: run)?) (?:build[:-])?docs?\b/,
+    why: "only builds the docs",
+  },
+  { pattern: /^(?:npm|pnpm|yarn) audit\b/, why: "depends on the day, and not on the change" },
+  { pattern: /^cargo .*--target[ =](?!x86_64-unknown-linux-gnu)/, why: "builds for another platform" },
+];
+
+/** Why a command, although it could run, is of no use in a checkout. */
+export function asideOf(own: string[][]): string | undefined {
+  return ASIDES.find(({ pattern }) => own.some((words) => pattern.test(lineOf(words))))?.why;
+}
+
 const NOISE = [
   // `ls -la`, `set -eux` or `chmod +x gradlew`, whose work `sh` does without changing a tracked file
   /^(?:echo|printf|ls|cat|pwd|set|which|printenv|uname|df|free|nproc|date|whoami|true|:|chmod \+x)(?: |$)/,
   // `node --version`, `go env` or `pip freeze`
   /^\S+(?: -m \S+)? (?:--version|-version|-[vV]+|version|--info)$|^go env$|^rustup show\b/,
-  /^(?:npm|pnpm|yarn|(?:python[\d.]* -m |uv )?pip3?|poetry|uv) (?:ls|list|freeze|show|tree|debug)\b|^python[\d.]* -m site$/,
+  /^(?:npm|pnpm|yarn|(?:python[\d.]* -m |uv )?pip3?|poetry|uv)(?: -\w+)* (?:ls|list|freeze|show|tree|debug)\b|^python[\d.]* -m site$/,
   // Submodules are fetched for every checkout, and a toolchain brings its own shims.
   /^git submodule\b|^corepack enable\b|^uv cache prune\b/,
 ];

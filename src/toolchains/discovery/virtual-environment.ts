@@ -1,6 +1,7 @@
 import { posix } from "node:path";
 import { shellLine } from "../../text/shell-word.ts";
-import { ecosystemOf, lineOf } from "./programs.ts";
+import { commandsOf, ecosystemOf, lineOf } from "./programs.ts";
+import type { Reach } from "./reach.ts";
 
 /** CI installs into its runner's own Python. In a checkout, the same commands get a virtual environment. */
 export const USUAL_ENVIRONMENT = ".venv";
@@ -24,7 +25,16 @@ export function environmentNamedBy(words: string[]): string | undefined {
   return match ? (match[1] ?? USUAL_ENVIRONMENT) : undefined;
 }
 
-export const fillsEnvironment = (words: string[]) => FILLS_ENVIRONMENT.test(lineOf(words));
+/** `"$PIP" install -e .`, in a script that chooses its pip as it runs */
+const NAMES_PIP = /\$[({]?\w*PIP\w*[)}]?"? install\b/i;
+/** `python scripts/prepare.py`, which may call pip where we cannot see it */
+const RUNS_SCRIPT = /^python[\d.]* \S*(?:install|setup|bootstrap|prepare|deps|requirements)\S*\.py\b/;
+
+/** Whether a command may install packages into whichever Python is active. */
+export function fillsEnvironment({ text, commands }: Reach): boolean {
+  const lines = commands.map(lineOf);
+  return NAMES_PIP.test(text) || lines.some((line) => FILLS_ENVIRONMENT.test(line) || RUNS_SCRIPT.test(line));
+}
 
 export function environmentCreation(path: string): string {
   // The environment ignores itself, so that it is never committed with the worker's change.
@@ -34,15 +44,18 @@ export function environmentCreation(path: string): string {
 /** A command as it runs in the environment at `path`, or without one. */
 export function inEnvironment(
   text: string,
-  { path, folder, commands }: { path: string | undefined; folder: string; commands: string[][] },
+  { path, folder, reach }: { path: string | undefined; folder: string; reach: Reach },
 ): string {
   // Only the name `python3` is on every machine.
   if (path === undefined) return text.replace(/^python /, "python3 ");
+  const commands = commandsOf(text);
   const bin = posix.relative(folder, posix.join(path, "bin"));
   if (commands.length === 1 && PIP_CALL.test(text))
     return text.replace(PIP_CALL, () => `${shellLine([`${bin}/python`])} -m pip `);
   const isOfAnother = commands.every((words) => (ecosystemOf(words) ?? "python") !== "python");
   const findsItsOwn = /^uv (?:run|sync)\b/.test(text);
-  if (isOfAnother || findsItsOwn) return text;
+  const reachesPython =
+    fillsEnvironment(reach) || reach.commands.some((words) => ecosystemOf(words) === "python");
+  if ((isOfAnother && !reachesPython) || findsItsOwn) return text;
   return `. ${shellLine([`${bin}/activate`])} && ${text.replace(/^python3\.\d+ /, "python ")}`;
 }

@@ -1,4 +1,5 @@
 import { posix } from "node:path";
+import { stepsOf } from "../../text/shell.ts";
 import { frameworkOf } from "../frameworks/index.ts";
 import { lineOf } from "./programs.ts";
 import { runsTests } from "./purpose.ts";
@@ -17,34 +18,39 @@ const TOX_SETTINGS = [
 const MINDS_GO_FLAGS = /\b(?:list|env|vet|version)\b|\btest\b.*(?:\||>)|GOFLAGS/;
 
 /** What a test command needs where a script, Make, tox or nox stands between it and its framework. */
-export type Wrapping = { exports: string; results: string } | "hides its results";
+export type Wrapping = { text: string; results: string } | "hides its results";
 
 /** Flags do not reach such a framework, but variables do. `report` is a path from the root. */
 export async function wrappingOf(
+  text: string,
   reach: Reach,
   { folder, report, tree }: { folder: string; report: string; tree: SourceTree },
 ): Promise<Wrapping | undefined> {
   const tests = reach.commands.filter(runsTests).map(lineOf);
   const names = tests.map((line) => frameworkOf(line)?.name);
   if (names.includes("go test") || /^\s*\$\(GO\w*\) test\b/m.test(reach.text)) {
+    // Go's flag stands first, so what follows may be as intricate as `$(go list ./... | grep -v e2e)`.
+    const isDirect = text.startsWith("go test ") && stepsOf(text).length === 1 && !text.includes(">");
+    if (isDirect) return { text: text.replace("go test", "go test -json"), results: "go" };
     if (MINDS_GO_FLAGS.test(reach.text)) return "hides its results";
-    return { exports: 'GOFLAGS="$GOFLAGS -json"', results: "go" };
+    return { text: `export GOFLAGS="$GOFLAGS -json" && ${text}`, results: "go" };
   }
   // A second run would write over the first one's report.
   const [line, second] = tests;
   if (line === undefined || second !== undefined || /--junit-?xml/.test(reach.text)) return undefined;
   const options = `--continue-on-collection-errors --junitxml='$PWD/${posix.relative(folder, report)}'`;
-  const forPytest = { exports: `PYTEST_ADDOPTS="$PYTEST_ADDOPTS ${options}"`, results: report };
+  const exports = `export PYTEST_ADDOPTS="$PYTEST_ADDOPTS ${options}"`;
+  const forPytest = { text: `${exports} && ${text}`, results: report };
   if (names.includes("pytest") || /pytest|py\.test|^hatch test/.test(line)) return forPytest;
 
   const textOf = (file: string) => tree.text(posix.join(folder, file));
   if (/\bnox\b/.test(line)) return (await textOf("noxfile.py")).includes("pytest") ? forPytest : undefined;
   if (!/\btox\b/.test(line)) return undefined;
   for (const { file, mark, table } of TOX_SETTINGS) {
-    const text = await textOf(file);
-    if (text === "" || !text.includes(mark)) continue;
-    if (!text.includes("pytest") || /--junit-?xml/.test(text)) return undefined;
-    return { ...forPytest, exports: `${forPytest.exports} TOX_OVERRIDE=${table}.pass_env+=PYTEST_ADDOPTS` };
+    const settings = await textOf(file);
+    if (settings === "" || !settings.includes(mark)) continue;
+    if (!settings.includes("pytest") || /--junit-?xml/.test(settings)) return undefined;
+    return { text: `${exports} TOX_OVERRIDE=${table}.pass_env+=PYTEST_ADDOPTS && ${text}`, results: report };
   }
   return undefined;
 }

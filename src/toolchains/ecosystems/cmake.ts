@@ -16,6 +16,7 @@ const OTHER_MANIFESTS = ["package.json", "pyproject.toml", "setup.py", "Cargo.to
 export const cmake: Ecosystem = {
   name: "cmake",
   marker: /^CMakeLists\.txt$/,
+  testsNeedBuild: true,
   litter: { folders: [CMAKE_BUILD_FOLDER, "CMakeFiles"], files: ["CMakeCache.txt"] },
 
   async commands(folder, outer) {

@@ -14,6 +14,8 @@ export interface Ecosystem {
   commands(folder: Folder, outer: Folder[]): Promise<Commands | undefined>;
   /** Its tests are projects of their own, so one in a folder named `tests` is no fixture. */
   hasTestProjects?: boolean;
+  /** Its test command only runs what its build has made, so a failed build must block. */
+  testsNeedBuild?: boolean;
   /** Its commands mostly call another ecosystem's, so they count only for jobs that no other one does. */
   wrapsOthers?: boolean;
 

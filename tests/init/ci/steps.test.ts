@@ -290,3 +290,55 @@ test("Rust: the stable cell is taken, and building the tests is not running them
     "test: cargo test --all-features --no-fail-fast",
   ]);
 });
+
+test.each([
+  ["a script that chooses its pip", { "get.sh": 'PIP=pip\n"$PIP" install -e .' }, "./get.sh"],
+  ["a package script", withScripts({ tools: "pip install -e ." }), "npm run tools"],
+])("pip behind %s installs into the checkout", async (_, files, step) => {
+  const { commands } = await chosenForJob({ ...pythonProject, ...files }, [step, "pytest"]);
+  expect(commands.slice(0, 2)).toEqual([venv, `${active} ${step}`]);
+});
+
+test("Go: a list of packages keeps its results, and what is no test of the change is left out", async () => {
+  const list = "-race $(go list ./... | grep -v e2e)";
+  const steps = ["go mod tidy", `go test ${list}`, "go test -bench . ./...", "go tool cover -func c.out"];
+  const { commands, left } = await chosenForJob({ "go.mod": "" }, steps);
+  expect(commands).toEqual(["go mod download", `go test -json ${list}`]);
+  expect(left).toHaveLength(3);
+});
+
+test("a package that CI adds for its tests changes no manifest", async () => {
+  const steps = [
+    "npm ci",
+    "npm i react@18",
+    "yarn add react@18",
+    "npx prisma migrate deploy",
+    "xvfb-run -a npm test",
+  ];
+  const { commands, left } = await chosenForJob(nodeProject, steps);
+  expect(commands).toEqual(["npm ci", "npm i react@18 --no-save", "npx prisma migrate deploy", "npm test"]);
+  expect(left).toEqual(["yarn add react@18: would change tracked files"]);
+});
+
+const ctestReport = (name) => `.dangeresque/runs/${name}.xml"`;
+test.each([
+  [
+    "mkdir build && cd build && cmake .. && make && make test",
+    [
+      "mkdir -p build",
+      "cd build && cmake ..",
+      "cd build && make",
+      `cd build && ctest --output-on-failure --output-junit "$PWD/../${ctestReport("build-test")}`,
+    ],
+  ],
+  [
+    "mkdir build\ncd build\ncmake .. $OPTIONS\nmake\nmake test",
+    [
+      "cmake -S . -B cmake-build && cmake --build cmake-build",
+      `ctest --test-dir cmake-build --output-on-failure --no-tests=error --output-junit "$PWD/${ctestReport("test")}`,
+    ],
+  ],
+])("CMake's tests are CTest's, and its build blocks: %j", async (script, commands) => {
+  const project = { "CMakeLists.txt": "enable_testing()", Makefile: "test:\n\t./sample\n" };
+  expect((await chosenForJob(project, [script])).commands).toEqual(commands);
+});
