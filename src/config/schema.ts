@@ -174,7 +174,7 @@ const verify = z.object({
   baseline: key(
     flag.default(false),
     true,
-    "Tests that are flaky, or fail on the base too, do not fail a right fix.",
+    "Flaky tests, and tests or steps that fail on the base too, do not fail a right fix.",
   ),
   requireProof: key(
     flag.default(false),

@@ -61,9 +61,19 @@ export function proofComplaint(reasons: string[], { planted }: Findings) {
   return { title: "unproven", explanation: explanation.join("\n"), once: true };
 }
 
-function howItEnded({ timed_out, timeout_ms, lingered, exit_code, incomplete }: CommandResult): string {
+function howItEnded({
+  timed_out,
+  timeout_ms,
+  lingered,
+  exit_code,
+  incomplete,
+  same_errors,
+}: CommandResult): string {
   if (timed_out) return `It was ended after ${timeout_ms} ms.`;
   if (lingered) return "It did not exit after its last test. A test may leave a server or a timer open.";
+  if (same_errors && incomplete) return `It exited with ${exit_code}, and ${incomplete}.`;
+  if (same_errors)
+    return `It exited with ${exit_code}, and prints no new error. Leave it alone unless the issue is about it; it does not block once a test of yours goes from failing to passing.`;
   if (!incomplete) return `It exited with ${exit_code}.`;
   return `It exited with ${exit_code}. Old and flaky failures block here, since other tests may not have run: ${incomplete}.`;
 }
@@ -80,13 +90,14 @@ export function failureComplaint(
   const explanation = [
     `$ ${failure.cmd}`,
     howItEnded(failure),
-    ...(onBase === undefined || (onBase && failing.length > 0)
+    ...(onBase === undefined || (onBase && (failing.length > 0 || failure.new_errors))
       ? []
       : [
           onBase
             ? "It fails on the base too, without your change."
             : "It passes on the base, so your change causes this.",
         ]),
+    ...names("It fails on the base too, but these errors are new, and they block:", failure.new_errors),
     ...names("These tests fail with your change:", failing),
     ...names(old, tests?.already_failing),
     outputOf(failure),

@@ -8,6 +8,8 @@ import { type Comparison, compareCommand, writtenIn } from "./comparison.ts";
 import { type OnChange, runOnChange } from "./on-change.ts";
 import { loadedElsewhere } from "./other-copies.ts";
 import { type Planted, plantFaults } from "./planting.ts";
+import { takenApart } from "./red-steps.ts";
+import { startAfresh } from "./suite-run.ts";
 import { type Totals, totalsOf } from "./totals.ts";
 import { whatIsUnknown, whyUnearned } from "./unknowns.ts";
 import { type Verification, wantsEvidence } from "./verification.ts";
@@ -36,8 +38,8 @@ interface Wanted {
 /** Runs the commands on the change, and then on whichever other trees could tell something about it. */
 export async function gatherEvidence(given: Verification, wanted: Wanted): Promise<Findings> {
   await given.bases.idle();
-  const runs = await runOnChange(given);
-  const verification = { ...given, parts: await partsAsRun(given, runs) };
+  const { runs, verify } = await runPastRedSteps(given);
+  const verification = { ...given, verify, parts: await partsAsRun(given, runs) };
   const elsewhere = await loadedElsewhere(verification, runs);
   // The base may be waiting for its turn.
   await verification.checkout.services.stop();
@@ -64,6 +66,19 @@ export async function gatherEvidence(given: Verification, wanted: Wanted): Promi
     planted,
     unearned: comparisons.flatMap((comparison) => whyUnearned(comparison) ?? []),
   };
+}
+
+/** A command that is red on the base is run again step by step, and all later trees get those steps too. */
+async function runPastRedSteps(
+  given: Verification,
+): Promise<Pick<Verification, "verify"> & { runs: OnChange[] }> {
+  const runs = await runOnChange(given);
+  const commands = await takenApart(given, runs);
+  if (!commands || !(await startAfresh(given.checkout, given.parts.head, [])))
+    return { runs, verify: given.verify };
+  given.progress("the verify commands again, step by step, since one fails on the base too");
+  const verify = { ...given.verify, commands };
+  return { runs: await runOnChange({ ...given, verify }), verify };
 }
 
 /** A file that was taken for source may turn out to hold the tests that ran. */

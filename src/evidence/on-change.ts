@@ -5,6 +5,7 @@ import { codeSpan, listed } from "../text/fence.ts";
 import { canRunRemainder, chainOf, remainder } from "../toolchains/commands/test-command.ts";
 import { failedIn, fails } from "../toolchains/formats/tests.ts";
 import { filesAt } from "../workspace/commit-files.ts";
+import { unlessTestsNeedThem, weighRedStep } from "./red-steps.ts";
 import { mayHaveFailedTests, type Retried, withRetries } from "./retries.ts";
 import { runSuite, type SuiteRun, startAfresh } from "./suite-run.ts";
 import type { Verification } from "./verification.ts";
@@ -22,11 +23,11 @@ export async function runOnChange(verification: Verification): Promise<OnChange[
     if (signal.aborted || blockingFailure(done.map(({ result }) => result))) break;
     const first = await runAndUndoRewrites(verification, command);
     const run = { ...first, command, flaky: first.flaky ?? [] };
-    done.push(
-      verify.baseline && mayHaveFailedTests(run) ? await weighFailures(verification, run, done) : run,
-    );
+    if (!verify.baseline || signal.aborted) done.push(run);
+    else if (mayHaveFailedTests(run)) done.push(await weighFailures(verification, run, done));
+    else done.push({ ...run, result: await weighRedStep(verification, run, done.length) });
   }
-  return done;
+  return unlessTestsNeedThem(verification, done);
 }
 
 async function runAndUndoRewrites(

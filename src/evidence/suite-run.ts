@@ -17,6 +17,7 @@ import { filesAt } from "../workspace/commit-files.ts";
 import { fileSystemTime } from "../workspace/file-trees.ts";
 import { defeatCaches, saysReplayed } from "./caches.ts";
 import { lingeringOf } from "./lingering.ts";
+import { WholeOutput } from "./same-errors.ts";
 
 /** One verify command's run, with its results test by test if it gave any. */
 export interface SuiteRun extends Pick<Results, "tests" | "flaw" | "flaky"> {
@@ -29,6 +30,8 @@ export interface SuiteRun extends Pick<Results, "tests" | "flaw" | "flaky"> {
   fuller?: string;
   /** It failed before a later step that runs tests too. */
   leftTestsBehind?: boolean;
+  /** All that it printed, if it failed, named no test, and was not too long. It is not redacted. */
+  output?: string;
 }
 
 export interface CommandRun extends SuiteRun {
@@ -49,7 +52,8 @@ export async function runSuite(
     command.cmd,
     filesAt(project.repository.git, worktree.commit ?? project.baseCommit),
   );
-  const { result, results } = await runAndRead(checkout, { command, chain, shell });
+  const whole = new WholeOutput();
+  const { result, results } = await runAndRead(checkout, { command, chain, shell, whole });
   const output = outputOf(result);
   if (results.said) result.stdout_excerpt = project.redact(results.said);
   if (saysReplayed(output)) return { result, flaw: REPLAYED, gap: `its results ${REPLAYED}` };
@@ -60,6 +64,7 @@ export async function runSuite(
   // We ended it only after its last result.
   const exitCode = result.lingered ? Math.min(failedIn(tests).length, 1) : result.exit_code;
   const gap = whyIncomplete(chain, results, { exitCode, output });
+  const isRedStep = hasFailed(result) && !result.timed_out && !tests && !flaw;
   const stoppedAtFailure = failedIn(tests).length > 0 || (flaw && hasFailed(result) && !result.timed_out);
   return {
     result,
@@ -70,12 +75,18 @@ export async function runSuite(
     gap: gap && project.redact(gap),
     fuller: gap && stoppedAtFailure ? fullerCommand(chain, results) : undefined,
     leftTestsBehind: hasFailed(result) && chain.after.some(speaksOfTests),
+    output: isRedStep ? whole.without(await realpath(worktree.path)) : undefined,
   };
 }
 
 async function runAndRead(
   { worktree }: Checkout,
-  { command, chain, shell }: { command: VerifyCommand; chain: Chain; shell: Shell },
+  {
+    command,
+    chain,
+    shell,
+    whole,
+  }: { command: VerifyCommand; chain: Chain; shell: Shell; whole: WholeOutput },
 ): Promise<{ result: CommandResult; results: Results }> {
   const { format, files } = resultsSource(command);
   const root = await realpath(worktree.path);
@@ -87,7 +98,10 @@ async function runAndRead(
   const result = await shell(command, {
     variables,
     lingers: lingeringOf(chain, reader),
-    onOutput: (stream, chunk) => streams[stream].push(chunk),
+    onOutput(stream, chunk) {
+      streams[stream].push(chunk);
+      whole.add(stream, chunk);
+    },
   });
   for (const stream of Object.values(streams)) stream.flush();
 
@@ -121,10 +135,11 @@ function mergeRepeats(results: Results): void {
   }
 }
 
-/** Those of the earlier commands that may have built something for a later one. */
+/** Those of the earlier commands that may have built something for a later one. A compiler may do so and still fail. */
 export function buildersAmong(earlier: CommandRun[]): VerifyCommand[] {
   return earlier
-    .filter(({ tests, result, command }) => !tests && !hasFailed(result) && !onlyChecks(command.name))
+    .filter(({ tests, result }) => !tests && (!hasFailed(result) || result.same_errors))
+    .filter(({ command }) => !onlyChecks(command.name))
     .map(({ command }) => command);
 }
 

@@ -86,7 +86,7 @@ function scopeOutcome({ scope_report, reviewer_verdict, bot }: RunRecord): Outco
 function verifyOutcome(record: RunRecord): Outcome {
   const { verification: commands } = record;
   const doubt = Object.entries({
-    base_failing: "tests that fail on the base still fail",
+    base_failing: "what fails on the base still fails",
     unproven: "the change is unproven",
     submodule_edit: "an edit inside a submodule is not in the commit",
   }).find(([category]) => record.failure_categories.includes(category))?.[1];

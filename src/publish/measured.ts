@@ -2,7 +2,7 @@ import { reproductionLine } from "../evidence/reproduction.ts";
 import type { Proof } from "../records/gate-results.ts";
 import { blockingFailure, hasFailed } from "../records/gate-results.ts";
 import type { RunRecord } from "../records/schema.ts";
-import { excuses } from "../report/measured.ts";
+import { excuseOf } from "../report/measured.ts";
 import { doubtsAmong } from "../review/standing.ts";
 import { clip } from "../text/clip.ts";
 import { codeSpan } from "../text/fence.ts";
@@ -62,10 +62,11 @@ function suite({ verification, bot }: RunRecord): Row {
   const counts =
     bot.suite &&
     `${plural(bot.suite.passed, "test")} passed${bot.suite.failed ? `, ${bot.suite.failed} failed` : ""}`;
-  const commands = failed.map(
-    ({ name, on_failure, excused, timed_out }) =>
-      `${codeSpan(name)} ${timed_out ? "timed out" : "failed"}${on_failure === "warn" ? ", which only warns" : excused ? ` ${excuses[excused]}` : ""}`,
-  );
+  const commands = failed.map((result) => {
+    const what = `${codeSpan(result.name)} ${result.timed_out ? "timed out" : "failed"}`;
+    if (result.on_failure === "warn") return `${what}, which only warns`;
+    return [what, excuseOf(result)].filter(Boolean).join(" ");
+  });
   const mark = blockingFailure(verification) ? "bad" : failed.length > 0 ? "doubt" : "good";
   return {
     mark,

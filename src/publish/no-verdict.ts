@@ -29,6 +29,7 @@ export function whyNoVerdict({
 
   const failure = failure_categories.includes("verification_failed") && blockingFailure(verification);
   if (!failure || bot.fails_on_base[failure.name] !== true || bot.suite?.failed) return undefined;
+  if (failure.new_errors) return undefined;
   const command = `The verify command ${codeSpan(failure.name)}`;
   if (CANNOT_START.includes(failure.exit_code))
     return `${command} needs a program that cannot be started on this machine.`;

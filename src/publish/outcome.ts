@@ -59,8 +59,8 @@ const explanations: Record<string, Explanation> = {
     next: (mode) => `Check it yourself, or ${stage(mode, "<the test that it needs>")}.`,
   },
   base_failing: {
-    cause: "Some tests fail, as they do on the base.",
-    next: () => "Check that those tests have nothing to do with the change, then merge.",
+    cause: "Some tests or steps fail, as they do on the base.",
+    next: () => "Check that those failures have nothing to do with the change, then merge.",
   },
   scope_outside: {
     cause: "Some files are outside the scope, and no review ran.",

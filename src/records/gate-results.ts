@@ -32,6 +32,10 @@ export const commandResult = z.object({
   lingered: z.boolean().optional(),
   /** Why old or flaky failures could not be excused: the run is not shown to have reached all its tests and steps. */
   incomplete: z.string().optional(),
+  /** It runs no tests, fails on the base too, and prints no error that it does not print there. */
+  same_errors: z.boolean().optional(),
+  /** It runs no tests and fails on the base too, but without these lines. */
+  new_errors: z.array(z.string()).optional(),
 });
 
 export const scopeBlock = z.object({ allow: paths, deny: paths, diagnostics: z.array(z.string()) });

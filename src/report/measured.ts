@@ -34,17 +34,24 @@ export function filesLine(files: ChangedFile[]): string {
   return `Files: ${files.length} changed (${names.join(", ")})`;
 }
 
-export const excuses = {
+const excuses = {
   flaky: "only in flaky tests",
   base_failing: "only in tests that fail on the base too",
 };
+
+/** Why a command's failure does not block, in words that follow "failed". */
+export function excuseOf({ excused, same_errors }: CommandResult): string | undefined {
+  if (!excused) return undefined;
+  return same_errors ? "with the same errors as on the base" : excuses[excused];
+}
 
 export function verifyLine(results: CommandResult[], skipped: string): string {
   if (results.length === 0)
     return `Verify: not run${skipped.startsWith("because ") ? `, ${skipped}` : ` (${oneLine(skipped)})`}`;
   const good = results.filter((result) => !hasFailed(result)).map(({ name }) => named(name));
-  const bad = results.filter(hasFailed).map(({ name, timed_out, on_failure, excused }) => {
-    const why = on_failure === "warn" ? "warning only" : excused && excuses[excused];
+  const bad = results.filter(hasFailed).map((result) => {
+    const { name, timed_out, on_failure } = result;
+    const why = on_failure === "warn" ? "warning only" : excuseOf(result);
     return `${named(name)} ${timed_out ? "timed out" : "failed"}${why ? ` (${why})` : ""}`;
   });
   const count = `${good.length}/${results.length} passed${good.length > 0 ? ` (${good.join(", ")})` : ""}`;

@@ -114,7 +114,7 @@ function joinWeakened(own: WeakenedTest[], whole: WeakenedTest[]): WeakenedTest[
 
 const EARLIER_EVIDENCE = {
   unproven: "An earlier run found the pull request unproven, and this one ran no tests.",
-  base_failing: "An earlier run found tests that fail on the base too, and this one ran no tests.",
+  base_failing: "An earlier run found tests or steps that fail on the base too, and this one ran no tests.",
 };
 
 /** Skipping the verify gate does not clear what it last held against the pull request. */

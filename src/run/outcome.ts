@@ -47,6 +47,16 @@ const clean = (result: Outcome["result"], verdict: Verdict): Outcome => ({
 
 function whyVerifyFailed(command: CommandResult, { fails_on_base, newly_failing }: Evidence) {
   const failed = `The verify command ${codeSpan(command.name)} ${howItFailed(command)}.`;
+  if (command.new_errors)
+    return {
+      message: `${failed} It fails on the base too, but these errors are new: ${listed(command.new_errors)}.`,
+      remedy: "Mend the new errors. The old ones do not block.",
+    };
+  if (command.same_errors && command.incomplete)
+    return {
+      message: `${failed} The cause is on the base, where it fails with the same errors, and ${command.incomplete}.`,
+      remedy: "Mend that step on the base first.",
+    };
   if (command.incomplete)
     return {
       message: `${failed} The tests that failed are flaky or fail on the base too, but others may not have run: ${command.incomplete}.`,

@@ -132,7 +132,7 @@ async function verify(work: Work, earlier: Attempt, checkout: Checkout): Promise
     complaints,
     halts: isSentBack || asksForProof,
     ok: !failure,
-    detail: `${commands.filter((each) => !hasFailed(each)).length}/${config.verify.commands.length} passed`,
+    detail: `${commands.filter((each) => !hasFailed(each)).length}/${Math.max(commands.length, config.verify.commands.length)} passed`,
   };
 }
 
@@ -155,6 +155,8 @@ function testedAnotherCopy({ commands }: Findings, cause: string): Checked<"veri
 function withoutUnearnedExcuses(work: Work, { commands, tests, planted }: Findings): CommandResult[] {
   const isProven = Boolean(tests?.fixed.length || planted?.proven);
   if (modeToProve(work).name !== "IMPLEMENT" || isProven) return commands;
+  // No proof is sought for a change that fails anyway, and its own failure is the one to name.
+  if (blockingFailure(commands)) return commands;
   return commands.map((result) =>
     result.excused === "base_failing" ? { ...result, excused: undefined } : result,
   );
@@ -174,17 +176,27 @@ function resultOf(commands: CommandResult[], proofs: Proof[], evidence: Evidence
     const remedy = "Check the change yourself, or stage guidance on the test that it needs.";
     reservations.push(ending("unproven", unproven.join(" "), remedy));
   }
-  const hasOldFailures = commands.some(
+  const old = commands.filter(
     ({ excused, on_failure }) => excused === "base_failing" && on_failure === "block",
   );
-  if (hasOldFailures && !blockingFailure(commands)) {
-    const message = `These tests fail on the base too, and still do: ${listed(tests?.already_failing ?? [])}.`;
+  if (old.length > 0 && !blockingFailure(commands)) {
+    const message = whatStillFails(old, tests?.already_failing ?? []);
     const remedy = "Check that they have nothing to do with this change, and mend them on the base.";
     reservations.push(ending("base_failing", message, remedy));
   }
   const summaryLines = evidenceLines(evidence);
   if (reproduction) summaryLines.push(reproductionLine(reproduction));
   return { commands, proofs, evidence, reservations, summaryLines };
+}
+
+function whatStillFails(excused: CommandResult[], tests: string[]): string {
+  const steps = excused.filter(({ same_errors }) => same_errors).map(({ name }) => name);
+  const sentences: string[] = [];
+  if (steps.length < excused.length)
+    sentences.push(`These tests fail on the base too, and still do: ${listed(tests)}.`);
+  if (steps.length > 0)
+    sentences.push(`These steps fail on the base too, with the same errors: ${listed(steps)}.`);
+  return sentences.join(" ");
 }
 
 /** A set-up that fails with the change and works without it is the worker's to mend. Any other is the machine's. */

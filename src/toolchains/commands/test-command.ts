@@ -109,9 +109,33 @@ const PART_OF_A_BLOCK = /^(?:(?:if|then|elif|else|fi|for|while|do|done|case|esac
 /** `$npm_package_version`, which only the package manager sets. */
 const MANAGERS_VARIABLE = /\$\{?(?:npm_|INIT_CWD)/;
 
-/** False if a later step means something else once it is taken out of its script. */
-export function canRunRemainder({ after }: Chain): boolean {
-  return !after.some((step) => PART_OF_A_BLOCK.test(step) || MANAGERS_VARIABLE.test(step));
+/** `exit $code` or `code=$?` */
+const USES_EXIT_CODE = /^exit\b|\$\?/;
+
+/** Such a step means something else once it is taken out of its script. */
+const needsItsScript = (step: string) => PART_OF_A_BLOCK.test(step) || MANAGERS_VARIABLE.test(step);
+
+export const canRunRemainder = ({ after }: Chain) => !after.some(needsItsScript);
+
+interface SeparateStep {
+  text: string;
+  /** Runs it in the folder, and with the variables, that it has in its script. */
+  cmd: string;
+  /** It is the chain's `step`. */
+  isMain: boolean;
+  runsTests: boolean;
+}
+
+/** Each step that does something, as a command of its own. Undefined if they depend on each other's company. */
+export function separateSteps({ before, step, after }: Chain): SeparateStep[] | undefined {
+  const all = [...before, step, ...after];
+  if (all.some((text) => needsItsScript(text) || USES_EXIT_CODE.test(text))) return undefined;
+  return all.flatMap((text, at) => {
+    if (setsTheScene(text)) return [];
+    const cmd = [...all.slice(0, at).filter(setsTheScene), text].join(" && ");
+    const runsTests = frameworkOf(text) !== undefined || speaksOfTests(text);
+    return { text, cmd, isMain: at === before.length, runsTests };
+  });
 }
 
 /**
