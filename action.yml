@@ -17,6 +17,12 @@ inputs:
   handoff:
     description: The folder that `work` fills and `publish` reads
     required: false
+  transcripts:
+    description: The folder that `work` fills with the redacted transcripts, if reports may leave the runner
+    required: false
+  transcripts-id:
+    description: With `publish`, the id of the artifact that holds the transcripts
+    required: false
   salvage:
     description: With `work`, start nothing and hand off what an interrupted step left behind
     required: false

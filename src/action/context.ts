@@ -7,6 +7,8 @@ import type { Author } from "../workspace/repository.ts";
 export interface Log {
   info(text: string): void;
   warn(text: string): void;
+  /** A line in a group that can be folded. The group ends at the first line that is not its own. */
+  grouped(title: string, text: string): void;
 }
 
 /** All that a phase of the action knows about its job. */

@@ -2,6 +2,7 @@ import { join } from "node:path";
 import { writeCheckComment } from "../github/check-comment.ts";
 import {
   findLiveComment,
+  isOnPull,
   type LiveComment,
   type LiveState,
   upsertLiveComment,
@@ -25,7 +26,9 @@ export interface Job extends ActionContext {
   handoffFolder: string;
   /** The comment as the job found it. */
   live?: LiveComment;
-  say(state: LiveState, body: string, options?: { repeatable?: boolean }): Promise<void>;
+  /** False in the work job of a request on a pull request, whose token can only read there. `say` then writes nothing. */
+  mayComment: boolean;
+  say(state: LiveState, body: string, options?: { repeatable?: boolean }): Promise<LiveComment | undefined>;
 }
 
 export interface JobProject extends Project {
@@ -37,29 +40,36 @@ const ISSUE_NUMBER = /^[1-9]\d{0,14}$/;
 /** A ticket, such as `63-comment-1008`. */
 const TICKET = /^[\w.-]{1,120}$/;
 
-/** Undefined when the request is over, or belongs to another workflow run. */
-export async function openJob(context: ActionContext): Promise<Job | undefined> {
+/** Gives only the comment when the request is over, or belongs to another workflow run. */
+export async function openJob(
+  context: ActionContext,
+  phase: "work" | "publish",
+): Promise<Job | { takenCareOf: LiveComment }> {
   const { github, log, runId } = context;
   const { issue, ticket, handoffFolder } = readInputs(context);
   const live = await findLiveComment(github, { issue, requestId: ticket });
   let commentId = live?.id;
+  const mayComment = phase === "publish" || !live || !isOnPull(live);
 
   async function say(state: LiveState, text: string, { repeatable = false } = {}) {
+    if (!mayComment) return undefined;
     let body = context.redact(text);
     if (state === "final" && !repeatable) body += `\n\n${SETTLED}`;
     const update = { issue, requestId: ticket, state, runId, commentId, body };
     const origin = parseTicket(ticket);
     if (origin?.source === "push") return writeCheckComment(github, origin.sha, update);
-    commentId = (await upsertLiveComment(github, update)).id;
+    const written = await upsertLiveComment(github, update);
+    commentId = written.id;
+    return written;
   }
 
   if (live && isTakenCareOf(live, runId)) {
     log.info(`Nothing to do: this request has been taken care of. See ${live.url}`);
-    return undefined;
+    return { takenCareOf: live };
   }
   // This is a re-run, which takes up what its first try left unsettled.
   if (live?.state === "final") await say("running", live.body);
-  return { ...context, issue, ticket, handoffFolder, live, say };
+  return { ...context, issue, ticket, handoffFolder, live, mayComment, say };
 }
 
 function readInputs({ input }: ActionContext) {

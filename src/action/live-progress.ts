@@ -2,46 +2,56 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { advance, type Progress, progressComment } from "../publish/progress.ts";
 import type { RunEvent } from "../run/log.ts";
 import { messageOf } from "../text/problem.ts";
-import type { Job } from "./job.ts";
+import type { Job, JobProject } from "./job.ts";
 
-const COALESCE_MS = 15_000;
+/** Changes within this time share one edit. */
+const COALESCE_MS = 30_000;
+/** With no change, the comment's times are renewed this often. */
+const RENEW_MS = 5 * 60_000;
 const LAST_EDIT_WAIT_MS = 1500;
 
-/**
- * Shows a run's events in the log at once, and in the comment sparingly: GitHub allows a token 500 writes an
- * hour. The comment changes when a run or a round starts and when the worker ends, and a quick run skips the latter.
- */
-export function liveProgress(job: Pick<Job, "say" | "log" | "runUrl">) {
+type Watching = Pick<Job, "say" | "mayComment" | "log" | "runUrl"> & { project: Pick<JobProject, "reports"> };
+
+/** Shows a run's events in the log at once, and in the comment sparingly: GitHub allows a token 500 writes an hour. */
+export function liveProgress(job: Watching) {
   let progress: Progress | undefined;
   let edits = Promise.resolve();
   let timer: NodeJS.Timeout | undefined;
+  let hasChanged = false;
 
-  function edit() {
-    timer = undefined;
-    const body = progress && progressComment(progress, job.runUrl);
-    if (!body) return;
+  function editAfter(ms: number): void {
+    clearTimeout(timer);
+    timer = setTimeout(edit, ms).unref();
+  }
+
+  function edit(): void {
+    if (!progress) return;
+    hasChanged = false;
+    editAfter(RENEW_MS);
+    const body = progressComment(progress, { runUrl: job.runUrl, now: Date.now() });
     edits = edits
-      .then(() => job.say("running", body))
+      .then(async () => void (await job.say("running", body)))
       .catch((error) => job.log.warn(`The comment was not updated: ${messageOf(error)}`));
   }
 
   return {
     onEvent(event: RunEvent): void {
-      const before = progress;
-      progress = advance(before, event);
-      if (event.type === "warning") job.log.warn(event.message);
-      else if (event.type === "waiting") event.message && job.log.info(event.message);
-      else job.log.info(describe(event));
+      // Steps name files and commands, which are as private as the report.
+      if (event.type === "step" && job.project.reports !== "repository") return;
+      writeToLog(job, event);
+      if (!job.mayComment) return;
 
-      const workerEnded = event.type === "phase_finished" && event.phase === "worker";
-      if (!before || (progress?.waiting && !before.waiting)) edit();
-      else if (
-        workerEnded ||
-        (before.waiting && !progress?.waiting) ||
+      const before = progress;
+      progress = advance(before, event, Date.now());
+      const beganToWait = progress?.waiting && !before?.waiting;
+      const movedOn =
         event.type === "run_started" ||
-        progress?.round !== before.round
-      ) {
-        timer ??= setTimeout(edit, COALESCE_MS);
+        event.type === "phase_started" ||
+        (before?.waiting && !progress?.waiting);
+      if (!before || beganToWait) edit();
+      else if (movedOn && !hasChanged) {
+        hasChanged = true;
+        editAfter(COALESCE_MS);
       }
     },
 
@@ -53,8 +63,17 @@ export function liveProgress(job: Pick<Job, "say" | "log" | "runUrl">) {
   };
 }
 
-function describe(event: Exclude<RunEvent, { type: "warning" | "waiting" }>): string {
-  if (event.type === "progress") return event.message;
+function writeToLog({ log }: Watching, event: RunEvent): void {
+  if (event.type === "step") log.grouped(event.group, event.text);
+  else if (event.type === "warning") log.warn(event.message);
+  else if (event.type === "waiting" || event.type === "progress") {
+    if (event.message) log.info(event.message);
+  } else log.info(describe(event));
+}
+
+function describe(
+  event: Extract<RunEvent, { type: "run_started" | "phase_started" | "phase_finished" }>,
+): string {
   if (event.type === "run_started") return `${event.name}: ${event.mode} with ${event.engine}`;
   const phase = event.round > 1 ? `${event.phase} (round ${event.round})` : event.phase;
   if (event.type === "phase_started") return `${phase} …`;

@@ -10,8 +10,26 @@ export function inertLog(text: string): string {
 }
 
 export function jobLog(redact: (text: string) => string): Log {
+  let openGroup: string | undefined;
+  // Groups cannot be nested, so passes that run at once take turns.
+  function enter(title: string | undefined): void {
+    if (title === openGroup) return;
+    if (openGroup !== undefined) core.endGroup();
+    if (title !== undefined) core.startGroup(inertLog(redact(title)).slice(2));
+    openGroup = title;
+  }
   return {
-    info: (text) => core.info(inertLog(redact(text))),
-    warn: (text) => core.warning(inertLog(redact(text)).slice(2)),
+    info(text) {
+      enter(undefined);
+      core.info(inertLog(redact(text)));
+    },
+    warn(text) {
+      enter(undefined);
+      core.warning(inertLog(redact(text)).slice(2));
+    },
+    grouped(title, text) {
+      enter(title);
+      core.info(inertLog(redact(text)));
+    },
   };
 }

@@ -1,21 +1,33 @@
 import { appendFile, mkdtemp, rm } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { failureComment, tag } from "../publish/comment.ts";
+import type { LiveComment } from "../github/live-comment.ts";
+import { failureComment, tag, tellsOfFailure } from "../publish/comment.ts";
+import { paragraphs } from "../publish/format.ts";
 import { readHandoff } from "../publish/handoff.ts";
-import { describeProblem, messageOf, Problem, type ProblemDetails } from "../text/problem.ts";
+import { describeProblem, messageOf, Problem } from "../text/problem.ts";
+import { type Audience, audienceOf } from "../triggers/audience.ts";
+import { openedPull, tell } from "../triggers/notice.ts";
 import type { ActionContext } from "./context.ts";
 import type { Ending } from "./handlers/handler.ts";
 import { claim, handlerOf } from "./handlers/index.ts";
 import { publishUnclaimed } from "./handlers/run.ts";
 import { type Job, openJob, openProject } from "./job.ts";
+import { whyNoHandoff } from "./missing-handoff.ts";
+
+type Concluded = Ending & { audience?: Audience };
 
 /** Delivers the hand-off, and brings the request's comment to its final state even when there is none. */
 export async function publish(context: ActionContext): Promise<void> {
-  const job = await openJob(context);
-  if (!job) return;
+  const job = await openJob(context, "publish");
+  if ("takenCareOf" in job) {
+    // The work job wrote the outcome itself, or this is a re-run.
+    const live = job.takenCareOf;
+    if (live.state === "final" && live.runId === context.runId) await finish(context, live);
+    return;
+  }
   const home = await mkdtemp(join(job.env.RUNNER_TEMP ?? tmpdir(), "dangeresque-publish-"));
-  const ending = await conclude(job, home)
+  const ending: Concluded | undefined = await conclude(job, home)
     .catch((error) => failed(job, error))
     .finally(() => rm(home, { recursive: true, force: true }));
   if (!ending) return job.log.info("Nothing to publish.");
@@ -23,50 +35,56 @@ export async function publish(context: ActionContext): Promise<void> {
   const summary = job.env.GITHUB_STEP_SUMMARY;
   if (summary)
     await appendFile(summary, job.redact([ending.comment, ...(ending.reports ?? [])].join("\n\n---\n\n")));
-  try {
-    await job.say("final", ending.comment, ending);
-  } catch (error) {
+  const comment = paragraphs(ending.comment, ending.opened !== undefined && openedPull(ending.opened));
+  const live = await job.say("final", comment, ending).catch((error) => {
     throw new Problem({
       type: "comment",
       message: `The issue could not be told, perhaps because it is locked or deleted: ${messageOf(error)}`,
       suggestion: "The outcome is in this job's summary. Re-run the job to post it.",
     });
-  }
-  if (ending.fault) throw new Problem(ending.fault);
+  });
+  if (live) await finish(job, live, ending);
 }
 
-async function conclude(job: Job, home: string): Promise<Ending | undefined> {
+/** Tells whoever asked, and then fails the job if the request failed, so that the Actions tab shows it. */
+async function finish({ github }: ActionContext, live: LiveComment, ending?: Concluded): Promise<void> {
+  try {
+    await tell(github, live, ending?.audience ?? (await audienceOf(github, live.requestId)));
+  } catch (error) {
+    throw new Problem({
+      type: "comment",
+      message: `The outcome is at ${live.url}, but whoever asked could not be told of it: ${messageOf(error)}`,
+      suggestion: "Re-run the job to tell them.",
+    });
+  }
+  if (ending?.fault) throw new Problem(ending.fault);
+  if (tellsOfFailure(live.body)) {
+    throw new Problem({
+      type: "run_failed",
+      message: "The request failed.",
+      suggestion: `The cause is at ${live.url}`,
+    });
+  }
+}
+
+async function conclude(job: Job, home: string): Promise<Concluded | undefined> {
   const handoff = await readHandoff(job.handoffFolder, job);
-  const problem = handoff ? handoff.problem : withoutHandoff(job);
+  const problem = handoff ? handoff.problem : await whyNoHandoff(job);
   if (problem || !handoff) {
     // Without a comment, no writer is known to have asked for anything.
-    return problem && job.live && { comment: failureComment(headingOf(job), problem, job.runUrl) };
+    if (!problem || !job.live) return undefined;
+    const repeatable = problem.type === "upload_failed";
+    return { comment: failureComment(headingOf(job), problem, job.runUrl), repeatable };
   }
   // A clone of its own: the work job's could have been written to, if the two share a machine.
   const project = await openProject(job, home, { onlyFor: job.issue });
   const claimed = await claim(job, project);
   if ("skip" in claimed) return publishUnclaimed({ ...job, project }, handoff, claimed.skip);
-  return handlerOf(claimed.request).publish?.({ ...job, project, request: claimed.request }, handoff);
-}
-
-function withoutHandoff({ input, live }: Job): ProblemDetails {
-  const started = live !== undefined && live.state !== "queued";
-  const stopped = input("work-result") === "cancelled";
-  if (!started) {
-    return {
-      type: stopped ? "cancelled" : "runner_lost",
-      message: stopped
-        ? "The run was stopped before it began, or no runner took it in time."
-        : "The work job ended before the run began. A container, or a step that prepares the machine, may have failed.",
-      suggestion: `${stopped ? "If nobody stopped it, check" : "Read the run's log, and check"} that a runner with the workflow's labels is online (\`dangeresque doctor\`).`,
-    };
-  }
-  return {
-    type: "runner_lost",
-    message: `The work job ${stopped ? "was stopped" : "ended"} without handing anything over. Its runner may have gone offline.`,
-    suggestion:
-      "Once that runner is back, `/dangeresque retry` goes on from the work it kept. To start afresh on another, repeat the command.",
-  };
+  // Before the first write, the client still remembers the answers that this needs.
+  const audience = await audienceOf(job.github, job.ticket, project.config);
+  const { request } = claimed;
+  const ending = await handlerOf(request).publish?.({ ...job, project, request }, handoff);
+  return ending && { ...ending, audience };
 }
 
 function failed(job: Job, error: unknown): Ending {

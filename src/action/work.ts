@@ -2,20 +2,21 @@ import { existsSync } from "node:fs";
 import { rm } from "node:fs/promises";
 import { homeOf } from "../project/home.ts";
 import { type Handoff, manifestIn, withoutOutput, writeHandoff } from "../publish/handoff.ts";
-import { describeProblem } from "../text/problem.ts";
+import { describeProblem, messageOf } from "../text/problem.ts";
 import type { ActionContext } from "./context.ts";
 import type { WorkResult } from "./handlers/handler.ts";
 import { claim, handlerOf } from "./handlers/index.ts";
 import { type Job, type JobProject, openJob, openProject } from "./job.ts";
 import { removeOldCodeCache } from "./old-code-cache.ts";
 import { salvage } from "./salvage.ts";
+import { gatherTranscripts } from "./transcripts.ts";
 
 /** Carries out a request and leaves the hand-off. The publish job tells the issue, whatever happened here. */
 export async function work(context: ActionContext): Promise<void> {
   const salvaging = context.input("salvage") === "true";
   if (salvaging && existsSync(manifestIn(context.input("handoff")))) return;
-  const job = await openJob(context);
-  if (!job) return;
+  const job = await openJob(context, "work");
+  if ("takenCareOf" in job) return;
   await rm(job.handoffFolder, { recursive: true, force: true });
   const home = homeOf(job.env);
   await removeOldCodeCache(home);
@@ -39,7 +40,8 @@ async function carryOut(job: Job, project: JobProject): Promise<WorkResult | und
     return handlerOf(request).work({ ...job, project, request });
   }
   job.log.info(`Nothing to do: ${claimed.skip}`);
-  return undefined;
+  // With an empty hand-off, the publish job finds the same and can say so.
+  return job.mayComment ? undefined : {};
 }
 
 async function handOff(job: Job, result: WorkResult, project?: JobProject): Promise<void> {
@@ -49,4 +51,8 @@ async function handOff(job: Job, result: WorkResult, project?: JobProject): Prom
   const { issue, ticket } = job;
   const handoff: Handoff = { ...result, version: 1, issue, ticket, runner: job.env.RUNNER_NAME ?? "", runs };
   await writeHandoff(job.handoffFolder, { handoff, git: project?.repository.git, redact: job.redact });
+  const shared = reportsStayHere ? [] : runs.map(({ record }) => record);
+  await gatherTranscripts(job, project, shared).catch((error) =>
+    job.log.warn(`The transcripts were not kept: ${messageOf(error)}`),
+  );
 }

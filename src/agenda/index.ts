@@ -1,5 +1,6 @@
 import { randomUUID } from "node:crypto";
 import type { Environment } from "../config/environment.ts";
+import { refuseBlockingBranch } from "../project/blocking-branch.ts";
 import { readRules } from "../project/rules.ts";
 import type { Request } from "../records/request.ts";
 import type { Ending } from "../run/attempt.ts";
@@ -57,6 +58,8 @@ export async function runRequest({ name, ...asked }: Asked & { name?: string }):
   const readHistory = async () => withoutAnswers((await project.store.list(thread.number)).runs);
   let history = await readHistory();
   const { request, runs } = await runsFor(asked.request, { project, rules, history });
+  const willPush = project.publishes && runs.some(({ mode }) => mode.changesCode);
+  if (willPush) await refuseBlockingBranch(project.repository, thread.number);
 
   const finished: FinishedRun[] = [];
   for (const due of runs) {

@@ -1,6 +1,6 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
-import type { Config } from "../config/schema.ts";
+import type { Command, Config } from "../config/schema.ts";
 import type { Isolation } from "../isolation/index.ts";
 import type { Project } from "../project/open.ts";
 import { type CommandResult, hasFailed } from "../records/gate-results.ts";
@@ -21,6 +21,10 @@ export interface Watcher {
   signal: AbortSignal;
   warn(message: string): void;
   onRefused(host: string): void;
+  /** A setup or verify command failed, and isolation had refused it this host. */
+  onNeeded?(host: string): void;
+  /** A command starts, or has ended. */
+  onCommand?(command: Command, result?: CommandResult): void;
 }
 
 /**
@@ -42,6 +46,8 @@ export class Checkout {
   /** The commit that it is ready for, until a command runs. */
   private readyAt: string | undefined;
   private wasUsed = false;
+  /** For each command that is running, the hosts that were refused since it began. */
+  private readonly refusals = new Set<Set<string>>();
 
   private constructor(project: Project, worktree: Worktree, watcher: Watcher) {
     this.project = project;
@@ -172,7 +178,11 @@ export class Checkout {
   }
 
   private confine(settings: Config["isolation"]): Promise<Isolation> {
-    const { onRefused, warn } = this.watcher;
+    const { warn } = this.watcher;
+    const onRefused = (host: string) => {
+      for (const hosts of this.refusals) hosts.add(host);
+      this.watcher.onRefused(host);
+    };
     return confine(this.project, this.worktree, { settings, folder: this.folder, onRefused, warn });
   }
 
@@ -186,13 +196,26 @@ export class Checkout {
   /** A shell that also says what else a failure may be due to. */
   private explainingShell(isolation: Isolation | undefined): Shell {
     return async (command, options) => {
-      const result = await this.plainShell(isolation)(command, options);
+      const refused = new Set<string>();
+      this.refusals.add(refused);
+      this.watcher.onCommand?.(command);
+      const result = await this.plainShell(isolation)(command, options).finally(() =>
+        this.refusals.delete(refused),
+      );
+      this.watcher.onCommand?.(command, result);
       if (!hasFailed(result)) return result;
+      if (this.isConfigured(command)) for (const host of refused) this.watcher.onNeeded?.(host);
       this.services.assertRunning();
       const hint = this.forEverything?.hintFor(outputOf(result));
       if (hint) this.watcher.warn(hint);
       return result;
     };
+  }
+
+  /** A worker's own scripts run here too, and what they ask for is not the project's need. */
+  private isConfigured({ name }: Command): boolean {
+    const { setup, verify } = this.project.config;
+    return [...setup, ...verify.commands].some((command) => command.name === name);
   }
 
   private takeStock(): Promise<SetupOutput> {

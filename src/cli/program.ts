@@ -130,6 +130,7 @@ export function addCommands(program: Command, cli: Cli): void {
     .option("-f, --follow", "keep printing until the run ends")
     .option("--review", "the reviewers in place of the worker")
     .option("--raw", "the events as the engine wrote them")
+    .option("--remote", "the newest on GitHub, even if this machine has a run of that name")
     .action((name, flags) => showLogs(cli, name, flags));
 
   program

@@ -16,6 +16,8 @@ export function showProgress(cli: Cli, { live }: { live: boolean }) {
 
   return {
     onEvent(event: RunEvent) {
+      // In a terminal, `dangeresque logs --follow` shows the steps.
+      if (event.type === "step") return;
       if (event.type === "run_started") line(`${event.name}: ${event.mode} with ${event.engine}`);
       else if (event.type === "warning") line(`warning: ${event.message}`);
       else if (event.type === "waiting") event.message && line(`    waiting: ${event.message}`);

@@ -384,6 +384,11 @@ export const configSchema = z.object({
     "gates",
     "Check each pull request from a writer with the model-free gates, or with the reviewers too. Run `init` after changing it.",
   ),
+  notify: key(
+    flag.default(false),
+    true,
+    "Tell whoever asked when their request ends: by a review request on a new pull request, otherwise by a mention.",
+  ),
   allowedBots: key(texts.default([]), ["renovate[bot]"], "Bots that may trigger runs."),
   reports: key(
     z.enum(["repository", "runner"]).optional(),

@@ -34,7 +34,8 @@ import { tryCommands } from "./commands.ts";
 import { checkGitHub } from "./github.ts";
 import { checkIsolation } from "./isolation.ts";
 import { checkToolchains } from "./toolchains.ts";
-import { unlessGatesSuffice, whatAnUpgradeAdds } from "./unasked.ts";
+import { unlessGatesSuffice } from "./unasked.ts";
+import { whatAnUpgradeAdds } from "./upgrades.ts";
 
 /** Looks at this machine, the checkout and the repository on GitHub. It calls no model. With a `watcher`, it also runs the commands. */
 export async function examine(

@@ -119,7 +119,10 @@ async function follow(driver: Driver, pass: Pass, progress: Progress, redact: (t
   const stdout = lineSplitter((line) => {
     const event = jsonObject(line);
     if (!event) return complain(line);
-    if (reader.read(event)) transcript.add(event);
+    if (reader.read(event)) {
+      const kept = transcript.add(event);
+      pass.onLine?.(kept);
+    }
     react();
   });
   const poll = () => {

@@ -50,6 +50,8 @@ export interface Pass {
   maxCostUsd?: number;
   /** Called with the pass's running total, as often as the engine lets it be known. */
   onUsage(usage: Usage, model: string | null): void;
+  /** Called with each event as it happens, as the transcript's redacted line. */
+  onLine?(line: string): void;
   /** Called with the id of the engine's process group, so that a later run can end it if this one dies. */
   onSpawn(pid: number): void;
   signal: AbortSignal;

@@ -26,7 +26,8 @@ export function openTranscript(path: string, redact: (text: string) => string) {
   let leftOut = 0;
   const ending: string[] = [];
   return {
-    add(entry: string | object) {
+    /** Returns the redacted line. */
+    add(entry: string | object): string {
       const line = render(entry);
       if (written < TRANSCRIPT_BYTES) {
         written += Buffer.byteLength(line) + 1;
@@ -35,6 +36,7 @@ export function openTranscript(path: string, redact: (text: string) => string) {
         ending.shift();
         leftOut += 1;
       }
+      return line;
     },
     close() {
       if (leftOut > 0) append(`[${leftOut} lines were left out]`);

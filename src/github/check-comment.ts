@@ -18,11 +18,15 @@ export async function findCheckComment(github: GitHub, pull: number): Promise<Li
 }
 
 /** Writes the outcome of the check of `commit`, unless the check of a newer push has taken the comment over. */
-export async function writeCheckComment(github: GitHub, commit: string, update: LiveUpdate): Promise<void> {
+export async function writeCheckComment(
+  github: GitHub,
+  commit: string,
+  update: LiveUpdate,
+): Promise<LiveComment | undefined> {
   const [comment, pull] = await Promise.all([
     findCheckComment(github, update.issue),
     getPull(github, update.issue),
   ]);
   const isReplaced = comment?.requestId !== update.requestId && pull?.head.sha !== commit;
-  if (!isReplaced) await upsertLiveComment(github, { ...update, commentId: comment?.id });
+  return isReplaced ? undefined : upsertLiveComment(github, { ...update, commentId: comment?.id });
 }

@@ -1,7 +1,8 @@
 import * as z from "zod";
+import { messageOf } from "../text/problem.ts";
 import { REPEATABLE } from "./calls.ts";
 import type { GitHub } from "./client.ts";
-import { orMissing } from "./client.ts";
+import { orMissing, statusOf } from "./client.ts";
 
 /** A commit for GitHub to make. It signs only one that names no author. */
 export interface WantedCommit {
@@ -82,10 +83,14 @@ export async function tokenAuthor({ api }: GitHub, host: string): Promise<{ name
   return { name: viewer.login, email: `${viewer.databaseId}+${viewer.login}@users.noreply.${host}` };
 }
 
+/** A private repository on the Free plan can have no rulesets: "Upgrade to GitHub Pro or make this repository public". */
+const isNotInPlan = (error: unknown) =>
+  statusOf(error) === 403 && /upgrade to github/i.test(messageOf(error));
+
 /** Whether a ruleset demands signed commits on a branch, which need not exist. */
 export async function demandsSignatures({ api, owner, repo }: GitHub, branch: string): Promise<boolean> {
   const rules = await orMissing(
     api.paginate("GET /repos/{owner}/{repo}/rules/branches/{branch}", { owner, repo, branch, per_page: 100 }),
-  );
+  ).catch((error) => (isNotInPlan(error) ? [] : Promise.reject(error)));
   return rules?.some(({ type }) => type === "required_signatures") ?? false;
 }

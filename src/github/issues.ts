@@ -34,6 +34,7 @@ export interface IssueEvent {
   actor: { login: string; type: string } | null;
   label?: { name: string };
   rename?: { from: string; to: string };
+  requested_reviewer?: { login: string } | null;
 }
 
 /** Oldest first. */
@@ -63,6 +64,12 @@ export async function react(
       ? api.reactions.createForIssueComment({ ...reaction, comment_id: target.comment })
       : api.reactions.createForIssue({ ...reaction, issue_number: target.issue }),
   );
+}
+
+/** Reacts to a comment, and says whether this account had not done so before. Of callers that race, only one hears yes. */
+export async function isFirstToReact({ api, owner, repo }: GitHub, comment: number): Promise<boolean> {
+  const reaction = { owner, repo, comment_id: comment, content: "eyes" as const, request: REPEATABLE };
+  return (await api.reactions.createForIssueComment(reaction)).status === 201;
 }
 
 /** Posts a plain comment and gives its address. */

@@ -72,6 +72,9 @@ export function asLiveComment(comment: IssueComment): LiveComment | undefined {
   };
 }
 
+/** To write on a pull request, a token needs another permission than on an issue. */
+export const isOnPull = ({ url }: LiveComment) => /\/pull\/\d+#/.test(url);
+
 export const liveCommentsIn = (comments: IssueComment[]) =>
   comments.flatMap((comment) => asLiveComment(comment) ?? []);
 

@@ -78,3 +78,11 @@ export async function openPull(
 export async function describePull({ api, owner, repo }: GitHub, pull: number, body: string): Promise<void> {
   await api.pulls.update({ owner, repo, pull_number: pull, body });
 }
+
+export async function requestReview(
+  { api, owner, repo }: GitHub,
+  pull: number,
+  login: string,
+): Promise<void> {
+  await api.pulls.requestReviewers({ owner, repo, pull_number: pull, reviewers: [login] });
+}

@@ -1,5 +1,8 @@
+import { parse } from "yaml";
+import * as z from "zod";
 import { REPEATABLE } from "./calls.ts";
 import { type GitHub, orMissing, statusOf } from "./client.ts";
+import { filesOnGitHub } from "./project-files.ts";
 
 export const RUN_WORKFLOW = "dangeresque.yml";
 
@@ -30,13 +33,33 @@ export async function listRuns({ api, owner, repo }: GitHub, since: string): Pro
   }));
 }
 
-/** Sends one dispatch, once. */
+const workflowFile = z.object({
+  on: z.object({ workflow_dispatch: z.object({ inputs: z.record(z.string(), z.unknown()) }) }),
+});
+
+/** The inputs that the run workflow takes. GitHub refuses a dispatch with any other. None, if that cannot be found out. */
+export async function declaredInputs(github: GitHub): Promise<string[]> {
+  try {
+    const text = await filesOnGitHub(github).read(`.github/workflows/${RUN_WORKFLOW}`);
+    return Object.keys(workflowFile.parse(parse(text ?? "")).on.workflow_dispatch.inputs);
+  } catch {
+    return [];
+  }
+}
+
+/** Sends one dispatch, once. Returns the run's page, which older servers do not tell. */
 export async function dispatchRun(
   { api, owner, repo }: GitHub,
-  { ref, issue, ticket }: { ref: string; issue: number; ticket: string },
-) {
-  const inputs = { issue: String(issue), request: ticket };
-  await api.actions.createWorkflowDispatch({ owner, repo, workflow_id: RUN_WORKFLOW, ref, inputs });
+  { ref, inputs }: { ref: string; inputs: Record<string, string> },
+): Promise<string | undefined> {
+  const wanted = { owner, repo, workflow_id: RUN_WORKFLOW, ref, inputs, return_run_details: true };
+  const { data } = await api.actions.createWorkflowDispatch(wanted);
+  return z.object({ html_url: z.string() }).safeParse(data).data?.html_url;
+}
+
+/** The jobs of a run's latest attempt. */
+export function listJobs({ api, owner, repo }: GitHub, run: number) {
+  return api.paginate(api.actions.listJobsForWorkflowRun, { owner, repo, run_id: run, per_page: 100 });
 }
 
 export async function cancelRun({ api, owner, repo }: GitHub, id: number) {

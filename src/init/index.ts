@@ -164,6 +164,7 @@ export function firstConfig(found: ProjectSettings, { hosted }: Pick<Choices, "h
     $schema: "./config.schema.json",
     engine: "claude",
     ...(hosted && { reports: "repository" }),
+    notify: true,
     maxCostUsd: 25,
     keepMergeable: true,
     isolation: { enabled: true, network: [...registries, ...addressesOf(containers)] },

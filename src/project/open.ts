@@ -68,9 +68,10 @@ export interface Project extends Storage, Settings {
   sharedRoot: string;
 }
 
-const OUR_BRANCHES = trackBranch("dangeresque/*");
 /** Builds take their version from them. A clone that only publishes builds nothing. */
 const TAGS = "+refs/tags/*:refs/tags/*";
+/** With no slash, so that a branch named `dangeresque`, which would block all of ours, is seen too. */
+const OUR_BRANCHES = trackBranch("dangeresque*");
 
 const runnerState = (home: string, slug: string) => join(home, slug.toLowerCase().replaceAll(":", "_"));
 

@@ -9,9 +9,14 @@ import { linked } from "./sections/account.ts";
 const MOST_CHARACTERS = 40_000;
 
 /** The comment for a question: the answer itself, and what was checked of it. */
-export function answerComment(record: RunRecord, publication: Publication, runUrl: string): string {
+export function answerComment(
+  record: RunRecord,
+  publication: Publication,
+  runUrl: string,
+  transcriptUrl?: string,
+): string {
   const { answer, error, quotations = [], warnings } = record.bot;
-  const bottom = footer(record, { records: [record], publication, runUrl });
+  const bottom = footer(record, { records: [record], publication, runUrl, transcriptUrl });
   if (!answer || record.result === "failure") {
     // `retry` would go on from the last run that was no question.
     const suggestion = error?.suggestion ?? "";

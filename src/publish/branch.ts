@@ -1,6 +1,6 @@
 import { issueBranch, wipBranch } from "../records/branches.ts";
 import { changedPaths } from "../scope/classify.ts";
-import { codeSpan, fence } from "../text/fence.ts";
+import { codeSpan } from "../text/fence.ts";
 import type { ProblemDetails } from "../text/problem.ts";
 import { changedFiles } from "../workspace/diff.ts";
 import { replayOn, withFolderOf } from "../workspace/newer-base.ts";
@@ -9,6 +9,7 @@ import { forkPoint } from "../workspace/push-commits.ts";
 import type { Publication } from "./publication.ts";
 import { deleteBranch, pushBranch } from "./push.ts";
 import { objectionTo } from "./recheck.ts";
+import { refusal } from "./refusal.ts";
 import { linkTo, type Target } from "./target.ts";
 
 export interface Delivery {
@@ -151,19 +152,4 @@ async function holds({ project }: Target, tip: string, head: string): Promise<bo
 async function isSuperseded({ project }: Target, work: Delivery, tip: string): Promise<boolean> {
   if (tip === work.wipSeen) return true;
   return !work.isUpdate && isMarkedUnfinished(project.repository, tip);
-}
-
-function refusal(branch: string, why: string): ProblemDetails {
-  const remedy = /signature/i.test(why)
-    ? 'A ruleset demands signed commits: set `"commits": {"sign": true}` in the config'
-    : /\bLFS\b/.test(why)
-      ? "Install git-lfs where the publish job runs, and check the repository's LFS quota"
-      : /workflow/i.test(why)
-        ? "A workflow's own token can never push `.github/workflows`. Give the publish step a `token` that can"
-        : "Let the workflow push `dangeresque/**` branches (`contents: write`, and no ruleset against it)";
-  return {
-    type: "push_refused",
-    message: `GitHub refused the push to ${codeSpan(branch)}.\n${fence(why, "text")}`,
-    suggestion: `${remedy}. Re-run the publish job after that: the hand-off is kept for 7 days.`,
-  };
 }

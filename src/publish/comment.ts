@@ -13,6 +13,11 @@ import { costOf, engineOf, tokensOf } from "./sections/usage.ts";
 /** How every comment of the bot starts. */
 export const tag = (name: string) => `**[dangeresque ${name.replace(/[^\w-]/g, "").slice(0, 40)}]**`;
 
+/** How a final comment starts when its request failed: `**[dangeresque TEST]** ❌ **FAIL.**` */
+const FAILURE_OPENING = /^\*\*\[dangeresque[^\]]*\]\*\* (?:❌ \*\*FAIL|⚠️ \*\*No verdict)/;
+
+export const tellsOfFailure = (comment: string) => FAILURE_OPENING.test(comment);
+
 const explained = (label: string, text: string) =>
   text.includes("\n")
     ? paragraphs(`**${label}:**`, inertWithin(text, 3000).markdown)
@@ -25,6 +30,7 @@ export interface FinalView {
   records: RunRecord[];
   publication: Publication;
   runUrl?: string;
+  transcriptUrl?: string;
   /** Set with `reports: runner`. */
   keptOnRunner?: { name: string };
   /** A paragraph on what was said while the run worked. */
@@ -98,11 +104,15 @@ function howToRead(record: RunRecord, runner: string): string {
   return `The report stays on the runner${runner && ` ${code(runner)}`}: read it there with ${command}. \`/dangeresque results\` posts it here, for every reader of this issue.`;
 }
 
-export function footer(record: RunRecord, { records, publication, runUrl }: FinalView): string {
+export function footer(
+  record: RunRecord,
+  { records, publication, runUrl, transcriptUrl }: FinalView,
+): string {
   const passes = records.flatMap((each) => each.bot.usage);
   const links = {
     run: runUrl,
     report: publication.reportUrls.get(record.run_id),
+    transcript: transcriptUrl,
     "pull request": publication.pull?.url,
   };
   const facts = [

@@ -1,7 +1,7 @@
 import { reproductionLine } from "../evidence/reproduction.ts";
 import type { Proof } from "../records/gate-results.ts";
 import { blockingFailure, hasFailed } from "../records/gate-results.ts";
-import type { RunRecord } from "../records/schema.ts";
+import type { PassUsage, RunRecord } from "../records/schema.ts";
 import { excuseOf } from "../report/measured.ts";
 import { doubtsAmong } from "../review/standing.ts";
 import { clip } from "../text/clip.ts";
@@ -105,10 +105,30 @@ function earlierDoubts({ bot: { follow_up: followUp } }: RunRecord): Row {
     : undefined;
 }
 
+/** Who reviewed, with no claim about their models that the passes do not bear out. */
+function reviewersOf({ reviews, usage }: RunRecord["bot"]): string {
+  const reviewing = usage.filter(({ role }) => reviews.some((each) => each.role === role));
+  const working = usage.filter(({ role }) => role === "worker");
+  const pairs = reviewing.flatMap((reviewer) => working.map((worker) => compareModels(reviewer, worker)));
+  const allAre = (wanted: string) => pairs.length > 0 && pairs.every((found) => found === wanted);
+  if (reviews.length > 1) {
+    const panel = `A panel of ${reviews.length} reviewers`;
+    return allAre("same") ? `${panel} on the worker's own model` : panel;
+  }
+  if (allAre("same")) return "The worker's own model, in a fresh context,";
+  return allAre("different") ? "A second model" : "A model";
+}
+
+function compareModels(one: PassUsage, other: PassUsage): "same" | "different" | "unknown" {
+  if (one.model && other.model) return one.model === other.model ? "same" : "different";
+  if (one.engine !== other.engine) return "different";
+  // With no name, both ran on the engine's default.
+  return one.model === other.model ? "same" : "unknown";
+}
+
 function review({ reviewer_verdict: verdict, bot }: RunRecord): Row {
   if (bot.reviews.length === 0)
     return bot.files.length > 0 ? { mark: "none", text: "Not reviewed" } : undefined;
-  const who = bot.reviews.length > 1 ? `A panel of ${bot.reviews.length} models` : "A second model";
   const did = {
     accept: "accepted it",
     reject: "rejected it",
@@ -118,7 +138,7 @@ function review({ reviewer_verdict: verdict, bot }: RunRecord): Row {
   }[verdict];
   return {
     mark: verdict === "accept" ? "good" : verdict === "reject" ? "bad" : "doubt",
-    text: `${who} ${did}`,
+    text: `${reviewersOf(bot)} ${did}`,
   };
 }
 

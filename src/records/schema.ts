@@ -91,6 +91,8 @@ const bot = z.looseObject({
   answers: z.array(feedbackAnswer).default([]),
   /** Hosts that isolation refused, each as the entry of `isolation.network` that would allow it. */
   refused_hosts: z.array(z.string()).optional(),
+  /** Those that were refused to a setup or verify command, which then failed. */
+  needed_hosts: z.array(z.string()).optional(),
   warnings: z.array(z.string()).default([]),
   error: z.object({ type: z.string(), message: z.string(), suggestion: z.string() }).nullable().default(null),
 });

@@ -2,6 +2,7 @@ import { rmSync } from "node:fs";
 import type { Watcher } from "../checkout/index.ts";
 import { ownerOf } from "../processes/owner.ts";
 import type { Project } from "../project/open.ts";
+import type { CommandResult } from "../records/gate-results.ts";
 import type { PassUsage, Phase, RunRecord } from "../records/schema.ts";
 import { type ActiveRun, belongingsOf } from "../workspace/active-runs.ts";
 import { writeState } from "../workspace/state-files.ts";
@@ -12,6 +13,8 @@ export type RunEvent =
   | { type: "phase_started"; phase: Phase; round: number }
   | { type: "phase_finished"; phase: Phase; round: number; ok: boolean; detail: string }
   | { type: "progress"; message: string }
+  /** One thing that a pass or the harness did. `group` says which of them, as in `pass 2: reviewer`. */
+  | { type: "step"; group: string; text: string }
   /** A pass waits for its provider. Without a message, it has stopped waiting. */
   | { type: "waiting"; message?: string }
   | { type: "warning"; message: string };
@@ -25,6 +28,13 @@ const COMPLETED: Record<Phase, string> = {
   review: "review_completed",
 };
 
+const endingOf = (result: CommandResult) =>
+  result.timed_out ? "timed out" : `exit code ${result.exit_code}`;
+
+function addHost(hosts: Set<string>, host: string): void {
+  if (hosts.size < 30) hosts.add(host.slice(0, 260));
+}
+
 /** What has happened in a run so far: told to listeners, kept for the record, and marked on disk. */
 export class RunLog {
   readonly events: RunRecord["lifecycle_events"] = [];
@@ -32,10 +42,13 @@ export class RunLog {
   readonly rounds: RunRecord["bot"]["rounds"] = [];
   readonly warnings: string[] = [];
   readonly refusedHosts = new Set<string>();
+  /** Those that were refused to a setup or verify command, which then failed. */
+  readonly neededHosts = new Set<string>();
   /** When each phase first began and last ended. */
   readonly spans = new Map<Phase, { from: Date; to: Date }>();
   private readonly active: ActiveRun;
   private readonly marker: string;
+  private readonly redact: Project["redact"];
   private marked = "";
   readonly onEvent: (event: RunEvent) => void;
 
@@ -45,6 +58,7 @@ export class RunLog {
     onEvent: (event: RunEvent) => void,
   ) {
     this.onEvent = onEvent;
+    this.redact = project.redact;
     this.active = { ...run, owner: ownerOf(process.pid), phase: "setup", groups: [] };
     this.marker = belongingsOf(project.repository, run).marker;
     this.mark({});
@@ -66,11 +80,18 @@ export class RunLog {
       signal,
       warn: (message) => this.warn(message),
       onRefused: (host) => this.refuse(host),
+      onCommand: ({ name, cmd }, result) =>
+        this.step("the project's commands", result ? `  ${endingOf(result)}: ${name}` : `$ ${cmd}`),
+      onNeeded: (host) => addHost(this.neededHosts, host),
     };
   }
 
+  step(group: string, text: string): void {
+    this.onEvent({ type: "step", group, text: this.redact(text) });
+  }
+
   refuse(host: string): void {
-    if (this.refusedHosts.size < 30) this.refusedHosts.add(host.slice(0, 260));
+    addHost(this.refusedHosts, host);
   }
 
   begin(phase: Phase, round: number): void {

@@ -4,6 +4,7 @@ import type { Environment } from "../config/environment.ts";
 import type { Confinement, Pass, PassRequest, PassResult } from "../engines/engine.ts";
 import { engines } from "../engines/index.ts";
 import { isEngineVariable } from "../engines/products.ts";
+import { stepReader } from "../engines/steps.ts";
 import { guardCommand } from "../guards/index.ts";
 import { identity } from "../workspace/repository.ts";
 import type { EngineChoice } from "./engine-choice.ts";
@@ -20,6 +21,8 @@ export interface PassOrder {
 
 /** An order, with what this one start of the engine is given. */
 interface Prepared extends PassOrder {
+  /** Such as `pass 2: reviewer`. */
+  title: string;
   scratch: string;
   transcript: string;
   /** Where the guards' hook lists the hosts that it refused. */
@@ -72,6 +75,7 @@ async function prepare(run: Work, order: PassOrder): Promise<Prepared> {
   await mkdir(run.transcripts, { recursive: true });
   return {
     ...order,
+    title: `pass ${run.queue.started}: ${request.role}${run.subrun ? ` (${run.subrun.label})` : ""}`,
     scratch,
     transcript: join(run.transcripts, `${name}.jsonl`),
     refusedLog: join(scratch, "refused"),
@@ -108,6 +112,7 @@ function webIsListed({ mode }: Work, confinement?: Confinement): boolean {
 async function passFor(run: Work, prepared: Prepared, confinement?: Confinement): Promise<Pass> {
   const { config, project } = run;
   const { request, choice } = prepared;
+  const stepsIn = stepReader(request.cwd);
   return {
     ...request,
     ...choice,
@@ -130,6 +135,9 @@ async function passFor(run: Work, prepared: Prepared, confinement?: Confinement)
     stallMs: config.stallMinutes * 60_000,
     commandMs: longestCommandMs(run),
     onUsage: (usage, model) => run.budget.update(request, usage, pricedModel(run, choice, model)),
+    onLine(line) {
+      for (const step of stepsIn(line)) run.log.step(prepared.title, step);
+    },
     onSpawn: (pid) => run.log.watch(pid),
     signal: run.signal,
   };

@@ -134,6 +134,7 @@ function describe(run: Run, attempt: Attempt): FinishedRun {
         thread.feedback ?? [],
       ),
       ...(run.config.isolation.enabled && { refused_hosts: [...log.refusedHosts].map(project.redact) }),
+      ...(log.neededHosts.size > 0 && { needed_hosts: [...log.neededHosts].map(project.redact) }),
       warnings: log.warnings,
       error: error && { ...error, message: project.redact(error.message) },
     },

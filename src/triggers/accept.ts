@@ -11,24 +11,23 @@ import { dispatch, dispatchUnlessDone, type Routing } from "./dispatch.ts";
 import { shortlyBefore } from "./order.ts";
 import { pinning } from "./pinned-head.ts";
 import { failed, queued, subjectOf } from "./replies.ts";
-import { closeLiveComment } from "./settle.ts";
+import { giveUp } from "./settle.ts";
 import { formatTicket } from "./ticket.ts";
 
 const MOST_OVERTAKEN = 5;
 
 /** Acknowledges a request and dispatches it. Any number of routers may do so at once, or again later. */
 export async function accept(routing: Routing, request: Request, known: LiveComment[]): Promise<void> {
-  const { github } = routing;
   const existing = known.find((live) => live.requestId === request.id);
   const { comment, first } = existing
     ? { comment: existing, first: false }
     : await acknowledge(routing, request, known);
   if (comment && comment.state !== "queued") return;
   try {
-    await (first ? dispatch : dispatchUnlessDone)(routing, request);
+    await (first ? dispatch : dispatchUnlessDone)(routing, request, comment);
   } catch (error) {
     if (!comment || !(error instanceof Problem)) throw error;
-    await closeLiveComment(github, comment, failed(error));
+    await giveUp(routing, comment, failed(error));
   }
 }
 

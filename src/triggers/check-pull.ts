@@ -6,13 +6,13 @@ import { type LiveComment, upsertLiveComment } from "../github/live-comment.ts";
 import { getPull, issueOfPull } from "../github/pull-feedback.ts";
 import { cancelRun, listRuns } from "../github/workflow-runs.ts";
 import { Problem } from "../text/problem.ts";
+import { closeLiveComment } from "./close-comment.ts";
 import { dispatch, dispatchUnlessDone, type Routing } from "./dispatch.ts";
 import type { Trigger } from "./event.ts";
 import { type Order, plainOrder, shortlyBefore } from "./order.ts";
 import { isFromFork } from "./pinned-head.ts";
 import { failed } from "./replies.ts";
 import { isTrusted } from "./senders.ts";
-import { closeLiveComment } from "./settle.ts";
 import { formatTicket } from "./ticket.ts";
 import { hasCurrentWorkflow, usableConfig } from "./unasked.ts";
 
@@ -36,7 +36,7 @@ export async function checkPull(routing: Routing, trigger: Pushed): Promise<stri
   const pull = await getPull(github, number);
   if (pull?.state !== "open" || pull.head.sha !== sha) return "the pull request has moved on";
 
-  const request = { id, issue: number, at };
+  const request = { id, issue: number, at, action: "check" };
   if (before?.requestId === id) {
     if (before.state === "queued") await dispatchUnlessDone(routing, request);
     return "checked already";
@@ -49,7 +49,7 @@ export async function checkPull(routing: Routing, trigger: Pushed): Promise<stri
     body: `**[dangeresque REVIEW]** Checking ${sha}. This comment will show the result.`,
   });
   try {
-    await dispatch(routing, request);
+    await dispatch(routing, request, comment);
   } catch (error) {
     if (!(error instanceof Problem)) throw error;
     await closeLiveComment(github, comment, failed(error));

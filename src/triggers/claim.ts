@@ -8,12 +8,12 @@ import { type LiveComment, liveCommentAmong, OPENING } from "../github/live-comm
 import { getPull, issueOfPull, openPullOf } from "../github/pull-feedback.ts";
 import type { Request } from "../records/request.ts";
 import { checkAsked } from "./check-pull.ts";
+import { closeLiveComment } from "./close-comment.ts";
 import { parseCommand, parseLabel } from "./command.ts";
 import { readReview } from "./in-review.ts";
 import { type Order, orderOf, plainOrder, requestOf } from "./order.ts";
 import { withdrawn } from "./replies.ts";
 import { type Account, isTrusted } from "./senders.ts";
-import { closeLiveComment } from "./settle.ts";
 import { parseTicket, type Ticket } from "./ticket.ts";
 
 export type Claim = { request: Request; live?: LiveComment } | { skip: string };
@@ -24,6 +24,8 @@ interface ClaimOptions {
   issue?: number;
   /** The workflow run that claims. With it, a request that is finished, or is another run's, is skipped. */
   runId?: number;
+  /** Set where the token may not write the request's comment. */
+  readOnly?: boolean;
 }
 
 /** Rebuilds a request from GitHub's own data, so that a dispatch with made-up inputs gains nothing. */
@@ -41,7 +43,8 @@ export async function claimRequest(github: GitHub, text: string, options: ClaimO
   }
   const claim = await recall(github, ticket, { config, live, comments });
   if ("request" in claim) return { ...claim, live };
-  if (live?.state === "queued") await closeLiveComment(github, live, withdrawn(claim.skip));
+  if (live?.state === "queued" && !options.readOnly)
+    await closeLiveComment(github, live, withdrawn(claim.skip));
   return claim;
 }
 

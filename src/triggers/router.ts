@@ -12,6 +12,7 @@ import { accept, acceptEarlier } from "./accept.ts";
 import { answers } from "./answers.ts";
 import { checkPull } from "./check-pull.ts";
 import { afterCiFailure, CI_FIXES_IN_A_ROW } from "./ci-limit.ts";
+import { closeLiveComment } from "./close-comment.ts";
 import { type Command, parseCommand, parseLabel } from "./command.ts";
 import type { Routing } from "./dispatch.ts";
 import type { Trigger, Written } from "./event.ts";
@@ -21,7 +22,7 @@ import { keepMergeable } from "./keep-mergeable.ts";
 import { orderOf, plainOrder, requestOf, shortlyBefore } from "./order.ts";
 import { ciNeedsPerson, failed, mistaken, reply } from "./replies.ts";
 import { isBot, isTrusted } from "./senders.ts";
-import { closeLiveComment, settle } from "./settle.ts";
+import { settle } from "./settle.ts";
 import { stopOnClosing } from "./stop.ts";
 import { formatTicket, type Ticket } from "./ticket.ts";
 

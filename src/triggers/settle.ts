@@ -1,17 +1,13 @@
 import type { GitHub } from "../github/client.ts";
-import { getComment, listRepositoryComments } from "../github/issues.ts";
-import {
-  asLiveComment,
-  type LiveComment,
-  liveCommentsIn,
-  upsertLiveComment,
-  withoutTwins,
-} from "../github/live-comment.ts";
+import { listRepositoryComments } from "../github/issues.ts";
+import { type LiveComment, liveCommentsIn, withoutTwins } from "../github/live-comment.ts";
 import { listRuns, type WorkflowRun } from "../github/workflow-runs.ts";
 import { Problem } from "../text/problem.ts";
+import { closeLiveComment } from "./close-comment.ts";
 import { dispatch, type Routing } from "./dispatch.ts";
+import { tellFromRouter } from "./notice.ts";
 import { shortlyBefore } from "./order.ts";
-import { abandoned, failed, underSameHeading } from "./replies.ts";
+import { abandoned, failed, subjectOf } from "./replies.ts";
 
 const MINUTE = 60_000;
 /** A younger comment without a run may belong to a router that is still dispatching. */
@@ -20,13 +16,10 @@ const DISPATCH_GRACE = 2 * MINUTE;
 const DISPATCH_EXPIRY = 24 * 60 * MINUTE;
 const SWEEP_MINUTES = 3 * 24 * 60;
 
-/** Gives a comment its final text, unless its run has written to it since it was read. */
-export async function closeLiveComment(github: GitHub, live: LiveComment, text: string): Promise<void> {
-  const comment = await getComment(github, live.id);
-  const now = comment && asLiveComment(comment);
-  if (live.state === "final" || now?.state !== live.state || now.requestId !== live.requestId) return;
-  const body = underSameHeading(live, text);
-  await upsertLiveComment(github, { ...live, commentId: live.id, state: "final", body });
+/** Ends a request that no job will end, and tells whoever asked. */
+export async function giveUp(routing: Routing, live: LiveComment, text: string): Promise<void> {
+  const closed = await closeLiveComment(routing.github, live, text);
+  if (closed) await tellFromRouter(routing, closed);
 }
 
 /** Each unfinished request with its workflow runs, newest run first. */
@@ -55,16 +48,19 @@ export async function settle(
     const age = Date.now() - Date.parse(live.createdAt);
     if (run || age > DISPATCH_EXPIRY) {
       const known = run && run.id === ended?.id ? { ...run, ...ended } : run;
-      await closeLiveComment(github, live, abandoned(live, known));
+      await giveUp(routing, live, abandoned(live, known));
     } else if (live.state === "queued" && age > DISPATCH_GRACE) {
-      await dispatch(routing, { id: live.requestId, issue: live.issue, at: live.createdAt }).catch(
-        (error) => {
-          if (!(error instanceof Problem)) throw error;
-          return closeLiveComment(github, live, failed(error));
-        },
-      );
+      const request = { id: live.requestId, issue: live.issue, at: live.createdAt, mode: subjectOf(live) };
+      await dispatch(routing, request, live).catch((error) => {
+        if (!(error instanceof Problem)) throw error;
+        return giveUp(routing, live, failed(error));
+      });
     }
   }
+  if (!ended || ended.conclusion === "success") return;
+  // A publish job may die between writing the outcome and telling of it.
+  const finished = comments.find((live) => live.state === "final" && live.runId === ended.id);
+  if (finished) await tellFromRouter(routing, finished);
 }
 
 /** Settles the whole repository. Without the App, nothing is told when a run ends. */

@@ -3,11 +3,12 @@ import type { GitHub } from "../github/client.ts";
 import { getIssue, listComments } from "../github/issues.ts";
 import { type LiveComment, liveCommentsIn, openLiveComment } from "../github/live-comment.ts";
 import { cancelRun } from "../github/workflow-runs.ts";
+import { closeLiveComment } from "./close-comment.ts";
 import type { Routing } from "./dispatch.ts";
 import type { Trigger } from "./event.ts";
 import { stoppedByClosing, stoppedInQueue, subjectOf } from "./replies.ts";
 import { isTrusted } from "./senders.ts";
-import { closeLiveComment, withRuns } from "./settle.ts";
+import { withRuns } from "./settle.ts";
 
 /** Cancels those of the requests that are unfinished, and counts them. */
 export async function stopRequests(github: GitHub, requests: LiveComment[]): Promise<number> {

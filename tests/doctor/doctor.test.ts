@@ -29,7 +29,7 @@ async function onGitHub(options) {
   project.git("remote", "add", "origin", repo.cloneUrl);
   Object.assign(project.env, await engineEnvironment({ model, dir: folderWith().root }));
   project.env.GITHUB_TOKEN = repo.as("maria").token;
-  return { repo, project, model };
+  return { github, repo, project, model };
 }
 
 function push(project, repo) {
@@ -64,11 +64,17 @@ test("doctor understands a hosted set-up, and workflows that GitHub has switched
   expect((await examine(project)).unwell).toEqual({ workflow: "fail" });
 });
 
-test("doctor counts an organisation's runners, if their group is open to the repository", async () => {
-  const { repo, project } = await onGitHub();
+test("doctor counts an organisation's runners, if their group is open to the repository, and passes a plan without rulesets", async () => {
+  const { github, repo, project } = await onGitHub();
+  const message = "Upgrade to GitHub Pro or make this repository public to enable this feature.";
+  github.faults.fail({ operation: "repos/get-branch-rules", status: 403, message, times: 2 });
   const runner = { name: "shared-box", labels: ["self-hosted"], online: true, group: "closed" };
   repo.organisation.runners.push(runner);
-  expect((await examine(project)).unwell.runner).toBe("warn");
+  expect(await examine(project)).toMatchObject({
+    unwell: { runner: "warn" },
+    said: { signatures: "No ruleset demands them." },
+  });
+  expect(github.faults.injected).toHaveLength(2);
   repo.organisation.admins.push("maria");
   expect((await examine(project)).unwell.runner).toBe("fail");
   runner.group = "open";

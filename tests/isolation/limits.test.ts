@@ -78,6 +78,8 @@ describe.skipIf(!isolationStarts())("with isolation", () => {
       expect(said[2]).toContain("mine");
       expect([other.asked, daemon.asked]).toEqual([[], []]);
       expect(record.bot.refused_hosts).toEqual([other.host]);
+      // Only a verify command's failure shows a need. Here that is `git ls-remote`.
+      expect(record.bot.needed_hosts).toEqual(starter === "verify" ? [other.host] : undefined);
       expect(said[5]).toContain("opened-on-purposepassed-on");
       expect(readFileSync(join(project.env.HOME, "store/file"), "utf8")).toBe("kept\n");
     });

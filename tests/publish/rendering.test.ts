@@ -148,23 +148,56 @@ test.each([
   expect(checkRunsOf(sampleRecord(changes)).map(({ conclusion }) => conclusion)).toEqual(conclusions);
 });
 
-test("however long a plain run takes, it edits its comment twice", async () => {
-  vi.useFakeTimers();
-  const edits = [];
-  const { onEvent } = liveProgress({
+function watched({ reports = "repository", mayComment = true } = {}) {
+  vi.useFakeTimers({ now: new Date("2026-01-05T10:00:00Z") });
+  const [edits, steps] = [[], []];
+  const { onEvent, close } = liveProgress({
     say: async (_, body) => void edits.push(body),
-    log: { info() {}, warn() {} },
+    log: { info() {}, warn() {}, grouped: (title, text) => steps.push([title, text]) },
     runUrl: "https://github.test/run",
+    project: { reports },
+    mayComment,
   });
   const phases = ["setup", "worker", "rebase", "scope", "verify", "review"];
   onEvent({ type: "run_started", mode: "IMPLEMENT", name: "implement-7", engine: "claude", phases });
-  for (const phase of phases) {
-    onEvent({ type: "phase_started", phase, round: 1 });
-    await vi.advanceTimersByTimeAsync(600_000);
-    onEvent({ type: "phase_finished", phase, round: 1, ok: true, detail: "" });
+  /** Plays a run whose phases take so many seconds, with a step in each second. */
+  async function play(seconds) {
+    for (const phase of phases) {
+      onEvent({ type: "phase_started", phase, round: 1 });
+      for (let second = 0; second < (seconds[phase] ?? 1); second++) {
+        onEvent({ type: "step", group: "pass 1: worker", text: "$ echo @maria" });
+        await vi.advanceTimersByTimeAsync(1000);
+      }
+      onEvent({ type: "phase_finished", phase, round: 1, ok: true, detail: "" });
+    }
+    await close();
+    await vi.advanceTimersByTimeAsync(3_600_000);
   }
-  expect(edits).toHaveLength(2);
-  expect(edits[1]).toContain("- [x] worker\n- [ ] rebase");
+  return { edits, steps, play };
+}
+
+test("the comment says what is happening and for how long, in one edit for a quick run and few for an hour's", async () => {
+  const quick = watched();
+  await quick.play({});
+  expect(quick.edits).toHaveLength(1);
+
+  const { edits, play } = watched();
+  await play({ worker: 3000, verify: 300, review: 300 });
+  expect(edits).toHaveLength(13);
+  expect(edits[2]).toContain("**Running** with claude, for 5 min 30 s as of 10:05 UTC.");
+  expect(edits[2]).toContain("- [x] setup (1 s)\n- [ ] worker: the engine is at work, for 5 min 29 s");
+  expect(edits[2]).toContain("The last step, 1 s earlier: `$ echo @maria`");
+  expect(edits.at(-1)).toContain("- [x] worker (50 min 0 s)");
+});
+
+test("steps are shown nowhere with `reports: runner`, and only in the log where the token cannot write", async () => {
+  const kept = watched({ reports: "runner" });
+  await kept.play({ worker: 60 });
+  expect([kept.steps, kept.edits.length, kept.edits.join().includes("echo")]).toEqual([[], 2, false]);
+
+  const onPull = watched({ mayComment: false });
+  await onPull.play({ worker: 60 });
+  expect([onPull.steps.length, onPull.edits]).toEqual([65, []]);
 });
 
 test("what stands open is in a fixed order, with one next step, links to lines, and claims marked as such", () => {

@@ -162,6 +162,8 @@ test("a public repository's report stays on the runner until a writer asks for i
   const [run] = rig.runs();
   const published = [reply, rig.logs(), run.job("publish").summary, ...handoffOf(run).values()];
   expect(published.join("\n")).not.toContain(detail);
+  expect([...run.artifacts.keys()]).toEqual(["dangeresque-handoff"]);
+  expect(reply).not.toContain("[transcript]");
   expect(Object.keys(rig.repo.refs())).toEqual(["refs/heads/main"]);
 
   expect(await rig.ask(issue, "/dangeresque results")).toContain(detail);

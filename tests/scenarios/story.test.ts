@@ -52,6 +52,18 @@ test.for([
     expect(new Set(checks.map((check) => check.conclusion))).toEqual(new Set(["success"]));
     expect(repo.refs()["refs/heads/main"]).toBe(base);
 
+    const run = rig.runs()[1];
+    expect(run.record.displayTitle).toMatch(/^#1 IMPLEMENT · 1-comment-\d+$/);
+    expect(run.job("work").log.text).toMatch(
+      /##\[group\]pass 1: worker\n.*src\/cart\.js.*##\[endgroup\].*\| \$ node test\/cart\.test\.js.*\n\| +exit code 0: test\n/s,
+    );
+    const { id, files } = run.record.artifacts.find(({ name }) => name === "dangeresque-transcripts-1");
+    expect(reply).toContain(`[transcript](${repo.htmlUrl}/actions/runs/${run.record.id}/artifacts/${id})`);
+    expect([...files.keys()]).toEqual([
+      "implement-1/001-worker.worker.jsonl",
+      "implement-1/002-reviewer.reviewer.jsonl",
+    ]);
+
     maria.merge(pull.number);
     await rig.settle();
     expect(repo.file("main", "src/cart.js")).toBe(fixedCart);

@@ -24,6 +24,7 @@ test("failing tests, a rejection and a failing worker each end in FAIL, a next s
     expect(rig.replies(issue)).toHaveLength(1);
   }
   expect(rig.repo.pulls).toEqual([]);
+  expect(rig.runs().map((run) => run.conclusion)).toEqual(["failure", "failure", "failure"]);
   expect(rig.repo.file("dangeresque/wip/issue-1", "src/cart.js")).toBe(brokenCart);
   expect(rig.model.passes.map((pass) => pass.role)).toEqual(["worker", "worker", "reviewer", "worker"]);
 });
@@ -82,4 +83,15 @@ test.each([
   expect(await rig.ask(issue, "/stage INVESTIGATE")).toMatch(remedy);
   expect(rig.replies(issue)).toHaveLength(1);
   expect(rig.model.passes).toEqual([]);
+});
+
+test("a branch named dangeresque is found before anything is paid for", async () => {
+  const rig = await rigForTest({ config: oneAttempt });
+  rig.maria.push({ branch: "dangeresque", files: { "notes.md": "Trying the bot.\n" } });
+  const issue = rig.openIssue();
+  expect(await rig.ask(issue, "/stage IMPLEMENT")).toMatch(/FAIL.*Rename `dangeresque`/s);
+  expect(rig.model.passes).toEqual([]);
+
+  rig.maria.deleteBranch("dangeresque");
+  expect(await rig.ask(issue, "/stage IMPLEMENT --no-review")).toContain("Opened draft pull request");
 });

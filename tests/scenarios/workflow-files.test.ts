@@ -113,7 +113,7 @@ test("for Enterprise Server there is no queue, no hosted runner, and the artifac
     .map(read)
     .join("");
   expect(ours).not.toMatch(/queue:|ubuntu-latest|overwrite/);
-  expect(ours.match(/(?<=-artifact@\w+ # )v\d/g)).toEqual(["v3", "v3"]);
+  expect(ours.match(/(?<=-artifact@\w+ # )v\d/g)).toEqual(["v3", "v3", "v3"]);
 });
 
 test("a hosted runner gets the engines that the tests run, the project's tools, and keys in one step", async () => {

@@ -82,9 +82,17 @@ async function playBatch(
   github.faults.clear();
   await restart(apps[0]);
   await rig.quiet();
+  const reviewRequests = (issue: number) =>
+    rig.repo.pulls
+      .filter(({ head }) => head === `dangeresque/issue-${issue}`)
+      .flatMap(({ events }) => events.filter(({ event }) => event === "review_requested")).length;
   const repliesOn = (issue: number) => rig.replies(issue).filter((reply) => !isOfUnasked(reply));
   return {
-    issues: issues.map((issue) => ({ ...issue, replies: repliesOn(issue.number) })),
+    issues: issues.map((issue) => ({
+      ...issue,
+      replies: repliesOn(issue.number),
+      reviewRequests: reviewRequests(issue.number),
+    })),
     unasked: pushes.judge(),
   };
 }
@@ -116,6 +124,7 @@ export async function soak({ requests, seed, harshness = 1, isolation = true, on
         keepMergeable: true,
         maxUpdatesPerDay: 100,
         checkPulls: "gates",
+        notify: true,
         isolation: { enabled: isolation },
         verify: { commands: [{ name: "news", cmd: "test -s NEWS" }] },
       },

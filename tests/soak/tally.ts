@@ -2,7 +2,7 @@ import type { Push } from "../rig/github/state.ts";
 
 export interface Observed {
   /** For each issue: how many requests were made there, and the bot's comments. */
-  issues: { number: number; requests: number; replies: string[] }[];
+  issues: { number: number; requests: number; replies: string[]; reviewRequests?: number }[];
   /** The prompt of every worker pass. */
   prompts: string[];
   pushes: Pick<Push, "ref" | "by">[];
@@ -21,7 +21,7 @@ export function tally({ issues, prompts, pushes }: Observed) {
   };
   const answered = { passed: 0, failed: 0 };
 
-  for (const { number, requests, replies } of issues) {
+  for (const { number, requests, replies, reviewRequests } of issues) {
     const seen = new Set<string>();
     for (const reply of replies) {
       const [, id, state] = /<!-- dangeresque request=(\S+) state=(\w+)[^>]*-->\s*$/.exec(reply) ?? [];
@@ -35,6 +35,13 @@ export function tally({ issues, prompts, pushes }: Observed) {
       broken.lost.push(`#${number}: a request has no comment`);
     for (let count = requests; count < seen.size; count++)
       broken.duplicated.push(`#${number}: a request too many`);
+
+    if (reviewRequests === undefined) continue;
+    const mentions = replies.flatMap((reply) => /<!-- dangeresque notice=(\S+) -->/.exec(reply)?.[1] ?? []);
+    const told = mentions.length + reviewRequests;
+    if (told > requests || new Set(mentions).size < mentions.length)
+      broken.duplicated.push(`#${number}: someone was notified twice`);
+    else if (told < requests) broken.lost.push(`#${number}: someone was not notified`);
   }
 
   const ran = new Set<number>();

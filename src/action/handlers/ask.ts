@@ -13,12 +13,14 @@ import { workerChoice } from "../../run/engine-choice.ts";
 import type { AskedAbout } from "../../strategies/answering.ts";
 import { wrongCall } from "../../text/problem.ts";
 import { readThread } from "../../thread/read.ts";
+import { TOLD_IN_THREAD } from "../../triggers/notice.ts";
 import { isFromFork, pinnedIn } from "../../triggers/pinned-head.ts";
 import { parseTicket } from "../../triggers/ticket.ts";
 import { pullRecords } from "../../workspace/record-refs.ts";
 import { liveProgress } from "../live-progress.ts";
 import { refuseMissingSecret } from "../missing-secret.ts";
 import { salvage } from "../salvage.ts";
+import { transcriptUrl } from "../transcripts.ts";
 import type { ClaimedJob, Handler } from "./handler.ts";
 import { forFork } from "./review.ts";
 
@@ -44,8 +46,7 @@ export const ask: Handler = {
     refuseMissingSecret([workerChoice(config, request.options).engine], job.env);
     const issue = pull && issueOfPull(pull);
     const imageFolder = await mkdtemp(join(job.env.RUNNER_TEMP ?? tmpdir(), "dangeresque-images-"));
-    // This job's token may not write to a pull request.
-    const progress = liveProgress(pull ? { ...job, say: async () => {} } : job);
+    const progress = liveProgress({ ...job, mayComment: job.mayComment && !pull });
     try {
       const about = pull && (await fetchPull({ ...job, project }, pull));
       const onIssue = { ...request, issue: issue ?? job.issue };
@@ -67,10 +68,10 @@ export const ask: Handler = {
       throw rejected("it is not what a question leaves.");
     const keepRecords = job.project.reports === "repository";
     const publication = await publishRuns({ ...job, runs, keepRecords, title: "", allow: [] });
-    const comment = answerComment(record, publication, job.runUrl);
+    const comment = answerComment(record, publication, job.runUrl, transcriptUrl(job));
     const threadUrl = await replyInThread(job, job.redact(comment));
     if (!threadUrl || record.result === "failure") return { comment };
-    return { comment: `${tag("ASK")} Answered in [the thread](${threadUrl}).` };
+    return { comment: `${tag("ASK")} Answered in [the thread](${threadUrl}).\n\n${TOLD_IN_THREAD}` };
   },
 };
 

@@ -15,6 +15,8 @@ export interface Ending {
   comment: string;
   /** Markdown for the job summary, below the comment. */
   reports?: string[];
+  /** The pull request that this request opened. */
+  opened?: number;
   /** Fails the job. */
   fault?: ProblemDetails;
   /** Whether a re-run of the job could get further. */

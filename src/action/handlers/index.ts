@@ -28,8 +28,10 @@ const handlers: Partial<Record<Request["action"], Handler>> = {
   tidy,
 };
 
-export function claim({ github, ticket, issue, runId }: Job, project: Project) {
-  return claimRequest(github, ticket, { config: project.config, issue, runId });
+export function claim({ github, ticket, issue, runId, mayComment }: Job, { config }: Project) {
+  if (mayComment) return claimRequest(github, ticket, { config, issue, runId });
+  // A re-run cannot reopen the comment here, so the claim would take it for finished. `openJob` has seen that it is not.
+  return claimRequest(github, ticket, { config, issue, readOnly: true });
 }
 
 export function handlerOf({ action }: Request): Handler {

@@ -2,6 +2,7 @@ import { finalComment } from "../../publish/comment.ts";
 import { rejected } from "../../publish/handoff.ts";
 import { publishRuns } from "../../publish/index.ts";
 import { publishRules } from "../../publish/lessons.ts";
+import { transcriptUrl } from "../transcripts.ts";
 import type { Handler } from "./handler.ts";
 import { run } from "./run.ts";
 
@@ -17,7 +18,13 @@ export const learn: Handler = {
     const stored = await publishRuns({ ...job, runs, keepRecords, title: "", allow: [] });
     const publication = { ...stored, ...(await publishRules(job, record.bot.proposed_rules ?? [])) };
     return {
-      comment: finalComment({ records: [record], publication, runUrl: job.runUrl }),
+      comment: finalComment({
+        records: [record],
+        publication,
+        runUrl: job.runUrl,
+        transcriptUrl: transcriptUrl(job),
+      }),
+      opened: publication.pull?.opened ? publication.pull.number : undefined,
       repeatable: publication.obstacle !== undefined,
     };
   },

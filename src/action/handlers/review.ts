@@ -20,6 +20,7 @@ import type { JobProject } from "../job.ts";
 import { liveProgress } from "../live-progress.ts";
 import { refuseMissingSecret } from "../missing-secret.ts";
 import { salvage } from "../salvage.ts";
+import { transcriptUrl } from "../transcripts.ts";
 import type { ClaimedJob, Handler } from "./handler.ts";
 
 /** `/dangeresque review`: the gates and the panel on anyone's pull request. It pushes nothing. */
@@ -57,7 +58,7 @@ export const review: Handler = {
     const raised = own ? [] : await earlierFindings(github, issue);
     const standing = `\n\nEarlier reviews raised the findings below. Raise again, under the same title, each that still stands.\n${raised.map(({ path, title }) => `- ${path ?? ""} ${title}`).join("\n")}`;
     const thread = { ...told, pull: own, body: told.body + (raised.length > 0 ? standing : "") };
-    const progress = liveProgress({ ...job, say: async () => {} });
+    const progress = liveProgress({ ...job, mayComment: false });
     const given = { base, head, mode: "REVIEW", review: true };
     const run = await judgeChange(
       { project, request, thread, signal, onEvent: progress.onEvent },
@@ -78,7 +79,14 @@ export const review: Handler = {
       { ...job, runs: [{ ...run, record }], keepRecords: job.project.reports === "repository" },
       record,
     );
-    return { comment: finalComment({ records: [shown], publication, runUrl: job.runUrl }) };
+    return {
+      comment: finalComment({
+        records: [shown],
+        publication,
+        runUrl: job.runUrl,
+        transcriptUrl: transcriptUrl(job),
+      }),
+    };
   },
 };
 

@@ -22,6 +22,7 @@ import { ifLeftByUpdate } from "../left-by-update.ts";
 import { liveProgress } from "../live-progress.ts";
 import { refuseMissingSecret } from "../missing-secret.ts";
 import { salvage } from "../salvage.ts";
+import { transcriptUrl } from "../transcripts.ts";
 import type { ClaimedJob, Ending, Handler } from "./handler.ts";
 import { onTheirBranch } from "./on-pull.ts";
 
@@ -47,8 +48,7 @@ export const run: Handler = {
     refuseMissingSecret(enginesOf({ ...config, engine: request.options.engine ?? config.engine }), job.env);
     const wipSeen = await project.repository.git.commitOf(remoteRef(wipBranch(issue)));
     const imageFolder = await mkdtemp(join(job.env.RUNNER_TEMP ?? tmpdir(), "dangeresque-images-"));
-    // This job's token may not write to a pull request.
-    const progress = liveProgress(subject ? { ...job, say: async () => {} } : job);
+    const progress = liveProgress({ ...job, mayComment: job.mayComment && !subject });
     try {
       const thread = await readThread(job.github, request, { config, imageFolder, subject });
       const runs = await runRequest({ project, request, thread, signal, onEvent: progress.onEvent });
@@ -135,7 +135,15 @@ async function deliver(
   const most = SUMMARY_CHARACTERS / runs.length;
   const type = publication.obstacle?.type;
   return {
-    comment: finalComment({ records, publication, runUrl, keptOnRunner, overtaken }),
+    comment: finalComment({
+      records,
+      publication,
+      runUrl,
+      keptOnRunner,
+      overtaken,
+      transcriptUrl: transcriptUrl(job),
+    }),
+    opened: publication.pull?.opened ? publication.pull.number : undefined,
     reports: runs.flatMap(({ record, report }) =>
       keepRecords && report ? [showReport(`## Report: ${code(record.mode)}`, report, { most, issue })] : [],
     ),

@@ -88,6 +88,7 @@ export class Actions {
       status: "queued",
       conclusion: null,
       jobs: [],
+      artifacts: [],
       createdAt: now,
       updatedAt: now,
     };
@@ -109,7 +110,14 @@ export class Actions {
   addJob(run: WorkflowRun, draft: Pick<Job, "name"> & Partial<Job>): Job {
     const { world } = this.repo;
     const blank = { status: "queued" as const, conclusion: null, labels: [], runnerName: null, log: "" };
-    const job = { id: world.nextId(), attempt: run.attempt, createdAt: world.now(), ...blank, ...draft };
+    const job = {
+      id: world.nextId(),
+      attempt: run.attempt,
+      createdAt: world.now(),
+      steps: [],
+      ...blank,
+      ...draft,
+    };
     run.jobs.push(job);
     return job;
   }

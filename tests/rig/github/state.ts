@@ -36,6 +36,7 @@ export type IssueEvent = {
   createdAt: string;
   label?: Label;
   rename?: { from: string; to: string };
+  reviewer?: User;
 };
 
 export type Issue = Text & {
@@ -111,6 +112,8 @@ export type Job = {
   labels: string[];
   runnerName: string | null;
   log: string;
+  /** Those that have ended. */
+  steps: { name: string; conclusion: string }[];
   createdAt: string;
 };
 export type WorkflowRun = {
@@ -131,6 +134,7 @@ export type WorkflowRun = {
   status: Status;
   conclusion: Conclusion | null;
   jobs: Job[];
+  artifacts: { id: number; name: string; files: Map<string, Buffer> }[];
   createdAt: string;
   updatedAt: string;
 };
@@ -151,6 +155,8 @@ export type Settings = {
   requireSignatures: boolean;
   /** Whether `POST /git/commits` signs for a bot. Reports differ. */
   restSigns: boolean;
+  /** No artifact can be uploaded. */
+  storageIsFull?: boolean;
 };
 
 export type LoggedRequest = {

@@ -70,7 +70,7 @@ function filesUnder(path: string, hidden: boolean): [string, Buffer][] {
     .map((name) => [name, readFileSync(join(path, name))]);
 }
 
-function uploadArtifact({ inputs, workspace, artifacts, note }: Call) {
+function uploadArtifact({ inputs, workspace, artifacts, note, repo, env }: Call) {
   if (/[*\n]/.test(inputs.path.trim())) throw new Error("The rig runner uploads one file or folder only.");
   const name = inputs.name ?? "artifact";
   const files = filesUnder(resolve(workspace, inputs.path.trim()), inputs["include-hidden-files"] === "true");
@@ -81,7 +81,13 @@ function uploadArtifact({ inputs, workspace, artifacts, note }: Call) {
   }
   if (artifacts.has(name) && inputs.overwrite !== "true")
     throw new Error("Conflict: an artifact with this name already exists on the workflow run.");
-  artifacts.set(name, new Map(files));
+  if (repo.settings.storageIsFull)
+    throw new Error("Failed to CreateArtifact: Artifact storage quota has been hit.");
+  const artifact = { id: repo.world.nextId(), name, files: new Map(files) };
+  const run = repo.runs.find(({ id }) => `${id}` === env.GITHUB_RUN_ID);
+  run.artifacts = [...run.artifacts.filter((old) => old.name !== name), artifact];
+  artifacts.set(name, artifact.files);
+  return { "artifact-id": `${artifact.id}` };
 }
 
 function downloadArtifact({ inputs, workspace, artifacts }: Call) {

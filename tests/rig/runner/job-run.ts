@@ -144,6 +144,10 @@ export class JobRun {
           this.#interruptStep = () => void (wanted(step) || this.process?.cancel());
           done = await this.#runStep(step, contexts, env);
         }
+        this.record?.steps.push({
+          name: String(evaluate(step.name, contexts) ?? step.uses),
+          conclusion: done.outcome,
+        });
         const forgiven = done.outcome === "failure" && evaluate<boolean>(step["continue-on-error"], contexts);
         failed ||= done.outcome === "failure" && !forgiven;
         if (step.id) contexts.steps[step.id] = { ...done, conclusion: forgiven ? "success" : done.outcome };

@@ -72,7 +72,10 @@ export class WorkflowRun {
     const { groups, repo } = this.service;
     const stands = (id: string): boolean => !only?.includes(id) && this.job(id).job.needs.every(stands);
     const kept = only ? this.jobs.filter((job) => stands(job.id)) : [];
-    if (!only) this.artifacts = new Map();
+    if (!only) {
+      this.artifacts = new Map();
+      this.record.artifacts = [];
+    }
     this.jobs = this.workflow.jobs.map(
       (job) => kept.find(({ id }) => id === job.id) ?? new JobRun(this, job),
     );

@@ -1,4 +1,5 @@
 import { randomUUID } from "node:crypto";
+import { zipSync } from "fflate";
 import { runView, workflowId } from "../actions.ts";
 import { found, Refusal } from "../refusal.ts";
 import type { Repo } from "../repo.ts";
@@ -19,6 +20,12 @@ const runOf = ({ repo, params }: RepoCall) => found(repo.runs.find(({ id }) => `
 
 const jobView = (repo: Repo, run: WorkflowRun, job: Job) => ({
   ...job,
+  steps: job.steps.map((step, index) => ({
+    ...step,
+    number: index + 1,
+    status: "completed",
+    started_at: job.createdAt,
+  })),
   run_id: run.id,
   run_attempt: job.attempt,
   head_sha: run.sha,
@@ -140,6 +147,33 @@ export const actionRoutes: Routes = {
     const log = job.log.split("\n").map((line) => `${stamp} ${line}\n`);
     const path = `/storage/${randomUUID()}`;
     world.downloads.set(path, { bytes: Buffer.from(`\uFEFF${log.join("")}`), type: "text/plain" });
+    return { status: 302, headers: { location: world.url + path } };
+  }),
+
+  "actions/list-artifacts-for-repo": inRepo("actions:read", (call) => {
+    const { repo, query } = call;
+    const all = repo.runs.flatMap((run) =>
+      run.artifacts
+        .filter(({ name }) => admits(query.name, name))
+        .map(({ id, name }) => ({
+          id,
+          name,
+          expired: false,
+          workflow_run: { id: run.id, repository_id: repo.id, head_repository_id: run.fork?.id ?? repo.id },
+        })),
+    );
+    return paged(call, all.reverse(), (artifact) => artifact, "artifacts");
+  }),
+
+  "actions/download-artifact": inRepo("actions:read", ({ world, repo, params }) => {
+    const { files } = found(
+      repo.runs.flatMap((run) => run.artifacts).find(({ id }) => `${id}` === params.artifact_id),
+    );
+    const path = `/storage/${randomUUID()}`;
+    world.downloads.set(path, {
+      bytes: Buffer.from(zipSync(Object.fromEntries(files))),
+      type: "application/zip",
+    });
     return { status: 302, headers: { location: world.url + path } };
   }),
 

@@ -15,6 +15,10 @@ const eventView = (repo: Repo, event: IssueEvent) => ({
   performed_via_github_app: appView(repo.world, event.actor),
   label: event.label,
   rename: event.rename,
+  ...(event.reviewer && {
+    requested_reviewer: userView(repo.world, event.reviewer),
+    review_requester: userView(repo.world, event.actor),
+  }),
 });
 
 const names = (labels: (string | { name: string })[] = []) =>

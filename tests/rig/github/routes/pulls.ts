@@ -1,6 +1,7 @@
-import { editIssue, setState } from "../issues.ts";
+import { editIssue, note, setState } from "../issues.ts";
 import { pullView, reviewCommentView, reviewView } from "../pull-views.ts";
 import { openPull, type PullDraft } from "../pulls.ts";
+import { Refusal } from "../refusal.ts";
 import { addReview, commentOnFile, replyToThread } from "../reviews.ts";
 import type { Pull } from "../state.ts";
 import { admits, created, inRepo, ok, paged, type Reply, type RepoCall, type Routes } from "./route.ts";
@@ -38,6 +39,16 @@ export const pullRoutes: Routes = {
     editIssue(repo, by, pull, body);
     if (body.state) setState(repo, by, pull, body.state);
     return ok(pullView(repo, pull));
+  }),
+
+  "pulls/request-reviewers": onPull("write", ({ world, repo, by, pull, body }) => {
+    for (const login of body.reviewers as string[]) {
+      if (login === pull.user.login)
+        throw new Refusal(422, "Review cannot be requested from pull request author.");
+      if (!repo.people[login]) throw new Refusal(422, "Reviews may only be requested from collaborators.");
+      note(repo, by, pull, "review_requested", { reviewer: world.user(login) });
+    }
+    return created(pullView(repo, pull));
   }),
 
   "pulls/list-reviews": onPull("read", (call) =>
