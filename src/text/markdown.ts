@@ -87,8 +87,6 @@ function linkIn({ attributes }: OpeningTag) {
 
 /** Drops what a reader of the rendered page cannot see. Code survives byte for byte. */
 export function visibleText(markdown: string): string {
-  // Most titles and guidance have nothing that could hide, and the parser is slow to warm up.
-  if (!/[<[]|```|~~~/.test(markdown) && withoutInvisibleCharacters(markdown) === markdown) return markdown;
   const nodes = [...walk(parse(markdown))];
   const used = new Set(
     nodes.flatMap((node) =>
