@@ -1,4 +1,5 @@
 import { stripVTControlCharacters } from "node:util";
+import { isWrappersLine } from "../toolchains/commands/tools.ts";
 
 const MOST_CHARACTERS = 2_000_000;
 
@@ -63,8 +64,5 @@ export function newErrors(output: string, onBase: string): string[] {
   });
 }
 
-/** What a package manager prints around a script: `> eslint .`, `$ tsc`, `npm error code 1`. */
-const MANAGERS_LINE = /^\s*(?:[>$] |npm (?:error|ERR!|warn)|ELIFECYCLE|error Command failed|make.*\*\*\*)/;
-
 /** Two runs that fail without a word may fail for different reasons. */
-export const namesErrors = (output: string) => linesOf(output).some((line) => !MANAGERS_LINE.test(line));
+export const namesErrors = (output: string) => linesOf(output).some((line) => !isWrappersLine(line));

@@ -97,3 +97,9 @@ export const onlyChecks = (text: string) => CHECKER.test(text) || CHECKING_JOB.t
 export function withoutMakeSyntax(line: string): string {
   return line.replace(/^[@+-]+/, "").replaceAll("$(MAKE)", "make");
 }
+
+/** `> eslint .`, `$ tsc`, `npm error code 1` or `make: *** [lint] Error 1` */
+const WRAPPERS_LINE = /^\s*(?:[>$] |npm (?:error|ERR!|warn)|ELIFECYCLE|error Command failed|make.*\*\*\*)/;
+
+/** Whether a package manager or Make printed the line around a script, and not the script itself. */
+export const isWrappersLine = (line: string) => WRAPPERS_LINE.test(line);
