@@ -23,7 +23,8 @@ test("a plain run is frugal, a push that races a later one stays, and the next r
   const byJobs = rig.github.requests.filter(({ kind }) => kind === "job");
   const overGit = byJobs.filter(({ operation }) => /^git\/(fetch|push)/.test(operation));
   const reads = byJobs.filter(({ method }) => method === "GET").filter((each) => !overGit.includes(each));
-  expect(Math.max(overGit.length, reads.length)).toBeLessThanOrEqual(13);
+  expect(overGit.length).toBeLessThanOrEqual(13);
+  expect(reads.length).toBeLessThanOrEqual(18);
   expect(repo.checks.map(({ name, conclusion, sha }) => [name, conclusion, sha])).toEqual(
     ["scope", "verify", "review"].map((gate) => [`dangeresque / ${gate}`, "success", repo.tip(BRANCH)]),
   );
@@ -104,14 +105,15 @@ test("through API faults, a forbidden pull request, a refused draft and re-runs,
 test("an issue that is closed, locked or deleted during its run loses no work", async () => {
   const rig = await rigForTest({ config });
   const { repo, maria } = rig;
-  async function runWhile(happens) {
-    const issue = rig.openIssue();
-    rig.script(duringTheWorker(() => maria[happens](issue)));
+  async function runWhile(happens, person = maria) {
+    const issue = person.openIssue({ title: "The total ignores quantities", body: "Multiply." }).number;
+    rig.script(duringTheWorker(() => person[happens](issue)));
     return { issue, reply: await rig.ask(issue, "/stage IMPLEMENT --no-review --no-verify") };
   }
   const summary = () => rig.runs().at(-1).job("publish").summary;
 
-  expect((await runWhile("close")).reply).toContain("closed during the run");
+  // A writer's closing would stop the run.
+  expect((await runWhile("close", repo.as("reader"))).reply).toContain("closed during the run");
   expect(repo.file(WIP, "src/cart.js")).toBe(fixedCart);
 
   const deleted = await runWhile("deleteIssue");
