@@ -46,5 +46,5 @@ export function servicesWarning({ containers }: ProjectSettings): string | undef
 
 export function lostTestsWarning({ hasLostTests }: ProjectSettings): string | undefined {
   if (!hasLostTests) return undefined;
-  return "Some of CI's test commands cannot run here as they are. `dangeresque init` lists them, with the reasons.";
+  return "A part of CI cannot be read or run here, so the tests may differ from CI's. `dangeresque init` says which part, and why.";
 }

@@ -28,7 +28,7 @@ export interface ProjectSettings extends Commands {
   containers: Container[];
   /** The hosts that it installs from. */
   registries: string[];
-  /** CI runs tests that could not be carried over, so the manifests stand in for them. */
+  /** CI has tests that could not be carried over, or a workflow that could not be read may have. */
   hasLostTests: boolean;
   origins: Origin[];
   omissions: Omission[];
@@ -61,6 +61,9 @@ export async function discoverSettings(files: ProjectFiles, listing?: Listing): 
   const usualHosts = [...manifests.registries, ...registriesOf(list.ecosystems())];
   const moreHosts = (await hostsOf(list, folders, tree)).filter(({ value }) => !usualHosts.includes(value));
 
+  const losesTests = plans.some(({ lostTests }) => lostTests.length > 0);
+  const mayHideTests = chosen.length === 0 && jobs.omissions.length > 0;
+
   const from = first?.place ?? "";
   const origins: Origin[] = [
     ...[...toolchains].map(([name, { version, from }]) => origin("toolchain", `${name} ${version}`, from)),
@@ -79,7 +82,7 @@ export async function discoverSettings(files: ProjectFiles, listing?: Listing): 
     env,
     containers: containers.map(({ container }) => container),
     registries: [...new Set([...usualHosts, ...moreHosts.map(({ value }) => value)])],
-    hasLostTests: choice.lost.length > 0 || choice.testing.some(({ plan }) => plan.lostTests.length > 0),
+    hasLostTests: losesTests || mayHideTests,
     origins,
     omissions: withoutRepeats([...list.omissions, ...choice.omissions, ...jobs.omissions]),
   };

@@ -178,7 +178,8 @@ test.each([
   ["with an alias and no anchor", "on: push\njobs: *gone\n", /cannot be read: .*gone/],
   ["that calls itself", workflow({ all: { uses: `./${CI}` } }), /ci\.yml/],
 ])("a workflow %s is named, and the manifests decide", async (_, text, reason) => {
-  const { commands, left } = await chosenFor({ ...nodeProject, [CI]: text });
+  const { commands, left, hasLostTests } = await chosenFor({ ...nodeProject, [CI]: text });
+  expect(hasLostTests).toBe(true);
   expect(commands).toEqual(["npm ci", "npm run build", "(npm run lint)", "npm test"]);
   expect(left).toEqual([expect.stringMatching(reason)]);
 });
