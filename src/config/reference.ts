@@ -8,7 +8,10 @@ export function configJsonSchema(): JsonSchema {
   const schema = z.toJSONSchema(configSchema, {
     io: "input",
     target: "draft-7",
-    override({ jsonSchema }) {
+    override({ zodSchema, jsonSchema }) {
+      // Zod drops the examples of a key whose value it transforms. Ours are inputs, so they hold.
+      const examples = z.globalRegistry.get(zodSchema)?.examples;
+      if (Array.isArray(examples)) jsonSchema.examples = examples;
       if (jsonSchema.maximum === Number.MAX_SAFE_INTEGER) delete jsonSchema.maximum;
       if (!jsonSchema.properties) return;
       jsonSchema.patternProperties = { "^([_$#]|//)": {} };

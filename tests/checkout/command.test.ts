@@ -20,7 +20,8 @@ const run = (commands, { signal = new AbortController().signal } = {}) =>
     signal,
     parts: {},
     checkout: {
-      worktree: { path: cwd },
+      project: { repository: { git: { objects: { read: async () => undefined } } }, redact: redactor(env) },
+      worktree: { path: cwd, filesMatching: async () => [] },
       undoRewrites: async () => [],
       shell: (command) => runCommand(command, { cwd, env, signal, redact: redactor(env) }),
     },
