@@ -1,4 +1,4 @@
-import { basename } from "node:path";
+import { basename, posix } from "node:path";
 import type { Project } from "../project/open.ts";
 import type { CommandResult } from "../records/gate-results.ts";
 import { listed } from "../text/fence.ts";
@@ -17,10 +17,9 @@ export async function hintsOnFailure(project: Project, failure: CommandResult): 
 
   const isLikely = (name: string) =>
     LOCAL_SETTINGS.test(name) || (name.includes(".") && output.includes(name));
+  const isCopied = (path: string) => copyFiles.some((name) => `${path}/`.startsWith(posix.join(name, "/")));
   const ignored = (await project.ignoredFiles?.()) ?? [];
-  const missed = ignored
-    .filter((path) => !copyFiles.includes(path) && isLikely(basename(path)))
-    .slice(0, MOST_NAMED);
+  const missed = ignored.filter((path) => !isCopied(path) && isLikely(basename(path))).slice(0, MOST_NAMED);
   if (missed.length > 0) {
     hints.push(
       `Your working copy has ${listed(missed)}, which git ignores, so the commands ran without. If they need that, add \`"copyFiles": ${JSON.stringify([...copyFiles, ...missed])}\` to the config.`,
@@ -29,6 +28,12 @@ export async function hintsOnFailure(project: Project, failure: CommandResult): 
   if (NOBODY_LISTENS.test(output) && services.length + containers.length === 0) {
     hints.push(
       "A command could not connect to a server. One that a setup command starts ends with that command: list it under `services`, and it stays.",
+    );
+  }
+  // Only a work job has the containers.
+  if (NOBODY_LISTENS.test(output) && containers.length > 0 && !project.repository.isCache) {
+    hints.push(
+      `A command could not connect to a server. The CLI does not start the containers ${listed(containers.map(({ name }) => name))}: start them yourself, or list such a server under \`services\`.`,
     );
   }
   return hints;

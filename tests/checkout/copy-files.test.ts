@@ -31,6 +31,19 @@ test.each([
   expect(stdout).toContain(words);
 });
 
+test("a failure names a container that the CLI does not start, and no file that was copied", async () => {
+  const project = await withLocalSettings({
+    copyFiles: ["./.env"],
+    containers: [{ name: "redis", image: "redis:7" }],
+    verify: { commands: [{ name: "test", cmd: "cat .env && echo Connection refused && false" }] },
+  });
+  writeFileSync(join(project.root, "src/cart.js"), fixedCart);
+  const { stdout } = await project.cli("check");
+
+  expect(stdout).toContain("The CLI does not start the containers `redis`");
+  expect(stdout).not.toContain("copyFiles");
+});
+
 test.each([".env", "other"])(
   "`copyFiles` brings it, and it is neither committed nor shown (ignored: %s)",
   async (ignores) => {
