@@ -30,7 +30,7 @@ import { isKnown, SECRET, UNKNOWN, WORKSPACE } from "./expressions.ts";
 import { obstacleTo } from "./obstacles.ts";
 import type { Plan, Variables } from "./plan.ts";
 import { statementsOf } from "./statements.ts";
-import { assignmentsOf, exportsOf, isCarried, namesAssignedIn } from "./variables.ts";
+import { assignmentsOf, exportsOf, isCarried, namesAssignedIn, namesReadIn } from "./variables.ts";
 
 /** The script of one step, with its expressions replaced. */
 export interface Script {
@@ -43,6 +43,8 @@ export interface Script {
   failsInPipes?: boolean;
   /** Why none of it can be carried over. */
   obstacle?: string;
+  /** Statements such as `PKGS=$(go list ./...)`, by name. Each is repeated before a command that reads it. */
+  computed?: Record<string, string>;
 }
 
 /** `>> "$GITHUB_OUTPUT"` */
@@ -115,10 +117,14 @@ export class ScriptReader {
     }
     const assigned = secretIn(statement) ? undefined : assignmentsOf(statement, shell.env);
     if (assigned) Object.assign(shell.env, assigned);
+    for (const [name, value] of Object.entries(assigned ?? {})) {
+      const isComputed = value === UNKNOWN && statement.includes("$(");
+      shell.computed = { ...shell.computed, [name]: isComputed ? statement : "" };
+    }
     const [program, target] = wordsOf(statement).map(({ value }) => value);
     const moves =
       (program === "cd" || program === "pushd" || program === "popd") && stepsOf(statement).length === 1;
-    if (moves) shell.folder = folderAfter(shell.folder, target);
+    if (moves) Object.assign(shell, { folder: folderAfter(shell.folder, target), computed: {} });
     return assigned !== undefined || moves;
   }
 
@@ -127,11 +133,14 @@ export class ScriptReader {
     const toRoot = posix.relative(folder, ".");
     const located = statement.replace(ANY_WORKSPACE, () => (toRoot ? `$PWD/${toRoot}` : "$PWD"));
     const isTolerated = IGNORES_FAILURE.test(located) && !located.includes("&&");
-    const text = adapted(isTolerated ? located.replace(IGNORES_FAILURE, "") : located, folder, this.tree);
+    const own = adapted(isTolerated ? located.replace(IGNORES_FAILURE, "") : located, folder, this.tree);
+    const writesFile = /(?<![\d&])>(?!&| *\/dev\/)/.test(own) && !TALKS_TO_RUNNER.test(own);
+    const isIdle = commandsOf(own).every(isNoise) && !writesFile;
+    if (isIdle || TALKS_TO_RUNNER.test(own)) return this.forgetAssigned(own, shell);
+
+    const assignments = new Set(namesReadIn(own).flatMap((name) => shell.computed?.[name] || []));
+    const text = [...assignments, own].join(" && ");
     const commands = commandsOf(text);
-    const writesFile = /(?<![\d&])>(?!&| *\/dev\/)/.test(text) && !TALKS_TO_RUNNER.test(text);
-    const isIdle = commands.every(isNoise) && !writesFile;
-    if (isIdle || TALKS_TO_RUNNER.test(text)) return this.forgetAssigned(text, shell);
     if (!shell.obstacle && commands.length === 1 && (await this.isPreparation(text, shell))) return;
 
     const aside = asideOf(commands);

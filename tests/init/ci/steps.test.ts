@@ -342,3 +342,20 @@ test.each([
   const project = { "CMakeLists.txt": "enable_testing()", Makefile: "test:\n\t./sample\n" };
   expect((await chosenForJob(project, [script])).commands).toEqual(commands);
 });
+
+test.each([["go test $PKGS"], ['if [[ -n "$PKGS" ]]; then\n  go test $PKGS\nfi']])(
+  "a variable that a step computes goes with the command that reads it: %s",
+  async (command) => {
+    const project = { "go.mod": "module shop\n", "shop_test.go": "" };
+    const found = await chosenForJob(project, [
+      `PKGS=$(go list ./... | grep -v /vendor/)\necho $PKGS\n${command}`,
+    ]);
+    expect(found.left).toEqual([]);
+    expect(found.commands.at(-1)).toMatch(/PKGS=\$\(go list .*\) && .*go test .*\$PKGS/s);
+  },
+);
+
+test("a computed variable does not smuggle in a step that publishes", async () => {
+  const found = await chosenForJob(nodeProject, ["npm ci", "OUT=$(npm publish)\nnpm test -- $OUT"]);
+  expect(found.commands.join()).not.toContain("publish");
+});
