@@ -41,8 +41,15 @@ export async function withRetries(first: SuiteRun, { again, isKnown }: Retrying)
   return { ...run, result: { ...run.result, cmd: first.result.cmd } };
 }
 
-/** A framework that stops early may list the tests that it never reached as passed, as Vitest does. */
-const passedIn = ({ tests, fuller }: SuiteRun, name: string) => !fuller && passes(tests?.get(name));
+/** The ` > (a=3)` of `test_sum.Sum.test_adds > (a=3)` */
+const SUBTEST = / > [([].*$/;
+
+function passedIn({ tests, fuller }: SuiteRun, name: string): boolean {
+  // A framework that stops early may list the tests that it never reached as passed, as Vitest does.
+  if (fuller || !tests) return false;
+  // Some frameworks name a subtest only when it fails.
+  return passes(tests.get(name) ?? tests.get(name.replace(SUBTEST, "")));
+}
 
 /** Two runs of the same code as one. A test that failed in only one of them is flaky, and counts as passed. */
 export function mergeRetry(first: SuiteRun, second: SuiteRun): Retried {

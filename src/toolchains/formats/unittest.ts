@@ -4,6 +4,8 @@ import type { Status } from "./tests.ts";
 
 /** `test_adds (test_sum.Sum) ... ok` as it runs, and `FAIL: test_adds (test_sum.Sum)` in the list at the end. */
 const NAMES_TEST = /^(?:(FAIL|ERROR|UNEXPECTED SUCCESS): )?([\w.]+) \(([\w.]+)\)(?: |$)/;
+/** `FAIL: test_adds (test_sum.Sum) (a=3)`. The group holds what tells the subtest from the others. */
+const FAILED_SUBTEST = /^(?:FAIL|ERROR): [\w.]+ \([\w.]+\) ([([].*)/;
 const SKIPPED = /\.\.\. (?:skipped\b|expected failure)/;
 const IMPORT_ERROR = /^(?:ModuleNotFound|Import)Error/;
 /** `Ran 3 tests in 0.001s` */
@@ -29,6 +31,8 @@ class UnittestReader implements Reader {
   private readonly tally: Tally;
   /** Tests wait here until the total tells that it was unittest. */
   private readonly waiting = new Map<string, Status>();
+  /** Only those that fail are ever named. Without them, one old failure in a test would excuse any new one. */
+  private readonly failedSubtests = new Set<string>();
   /** The test that was named last. */
   private current = "";
   private isWhole = false;
@@ -45,6 +49,9 @@ class UnittestReader implements Reader {
       const name = owner.endsWith(`.${method}`) ? owner : `${owner}.${method}`;
       this.current = this.tally.nameToKeep([name]);
       this.waiting.set(this.current, verdict ? failureOf(owner) : "passed");
+      const subtest = FAILED_SUBTEST.exec(text)?.[1];
+      if (subtest && this.failedSubtests.size <= MOST_TESTS)
+        this.failedSubtests.add(this.tally.nameToKeep([name, subtest]));
     }
     if (this.current) this.correctStatus(text);
     const total = TOTAL.exec(text)?.[1];
@@ -66,10 +73,12 @@ class UnittestReader implements Reader {
     // Without -v only the failures are named.
     const namesMostTests = this.waiting.size > 0 && this.waiting.size >= total / 2;
     if (namesMostTests) {
+      for (const name of this.failedSubtests) this.tally.add([name], "failed");
       for (const [name, status] of this.waiting) this.tally.add([name], status);
       this.isWhole = true;
     }
     this.waiting.clear();
+    this.failedSubtests.clear();
   }
 }
 
