@@ -7,7 +7,7 @@ import type { Config } from "../config/schema.ts";
 import type { Project } from "../project/open.ts";
 import { commandResult, hasFailed } from "../records/gate-results.ts";
 import { messageOf } from "../text/problem.ts";
-import { fails } from "../toolchains/formats/tests.ts";
+import { failedIn } from "../toolchains/formats/tests.ts";
 import { readState, writeState } from "../workspace/state-files.ts";
 import { mayHaveFailedTests, withRetries } from "./retries.ts";
 import { type CommandRun, runSuite, type SuiteRun, startAfresh } from "./suite-run.ts";
@@ -33,8 +33,11 @@ const stored = z.object({
   ),
 });
 
-/** A failure may be the machine's, such as a database that was down, and must not excuse anything for long. */
+/** For this long, a worker is told which tests failed on the base. */
 const FAILURE_LASTS_MS = 3_600_000;
+
+const isRed = (runs: SuiteRun[]) =>
+  runs.some(({ result, tests }) => hasFailed(result) || failedIn(tests).length > 0);
 
 /** Runs the verify commands on base commits, each once, in a checkout that no worker has touched. */
 export class BaseResults {
@@ -54,7 +57,7 @@ export class BaseResults {
     const found =
       this.known.get(path) ??
       this.idle()
-        .then(() => this.cached(commit, verify) ?? this.measure(commit, verify))
+        .then(() => this.cachedIfGreen(commit, verify) ?? this.measure(commit, verify))
         .catch((error) => {
           this.watcher.warn(`The verify commands could not be run on the base. ${messageOf(error)}`);
           return undefined;
@@ -66,18 +69,20 @@ export class BaseResults {
   cached(commit: string, verify: Config["verify"]): OnBase | undefined {
     const entry = readState(this.pathFor(commit, verify), stored);
     if (!entry) return undefined;
-    const isRed = entry.runs.some(
-      ({ result, tests = [] }) => hasFailed(result) || tests.some(([, status]) => fails(status)),
-    );
-    if (isRed && Date.now() - entry.at > FAILURE_LASTS_MS) return undefined;
-    return {
-      ...entry,
-      runs: entry.runs.map(({ tests, ...run }, index) => ({
-        ...run,
-        tests: tests && new Map(tests),
-        flaky: entry.flaky[index],
-      })),
-    };
+    const runs = entry.runs.map(({ tests, ...run }, index) => ({
+      ...run,
+      tests: tests && new Map(tests),
+      flaky: entry.flaky[index],
+    }));
+    if (isRed(runs) && Date.now() - entry.at > FAILURE_LASTS_MS) return undefined;
+    return { ...entry, runs };
+  }
+
+  /** An earlier failure may have been the machine's, such as a database that was down, so it excuses nothing now. */
+  private cachedIfGreen(commit: string, verify: Config["verify"]): OnBase | undefined {
+    const found = this.cached(commit, verify);
+    const blocking = found?.runs.filter(({ result, tests }) => tests || result.on_failure === "block");
+    return blocking && !isRed(blocking) ? found : undefined;
   }
 
   /** Two suites at once would compete for ports, databases and cores. */

@@ -1,6 +1,6 @@
 import type { CommandResult, Proof } from "../records/gate-results.ts";
 import { blockingFailure, hasFailed } from "../records/gate-results.ts";
-import { codeSpan } from "../text/fence.ts";
+import { codeSpan, listed } from "../text/fence.ts";
 import type { OnBase } from "./base-results.ts";
 import { type Parts, partsOf } from "./change-parts.ts";
 import { CommandTrials } from "./command-trials.ts";
@@ -12,6 +12,7 @@ import { takenApart } from "./red-steps.ts";
 import { startAfresh } from "./suite-run.ts";
 import { type Totals, totalsOf } from "./totals.ts";
 import { whatIsUnknown, whyUnearned } from "./unknowns.ts";
+import { unrunTestFiles } from "./unrun-tests.ts";
 import { type Verification, wantsEvidence } from "./verification.ts";
 
 /** What the verify commands show about a change. */
@@ -55,17 +56,27 @@ export async function gatherEvidence(given: Verification, wanted: Wanted): Promi
       loadedElsewhere: elsewhere,
     };
   }
+  const unrun = failureIn(runs) ? [] : await unrunTestFiles(verification, runs);
+  if (unrun.length > 0)
+    given.warn(`No verify command is seen to run these new test files: ${listed(unrun)}.`);
   const comparisons = await compareAll(verification, runs, wanted);
   const planted = await plantIfWanted(verification, comparisons);
   return {
     ...totalsOf(comparisons, verification.project.redact),
     parts: verification.parts,
     commands: runs.map(({ result }) => result),
-    proofs: comparisons.flatMap(({ proof }) => proof ?? []),
+    proofs: comparisons.flatMap(({ proof }) => (proof ? unlessUnrun(proof, unrun) : [])),
     failsOnBase: failuresOnBase(comparisons),
     planted,
     unearned: comparisons.flatMap((comparison) => whyUnearned(comparison) ?? []),
   };
+}
+
+/** Tests that never ran have not passed on the base. */
+function unlessUnrun(proof: Proof, unrun: string[]): Proof {
+  return unrun.length > 0 && proof.outcome === "passes_on_base"
+    ? { ...proof, outcome: "inconclusive" }
+    : proof;
 }
 
 /** A command that is red on the base is run again step by step, and all later trees get those steps too. */
