@@ -8,6 +8,7 @@ import { messageOf, Problem } from "../text/problem.ts";
 import { recall } from "./claim.ts";
 import { mayHoldCommand } from "./command.ts";
 import { dispatch, dispatchUnlessDone, type Routing } from "./dispatch.ts";
+import { issueOfCommandOn } from "./identify.ts";
 import { shortlyBefore } from "./order.ts";
 import { pinning } from "./pinned-head.ts";
 import { failed, queued, subjectOf } from "./replies.ts";
@@ -70,7 +71,14 @@ async function acknowledge({ github, warn }: Routing, request: Request, known: L
  */
 export async function acceptEarlier(
   routing: Routing,
-  now: { issue: number; comment: number; at: string; recent: IssueComment[]; config: Config },
+  now: {
+    issue: number;
+    comment: number;
+    at: string;
+    recent: IssueComment[];
+    config: Config;
+    isPull: boolean;
+  },
 ): Promise<void> {
   const { issue, recent, config } = now;
   const known = liveCommentsIn(recent);
@@ -78,7 +86,10 @@ export async function acceptEarlier(
   const earlier = recent
     .filter(({ id, created_at }) => id < now.comment && Date.parse(created_at) >= since)
     .filter((comment) => !known.some(({ id }) => id === comment.id) && mayHoldCommand(comment.body ?? ""));
-  for (const { id } of earlier.slice(-MOST_OVERTAKEN)) {
+  const pull = now.isPull && earlier.length > 0 ? await getPull(routing.github, issue) : undefined;
+  for (const { id, body } of earlier.slice(-MOST_OVERTAKEN)) {
+    // A `fix` on the bot's pull request is in the issue's queue, and was answered there.
+    if (pull && issueOfCommandOn(pull, body ?? "") !== issue) continue;
     const ticket = { issue, source: "comment", comment: id } as const;
     const live = known.find(({ requestId }) => requestId === formatTicket(ticket));
     if (live && live.state !== "queued") continue;

@@ -8,6 +8,7 @@ import { ticketInReview } from "./in-review.ts";
 import type { Ticket } from "./ticket.ts";
 
 export type Asking = Exclude<Trigger, { kind: "ended" | "closed" | "branch" | "pushed" }>;
+type Pull = NonNullable<Awaited<ReturnType<typeof getPull>>>;
 type Labelling = Extract<Trigger, { kind: "label" }>;
 
 const ON_ANY_PULL = ["fix", "update", "retry", "discard", "stop", "status", "help", "mistake"];
@@ -40,17 +41,21 @@ async function ticketOfCommand(github: GitHub, trigger: Written): Promise<Ticket
   if (!trigger.onPull) return { issue: number, source: "comment", comment };
   const pull = await getPull(github, number);
   if (!pull) return undefined;
-  const name = commandName(trigger.body) ?? "";
-  const behind = issueOfPull(pull);
-  // Such a request belongs to the pull request itself, whose number then stands for the issue's.
-  const isThePulls = ABOUT_THE_PULL.includes(name) || (!behind && ON_ANY_PULL.includes(name));
-  const issue = isThePulls ? number : behind;
+  const issue = issueOfCommandOn(pull, trigger.body);
   if (!issue) return undefined;
   if (!trigger.inReview) return { issue, source: "comment", comment };
   return ticketInReview(github, trigger, {
     issue,
-    mayImplyFix: behind !== undefined && pull.state === "open",
+    mayImplyFix: issueOfPull(pull) !== undefined && pull.state === "open",
   });
+}
+
+/** The issue that a command on a pull request belongs to. For some, the pull request's own number stands for one. */
+export function issueOfCommandOn(pull: Pull, body: string): number | undefined {
+  const name = commandName(body) ?? "";
+  const behind = issueOfPull(pull);
+  const isThePulls = ABOUT_THE_PULL.includes(name) || (!behind && ON_ANY_PULL.includes(name));
+  return isThePulls ? pull.number : behind;
 }
 
 const distance = (event: IssueEvent, at: string) => Math.abs(Date.parse(event.created_at) - Date.parse(at));

@@ -132,7 +132,8 @@ async function obey(routing: Routing, trigger: Asking, ticket: Ticket): Promise<
   } else if (trigger.kind === "comment") {
     command = parseCommand(trigger.body, modes);
     if (!command) return "no command";
-    const now = { issue: ticket.issue, comment: trigger.comment, at: trigger.at, recent, config };
+    const isPull = trigger.onPull && trigger.number === ticket.issue;
+    const now = { issue: ticket.issue, comment: trigger.comment, at: trigger.at, recent, config, isPull };
     if (!broken && !trigger.inReview) await acceptEarlier(routing, now);
     const own = command.kind === "control" ? answers[command.control.name] : undefined;
     if (own) return say(() => own({ ...routing, issue: ticket.issue, trigger, modes }));

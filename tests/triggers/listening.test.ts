@@ -123,3 +123,13 @@ test("closing stops nothing if the author has no write access, or the issue is o
   await route();
   expect(dispatched().map((run) => run.conclusion)).toEqual([null]);
 });
+
+test("a question on the bot's pull request does not start an earlier command there again", async () => {
+  const { maria, issue, route, tickets, openBotPull } = await routedRepository();
+  const pull = openBotPull();
+  const fix = maria.comment(pull, "/dangeresque fix swap the factors");
+  await route();
+  const question = maria.comment(pull, "@dangeresque why did you keep reduce?");
+  await route();
+  expect(tickets()).toEqual([`${issue}-comment-${fix.id}`, `${pull}-comment-${question.id}`]);
+});
