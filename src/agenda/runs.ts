@@ -101,7 +101,7 @@ async function retried(project: Project, asked: Request, history: StoredRun[]): 
   if (!last || !record) {
     throw wrongCall(
       "No earlier run of this issue is on record here, so there is nothing to retry.",
-      "Start the mode that you want. It goes on from any unfinished work on the wip branch.",
+      "Start the mode that you want. It goes on from any unfinished work on the wip branch. A question is never retried: ask it again.",
     );
   }
   if (record.bot.trigger.action === "learn")

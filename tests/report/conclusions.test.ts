@@ -1,4 +1,5 @@
 import { expect, test } from "vitest";
+import { readAnswers } from "../../src/report/answers.ts";
 import { readAdvice, readNoChange } from "../../src/report/conclusions.ts";
 
 test.each([
@@ -16,4 +17,11 @@ test("a recommendation that stands among the options is shown once", () => {
   expect(readAdvice("## Options\n- a\n- b\n### Recommendation\nTake b.")).toEqual({
     options: "- a\n- b\n### Recommendation\nTake b.",
   });
+});
+
+test("a thread that the worker left unanswered gets its reason for changing nothing", () => {
+  const report = "## No change needed\n\nIt is rounded at the till.\n";
+  const replyIf = (changed) => readAnswers({ report, changed }, [{ id: "T1", kind: "thread" }])[0].reply;
+  expect(replyIf(false)).toContain("It is rounded at the till.");
+  expect(replyIf(true)).toBe("The worker did not answer this thread.");
 });
