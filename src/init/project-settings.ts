@@ -116,7 +116,7 @@ async function toolchainsOf(plans: Plan[], folders: string[], tree: SourceTree) 
     }
   }
   for (const [name, found] of await versionsInFiles(folders, tree)) {
-    if (!toolchains.has(name)) toolchains.set(name, found);
+    if (!toolchains.has(name) || toolchains.get(name)?.version === "latest") toolchains.set(name, found);
   }
   return toolchains;
 }

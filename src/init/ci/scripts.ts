@@ -2,7 +2,7 @@ import { posix } from "node:path";
 import { secretIn } from "../../text/secrets.ts";
 import { stepsOf, wordsOf } from "../../text/shell.ts";
 import { shellWord } from "../../text/shell-word.ts";
-import { toolchainInstalledBy } from "../../toolchains/discovery/actions.ts";
+import { onlyAddsToolchain, toolchainInstalledBy } from "../../toolchains/discovery/actions.ts";
 import { adapted } from "../../toolchains/discovery/adapt.ts";
 import { hazardIn, programsInstalledBy } from "../../toolchains/discovery/hazards.ts";
 import { recipesOf } from "../../toolchains/discovery/makefile.ts";
@@ -133,7 +133,11 @@ export class ScriptReader {
     const toRoot = posix.relative(folder, ".");
     const located = statement.replace(ANY_WORKSPACE, () => (toRoot ? `$PWD/${toRoot}` : "$PWD"));
     const isTolerated = IGNORES_FAILURE.test(located) && !located.includes("&&");
-    const own = adapted(isTolerated ? located.replace(IGNORES_FAILURE, "") : located, folder, this.tree);
+    const own = await adapted(
+      isTolerated ? located.replace(IGNORES_FAILURE, "") : located,
+      folder,
+      this.tree,
+    );
     const writesFile = /(?<![\d&])>(?!&| *\/dev\/)/.test(own) && !TALKS_TO_RUNNER.test(own);
     const isIdle = commandsOf(own).every(isNoise) && !writesFile;
     if (isIdle || TALKS_TO_RUNNER.test(own)) return this.forgetAssigned(own, shell);
@@ -170,7 +174,8 @@ export class ScriptReader {
     const [words = []] = commandsOf(text);
     const toolchain = toolchainInstalledBy(words);
     if (toolchain) {
-      this.setVersions({ [toolchain.name]: toolchain.version });
+      const isChosen = onlyAddsToolchain(words) && this.plan.toolchains[toolchain.name] !== undefined;
+      if (!isChosen) this.setVersions({ [toolchain.name]: toolchain.version });
       return true;
     }
     const environment = environmentNamedBy(words);

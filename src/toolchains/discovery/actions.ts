@@ -24,6 +24,10 @@ function sets(name: string, input = `${name}-version`) {
 }
 
 const rust = (inputs: Inputs): Effect => ({ versions: { rust: inputs.toolchain } });
+/** A runner's image has no Poetry, so it is wanted even where no version is named. */
+const poetry = (inputs: Inputs): Effect => ({
+  versions: { poetry: inputs.version ?? inputs["poetry-version"] ?? "latest" },
+});
 const runsInput = (name: string) => (inputs: Inputs) => ({ run: inputs[name] });
 /** Where no command is named, the install is the one that the manifest suggests. */
 const installsNode = (inputs: Inputs): Effect => ({
@@ -63,12 +67,12 @@ const ACTIONS: Record<string, (inputs: Inputs, ref: string) => Effect> = {
     versions: { pnpm: version, node: /^node@(.+)/.exec(runtime)?.[1] },
   }),
   "astral-sh/setup-uv": (inputs) => ({
-    versions: { uv: inputs.version, python: inputs["python-version"] },
+    versions: { uv: inputs.version ?? "latest", python: inputs["python-version"] },
     run: inputs["activate-environment"] === "true" ? "source .venv/bin/activate" : undefined,
   }),
-  "snok/install-poetry": sets("poetry", "version"),
-  "abatilo/actions-poetry": sets("poetry"),
-  "gr1n/setup-poetry": sets("poetry"),
+  "snok/install-poetry": poetry,
+  "abatilo/actions-poetry": poetry,
+  "gr1n/setup-poetry": poetry,
   "pdm-project/setup-pdm": (inputs) => ({ ...sets("python")(inputs), run: "pip install pdm" }),
   "pypa/hatch": () => ({ run: "pip install hatch" }),
   "wntrblm/nox": () => ({ run: "pip install nox" }),
@@ -137,6 +141,10 @@ const TOOLCHAIN_INSTALLS = [
   /^(?<name>rustup) component add (?:clippy|rustfmt| )+$/,
 ];
 const TOOLCHAIN_OF: Record<string, string> = { nvm: "node", rustup: "rust" };
+
+/** `rustup toolchain install nightly` leaves a toolchain that was chosen before in use. */
+export const onlyAddsToolchain = (words: string[]) =>
+  /^rustup (?:toolchain )?install\b/.test(words.join(" "));
 
 export function toolchainInstalledBy(words: string[]): { name: string; version?: string } | undefined {
   const groups = TOOLCHAIN_INSTALLS.map((pattern) => pattern.exec(words.join(" "))?.groups).find(Boolean);

@@ -20,6 +20,8 @@ const REWRITES: [RegExp, string][] = [
   [/^pipx install /, "pip install "],
   // Tests have to load the checkout's code, and not a copy that was made at set-up.
   [/(?<=pip[\d.]* install.*)(?<! -e| --editable) (?=["']?\.(?:\[[^\]]*\])?["']?(?: |$))/, " -e "],
+  // `-D a=b` is `-Da=b`, whose value is not taken for a goal.
+  [/(?<=\bmvnw? (?:.* )?)-D +/g, "-D"],
   // `install` would put the change's jars into the person's own repository.
   [/(?<=\bmvnw? (?:.* )?)install(?= |$)/, "verify"],
   // So a module's siblings are not there either, and have to be built with it.
@@ -45,7 +47,7 @@ const REWRITES: [RegExp, string][] = [
 const WRITES_LOCKFILE = /^npm (?:install|i)(?!.*(?:--no-save|package-lock))(?: --?[\w=-]+)*$/;
 
 /** One command of CI, as it runs in a checkout. */
-export function adapted(line: string, folder: string, tree: SourceTree): string {
+export async function adapted(line: string, folder: string, tree: SourceTree): Promise<string> {
   const text = REWRITES.reduce((changed, [pattern, by]) => changed.replace(pattern, by), line).trim();
   if (WRITES_LOCKFILE.test(text)) {
     const isLocked = NODE_LOCKFILES.some(({ name }) => tree.has(posix.join(folder, name)));
@@ -59,8 +61,10 @@ export function adapted(line: string, folder: string, tree: SourceTree): string 
   if (text === "make test" && isGenerated) return "ctest --output-on-failure";
   const [program = ""] = text.split(" ");
   const script = posix.join(folder, program);
-  if (program.includes("/") && tree.has(script) && !tree.mayRun(script)) return `bash ${text}`;
-  return text;
+  if (!program.includes("/") || !tree.has(script)) return text;
+  // A script with no `#!` line runs in the shell that starts it, and CI's is bash.
+  const lacksInterpreter = script.endsWith(".sh") && !(await tree.text(script)).startsWith("#!");
+  return lacksInterpreter || !tree.mayRun(script) ? `bash ${text}` : text;
 }
 
 /** Variables that colour the output, which then cannot be read, or that would take an install out of the checkout. */

@@ -106,6 +106,11 @@ const ASIDES = [
     pattern: /^(?:cargo|make|(?:npm|pnpm|yarn)(?: run)?) (?:build[:-])?docs?\b/,
     why: "only builds the docs",
   },
+  // `mvn site` or `mvn -B surefire-report:report-only`
+  {
+    pattern: /^mvnw?(?: -\S+)* (?:site|surefire-report:report-only|jacoco:report)(?: -\S+)*$/,
+    why: "only writes a report",
+  },
   { pattern: /^(?:npm|pnpm|yarn) audit\b/, why: "depends on the day, and not on the change" },
   { pattern: /^cargo .*--target[ =](?!x86_64-unknown-linux-gnu)/, why: "builds for another platform" },
 ];

@@ -292,7 +292,7 @@ test("Rust: the stable cell is taken, and building the tests is not running them
 });
 
 test.each([
-  ["a script that chooses its pip", { "get.sh": 'PIP=pip\n"$PIP" install -e .' }, "./get.sh"],
+  ["a script that chooses its pip", { "get.sh": '#!/bin/sh\nPIP=pip\n"$PIP" install -e .' }, "./get.sh"],
   ["a package script", withScripts({ tools: "pip install -e ." }), "npm run tools"],
 ])("pip behind %s installs into the checkout", async (_, files, step) => {
   const { commands } = await chosenForJob({ ...pythonProject, ...files }, [step, "pytest"]);
@@ -358,4 +358,41 @@ test.each([["go test $PKGS"], ['if [[ -n "$PKGS" ]]; then\n  go test $PKGS\nfi']
 test("a computed variable does not smuggle in a step that publishes", async () => {
   const found = await chosenForJob(nodeProject, ["npm ci", "OUT=$(npm publish)\nnpm test -- $OUT"]);
   expect(found.commands.join()).not.toContain("publish");
+});
+
+test("a script with no #! line runs under bash, as it does in CI", async () => {
+  const scripts = { "scripts/plain.sh": "cp a{.txt,.bak}\n", "scripts/own.sh": "#!/bin/sh\ncp a b\n" };
+  const found = await chosenForJob({ ...nodeProject, ...scripts }, [
+    "scripts/plain.sh",
+    "scripts/own.sh",
+    "npm test",
+  ]);
+  expect(found.commands).toEqual(expect.arrayContaining(["bash scripts/plain.sh", "scripts/own.sh"]));
+});
+
+test.each([
+  ["astral-sh/setup-uv@v7", "uv"],
+  ["snok/install-poetry@v1", "poetry"],
+])("%s with no version wants the latest", async (uses, name) => {
+  const found = await chosenForJob(pythonProject, [{ uses }, "pip install pytest", "pytest"]);
+  expect(found.config.toolchains[name]).toBe("latest");
+});
+
+test("a second Rust that is only installed does not replace the job's own", async () => {
+  const steps = [{ uses: "dtolnay/rust-toolchain@stable" }, "rustup toolchain install nightly", "cargo test"];
+  const found = await chosenForJob({ "Cargo.toml": "[package]\nname = 'shop'\n" }, steps);
+  expect(found.config.toolchains.rust).toBe("stable");
+});
+
+test("a Maven build that skips its tests proves nothing, and reports are left out", async () => {
+  const found = await chosenForJob({ "pom.xml": "<project/>" }, [
+    "mvn clean compile -D maven.test.skip=true",
+    "mvn test -D maven.compiler.source=17",
+    "mvn surefire-report:report-only -D maven.compiler.source=17",
+    "mvn site -D generateReports=false",
+  ]);
+  expect(found.verify.map(({ name, proves = false }) => [name, proves])).toEqual([
+    ["build", false],
+    ["test", true],
+  ]);
 });
