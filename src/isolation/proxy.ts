@@ -3,7 +3,7 @@ import type { Socket } from "node:net";
 import { createHttpProxyServer } from "@anthropic-ai/sandbox-runtime/dist/sandbox/http-proxy.js";
 import { isValidHost, resolveParentProxy } from "@anthropic-ai/sandbox-runtime/dist/sandbox/parent-proxy.js";
 import { createResolvedAddressGuard } from "@anthropic-ai/sandbox-runtime/dist/sandbox/resolved-address-guard.js";
-import { EnvHttpProxyAgent } from "undici";
+import type { Dispatcher } from "undici";
 import type { Environment } from "../config/environment.ts";
 import { proxiesIn } from "../config/environment.ts";
 import { allowsHost, entryFor } from "../text/hosts.ts";
@@ -31,14 +31,19 @@ export function proxyTo(
   });
 
   const registries = relayedRegistries(hosts);
-  let dispatcher: EnvHttpProxyAgent | undefined;
+  let dispatcher: Promise<Dispatcher> | undefined;
+  async function newDispatcher(): Promise<Dispatcher> {
+    // Importing undici also replaces the dispatcher of Node's own `fetch`, so only a relayed request brings it in.
+    const { EnvHttpProxyAgent } = await import("undici");
+    return new EnvHttpProxyAgent({ ...proxies, connect: { lookup: guard.lookupFor(443) } });
+  }
   const [filterAndForward] = server.listeners("request");
   server.removeAllListeners("request").on("request", (asked: IncomingMessage, response: ServerResponse) => {
     // A program that knows of no proxy names the host only in a header.
     if (asked.url?.startsWith("/")) asked.url = `http://${asked.headers.host}${asked.url}`;
     const registry = registries.find(({ host }) => asked.url?.startsWith(`http://${host}/`));
     if (!registry || asked.method !== "GET") return filterAndForward?.(asked, response);
-    dispatcher ??= new EnvHttpProxyAgent({ ...proxies, connect: { lookup: guard.lookupFor(443) } });
+    dispatcher ??= newDispatcher();
     return relay(registry, { asked, response }, dispatcher);
   });
 
@@ -49,7 +54,7 @@ export function proxyTo(
     close() {
       server.close();
       for (const socket of open) socket.destroy();
-      dispatcher?.destroy().catch(() => undefined);
+      dispatcher?.then((made) => made.destroy()).catch(() => undefined);
     },
   };
 }

@@ -1,6 +1,6 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
 import { pipeline } from "node:stream/promises";
-import { type Dispatcher, request } from "undici";
+import type { Dispatcher } from "undici";
 import type { Environment } from "../config/environment.ts";
 import { allowsHost } from "../text/hosts.ts";
 import { messageOf } from "../text/problem.ts";
@@ -39,9 +39,10 @@ export function relayVariables(hosts: string[], env: Environment, settings: stri
 export async function relay(
   { host, storage }: RedirectingRegistry,
   { asked, response }: { asked: IncomingMessage; response: ServerResponse },
-  dispatcher: Dispatcher,
+  pending: Promise<Dispatcher>,
 ): Promise<void> {
   try {
+    const [{ request }, dispatcher] = await Promise.all([import("undici"), pending]);
     const { pathname, search } = new URL(asked.url ?? "");
     let answer = await request(`https://${host}${pathname}${search}`, { dispatcher });
     const location = String(answer.headers.location);
