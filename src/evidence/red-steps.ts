@@ -1,7 +1,7 @@
 import type { VerifyCommand } from "../config/schema.ts";
 import { blockingFailure, type CommandResult, hasFailed } from "../records/gate-results.ts";
 import { chainOf, separateSteps } from "../toolchains/commands/test-command.ts";
-import { passes } from "../toolchains/formats/tests.ts";
+import { failedIn, fails, passes } from "../toolchains/formats/tests.ts";
 import { filesAt } from "../workspace/commit-files.ts";
 import { namesErrors, newErrors } from "./same-errors.ts";
 import type { CommandRun } from "./suite-run.ts";
@@ -32,7 +32,11 @@ export async function takenApart(
   const onBase = await runsOnBase(verification);
   const failsOnBase = (index: number) => onBase?.[index] !== undefined && hasFailed(onBase[index].result);
   const failedAt = runs.findIndex(({ result }) => result === failure);
-  if (!failsOnBase(failedAt)) return undefined;
+  const breaksTest = failedIn(runs[failedAt]?.tests).some(
+    (name) => !fails(onBase?.[failedAt]?.tests?.get(name)),
+  );
+  const hasTestsOnBase = onBase?.[failedAt]?.tests !== undefined;
+  if (!failsOnBase(failedAt) || (breaksTest && hasTestsOnBase)) return undefined;
 
   const parts = await Promise.all(
     verify.commands.map((command, index) =>

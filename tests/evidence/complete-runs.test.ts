@@ -143,7 +143,10 @@ test("the step behind a framework that had to be ended does not count as passed"
     change: fix,
   });
   expect(result).toBe("failure");
-  expect(verification).toMatchObject([{ exit_code: 1 }]);
+  expect(verification).toMatchObject([
+    { excused: "base_failing" },
+    { cmd: "! grep -q + sum.js", exit_code: 1 },
+  ]);
 });
 
 test("a test that is listed as failed and then as passed, in a run that passes, is flaky", async () => {
