@@ -1,4 +1,5 @@
-import { basename, posix } from "node:path";
+import { basename } from "node:path";
+import { isCopied } from "../project/copied-files.ts";
 import type { Project } from "../project/open.ts";
 import type { CommandResult } from "../records/gate-results.ts";
 import { listed } from "../text/fence.ts";
@@ -17,9 +18,10 @@ export async function hintsOnFailure(project: Project, failure: CommandResult): 
 
   const isLikely = (name: string) =>
     LOCAL_SETTINGS.test(name) || (name.includes(".") && output.includes(name));
-  const isCopied = (path: string) => copyFiles.some((name) => `${path}/`.startsWith(posix.join(name, "/")));
   const ignored = (await project.ignoredFiles?.()) ?? [];
-  const missed = ignored.filter((path) => !isCopied(path) && isLikely(basename(path))).slice(0, MOST_NAMED);
+  const missed = ignored
+    .filter((path) => !isCopied(path, copyFiles) && isLikely(basename(path)))
+    .slice(0, MOST_NAMED);
   if (missed.length > 0) {
     hints.push(
       `Your working copy has ${listed(missed)}, which git ignores, so the commands ran without. If they need that, add \`"copyFiles": ${JSON.stringify([...copyFiles, ...missed])}\` to the config.`,

@@ -1,5 +1,5 @@
 import type { CommandResult, Proof } from "../records/gate-results.ts";
-import { blockingFailure, hasFailed } from "../records/gate-results.ts";
+import { hasFailed } from "../records/gate-results.ts";
 import { codeSpan, listed } from "../text/fence.ts";
 import type { OnBase } from "./base-results.ts";
 import { type Parts, partsOf } from "./change-parts.ts";
@@ -9,7 +9,7 @@ import { type OnChange, runOnChange } from "./on-change.ts";
 import { loadedElsewhere } from "./other-copies.ts";
 import { type Planted, plantFaults } from "./planting.ts";
 import { takenApart } from "./red-steps.ts";
-import { startAfresh } from "./suite-run.ts";
+import { failureIn, startAfresh } from "./suite-run.ts";
 import { type Totals, totalsOf } from "./totals.ts";
 import { whatIsUnknown, whyUnearned } from "./unknowns.ts";
 import { unrunTestFiles } from "./unrun-tests.ts";
@@ -98,8 +98,6 @@ async function partsAsRun({ project, parts }: Verification, runs: OnChange[]): P
   if (ran.length === 0 || parts.source.length === 0) return parts;
   return partsOf(project, project.config.testPaths, parts.base, parts.head, ran);
 }
-
-const failureIn = (runs: OnChange[]) => blockingFailure(runs.map(({ result }) => result));
 
 const canDiffer = ({ parts }: Verification) =>
   parts.tests.all.length + parts.source.length + parts.mixed.length > 0;

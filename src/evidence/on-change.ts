@@ -1,13 +1,13 @@
 import type { VerifyCommand } from "../config/schema.ts";
 import type { CommandResult } from "../records/gate-results.ts";
-import { blockingFailure, hasFailed } from "../records/gate-results.ts";
+import { hasFailed } from "../records/gate-results.ts";
 import { codeSpan, listed } from "../text/fence.ts";
 import { canRunRemainder, chainOf, remainder } from "../toolchains/commands/test-command.ts";
 import { failedIn, fails } from "../toolchains/formats/tests.ts";
 import { filesAt } from "../workspace/commit-files.ts";
 import { unlessTestsNeedThem, weighRedStep } from "./red-steps.ts";
 import { mayHaveFailedTests, type Retried, withRetries } from "./retries.ts";
-import { runSuite, type SuiteRun, startAfresh } from "./suite-run.ts";
+import { failureIn, runSuite, type SuiteRun, startAfresh } from "./suite-run.ts";
 import type { Verification } from "./verification.ts";
 
 /** One verify command's run on the change. */
@@ -20,7 +20,7 @@ export async function runOnChange(verification: Verification): Promise<OnChange[
   const { verify, signal } = verification;
   const done: OnChange[] = [];
   for (const command of verify.commands) {
-    if (signal.aborted || blockingFailure(done.map(({ result }) => result))) break;
+    if (signal.aborted || failureIn(done)) break;
     const first = await runAndUndoRewrites(verification, command);
     const run = { ...first, command, flaky: first.flaky ?? [] };
     if (!verify.baseline || signal.aborted) done.push(run);

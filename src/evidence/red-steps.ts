@@ -1,16 +1,14 @@
 import type { VerifyCommand } from "../config/schema.ts";
-import { blockingFailure, type CommandResult, hasFailed } from "../records/gate-results.ts";
+import { type CommandResult, couldNotStart, hasFailed } from "../records/gate-results.ts";
 import { chainOf, separateSteps } from "../toolchains/commands/test-command.ts";
 import { failedIn, fails, passes } from "../toolchains/formats/tests.ts";
 import { filesAt } from "../workspace/commit-files.ts";
 import { namesErrors, newErrors } from "./same-errors.ts";
-import type { CommandRun } from "./suite-run.ts";
+import { type CommandRun, failureIn } from "./suite-run.ts";
 import type { Verification } from "./verification.ts";
 
 const MOST_NEW_ERRORS = 10;
 const LONGEST_STEP_NAME = 40;
-/** What a shell exits with for a program that is missing, or that it may not start. */
-const CANNOT_START = [126, 127];
 
 const stepsAt = async ({ project }: Verification, commit: string, { cmd }: VerifyCommand) =>
   separateSteps(await chainOf(cmd, filesAt(project.repository.git, commit)));
@@ -27,7 +25,7 @@ export async function takenApart(
   runs: CommandRun[],
 ): Promise<VerifyCommand[] | undefined> {
   const { verify, signal } = verification;
-  const failure = blockingFailure(runs.map(({ result }) => result));
+  const failure = failureIn(runs);
   if (!verify.baseline || !failure || failure.timed_out || signal.aborted) return undefined;
   const onBase = await runsOnBase(verification);
   const failsOnBase = (index: number) => onBase?.[index] !== undefined && hasFailed(onBase[index].result);
@@ -71,8 +69,7 @@ export async function weighRedStep(
 ): Promise<CommandResult> {
   const { project, parts } = verification;
   const { command, result, output } = run;
-  if (output === undefined || command.on_failure !== "block" || CANNOT_START.includes(result.exit_code))
-    return result;
+  if (output === undefined || command.on_failure !== "block" || couldNotStart(result)) return result;
   const steps = await stepsAt(verification, parts.head, command);
   if (command.proves || steps?.length !== 1 || steps[0]?.runsTests) return result;
 
@@ -92,7 +89,7 @@ export async function unlessTestsNeedThem<Run extends CommandRun>(
   runs: Run[],
 ): Promise<Run[]> {
   if (!runs.some(({ result }) => result.same_errors)) return runs;
-  const failure = blockingFailure(runs.map(({ result }) => result));
+  const failure = failureIn(runs);
   const failedAt = runs.findIndex(({ result }) => result === failure);
   const onBase = (await runsOnBase(verification))?.[failedAt];
   const isTheChanges = failure?.new_errors !== undefined || (onBase && !hasFailed(onBase.result));

@@ -6,7 +6,7 @@ import type { Checkout } from "../checkout/index.ts";
 import type { Command, VerifyCommand } from "../config/schema.ts";
 import { resultsSource } from "../config/schema.ts";
 import type { CommandResult } from "../records/gate-results.ts";
-import { hasFailed } from "../records/gate-results.ts";
+import { blockingFailure, hasFailed } from "../records/gate-results.ts";
 import { fullerCommand, whyIncomplete } from "../toolchains/commands/in-full.ts";
 import { type Chain, chainOf, isPlain, speaksOfTests } from "../toolchains/commands/test-command.ts";
 import { onlyChecks } from "../toolchains/commands/tools.ts";
@@ -37,6 +37,8 @@ export interface SuiteRun extends Pick<Results, "tests" | "flaw" | "flaky"> {
 export interface CommandRun extends SuiteRun {
   command: VerifyCommand;
 }
+
+export const failureIn = (runs: SuiteRun[]) => blockingFailure(runs.map(({ result }) => result));
 
 const REPLAYED = "were replayed from a cache";
 const MOST_REPORT_BYTES = 256 * 1024 * 1024;

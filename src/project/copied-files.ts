@@ -12,13 +12,17 @@ const SETTING = /([\w.-]+)["']?\s*[=:]\s*(?:"([^"]*)"|'([^']*)'|([^\s"',]+))/g;
 const OPAQUE_LINE = /^[\w+/.-]{20,}=*$/;
 const SHORTEST = 8;
 
+/** Whether `copyFiles` names the path, or a folder above it. */
+export function isCopied(path: string, copyFiles: string[]): boolean {
+  return copyFiles.some((name) => `${path}/`.startsWith(posix.join(name, "/")));
+}
+
 /** The new files of a change that `copyFiles` names. They are never committed, even where git does not ignore them. */
 export function copiedAmong(files: ChangedFile[], { copyFiles }: Pick<Config, "copyFiles">): string[] {
-  const listed = copyFiles.map((name) => posix.join(name, "/"));
   const added = files
     .filter(({ status }) => status === "added" || status === "renamed")
     .map(({ path }) => path);
-  return added.filter((path) => listed.some((start) => `${path}/`.startsWith(start)));
+  return added.filter((path) => isCopied(path, copyFiles));
 }
 
 /** The values in `copyFiles` that must not be posted or committed. */

@@ -1,4 +1,4 @@
-import { blockingFailure } from "../records/gate-results.ts";
+import { blockingFailure, couldNotStart } from "../records/gate-results.ts";
 import type { RunRecord } from "../records/schema.ts";
 import { codeSpan } from "../text/fence.ts";
 
@@ -8,9 +8,6 @@ const NOT_THE_CHANGE: Record<string, string> = {
   environment: "The gates could not be run on this machine.",
   budget_exceeded: "The run reached its cap before the gates had finished.",
 };
-
-/** What a shell exits with for a program that is missing, or that it may not start. */
-const CANNOT_START = [126, 127];
 
 /** The modes in which a person's change is judged, and no worker was asked to make a failing command pass. */
 const JUDGING_MODES = ["CHECK", "REVIEW"];
@@ -31,8 +28,7 @@ export function whyNoVerdict({
   if (!failure || bot.fails_on_base[failure.name] !== true || bot.suite?.failed) return undefined;
   if (failure.new_errors) return undefined;
   const command = `The verify command ${codeSpan(failure.name)}`;
-  if (CANNOT_START.includes(failure.exit_code))
-    return `${command} needs a program that cannot be started on this machine.`;
+  if (couldNotStart(failure)) return `${command} needs a program that cannot be started on this machine.`;
   if (JUDGING_MODES.includes(mode)) return `${command} fails without the change too, and names no test.`;
   return undefined;
 }

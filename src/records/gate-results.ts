@@ -198,6 +198,9 @@ export type GuardHit = z.output<typeof guardHit>;
 
 export const hasFailed = (result: CommandResult) =>
   result.exit_code !== 0 || result.timed_out || result.tests_failed === true;
+/** What a shell exits with for a program that is missing, or that it may not start. */
+const CANNOT_START = [126, 127];
+export const couldNotStart = (result: CommandResult) => CANNOT_START.includes(result.exit_code);
 export const blockingFailure = (results: CommandResult[]) =>
   results.find((result) => result.on_failure === "block" && hasFailed(result) && !result.excused);
 
