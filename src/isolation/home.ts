@@ -32,24 +32,31 @@ const PROXY_ELEMENT = /<proxy>.*?<\/proxy>/gs;
 /** The name under which we keep our own copy of a path in the home folder. */
 const storedName = (path: string) => path.replaceAll("/", "_");
 
-/** Where each of the build caches lies in a folder of our copies. */
+/** Where each of the build caches can lie in a folder of our copies: inside the cache that holds it, or by itself. */
 export function storedBuildCaches(): string[] {
-  return BUILD_CACHES.flatMap((path) => {
+  const inCaches = BUILD_CACHES.flatMap((path) => {
     const cache = CACHES.find((each) => isInside(path, each));
     return cache ? join(storedName(cache), relative(cache, path)) : [];
   });
+  return [...new Set([...inCaches, ...BUILD_CACHES.map(storedName)])];
 }
 
-/** Shows the caches in `folder` at their usual places, around what is open there already. */
+/**
+ * Shows the caches in `folder` at their usual places, around what is open there already. Where one cannot be shown
+ * whole, the build caches in it are shown singly. Those are stored beside it, since confined code that had it whole may
+ * have left a link in their place.
+ */
 export async function cacheOpenings(home: string, folder: string, others: Opening[]): Promise<Opening[]> {
-  const caches = CACHES.map((name) => ({
+  const isFree = (name: string) => !others.some((other) => clashes(join(home, name), other.path));
+  const whole = CACHES.filter(isFree);
+  const leftOut = BUILD_CACHES.filter((name) => !whole.some((cache) => isInside(name, cache)));
+  const openings = [...whole, ...leftOut.filter(isFree)].map((name) => ({
     path: join(home, name),
     from: join(folder, storedName(name)),
     writable: true,
   }));
-  const free = caches.filter((cache) => !others.some((other) => clashes(cache.path, other.path)));
-  await Promise.all(free.map(({ from }) => mkdir(from, { recursive: true })));
-  return free;
+  await Promise.all(openings.map(({ from }) => mkdir(from, { recursive: true })));
+  return openings;
 }
 
 function clashes(cache: string, opened: string): boolean {
