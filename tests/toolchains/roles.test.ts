@@ -90,6 +90,8 @@ test.each([
   ["help.md", "docs", "cli.py", 'HELP = Path(__file__).with_name("help.md")'],
   ["src/logo.svg", "docs", "src/app.jsx", 'import logo from "./logo.svg?raw";'],
   ["releasenotes/notes/sum.yaml", "docs", "news.py", 'open("releasenotes/notes/sum.yaml")'],
+  ["news/12.txt", "docs", "site.py", 'for path in glob("news/*.txt"):'],
+  ["CREDITS", "docs", "about.py", 'open("CREDITS")'],
   ["usage.md", "docs", "main.go", "//go:embed usage.md"],
   ["mails/welcome.md", "docs", "send.js", 'read(join("mails", name + ".md"))'],
   ["README.md", "docs", "cli.js", 'print(readFileSync("README.md"))'],
@@ -105,6 +107,46 @@ test.each([
   ["docs/wire_spec.md", {}],
 ])("%s stays documentation beside %j", async (path, files) => {
   expect(await roleOf(path, files)).toBe("docs");
+});
+
+test.each([
+  "releasenotes/notes/fix-sum.yaml",
+  ".changeset/brave-cats.md",
+  ".changes/unreleased/Fixed-1.yaml",
+  "changelogs/fragments/sum.yml",
+  "shop/newsfragments/12.feature",
+  "news/12.feature",
+  "news/+sum.bugfix",
+  "changes/ticket40001",
+  "changelog/12.bugfix.rst",
+  "Documentation/RelNotes/2.1.0.txt",
+  "release-notes/VERSION-2.x",
+  "release-notes/VERSION",
+  "CHANGES.rst",
+  "History.txt",
+  "AUTHORS",
+  "THANKS",
+  "shop/CREDITS-2.x",
+])("%s tells of a release, and is documentation", async (path) => {
+  const unrelated = { "app.js": 'globalThis.tabs = ["news", "notes", "changes"];' };
+  expect(await roleOf(path, unrelated)).toBe("docs");
+});
+
+test.each([
+  ["news/views2.py", "source"],
+  ["news/requirements.txt", "source"],
+  ["news/Dockerfile", "source"],
+  ["db/changelog/001.yaml", "source"],
+  ["db/changes/001.sql", "source"],
+  ["shop/templates/news/404.txt", "source"],
+  ["src/release-notes/page.html", "source"],
+  ["newsfragments/check.py", "source"],
+  ["bin/history", "source"],
+  ["mails/thanks.txt", "source"],
+  ["features/news/read.feature", "test"],
+  ["tests/news/12.txt", "test"],
+])("%s only looks like a release note, and is %s", async (path, role) => {
+  expect(await roleOf(path)).toBe(role);
 });
 
 test("a new test in a folder of source does not turn the folder into tests", async () => {

@@ -2,6 +2,7 @@ import { posix } from "node:path";
 import { globMatcher } from "../../text/globs.ts";
 import { languageOf, languages } from "../languages/index.ts";
 import type { TestNames } from "../languages/language.ts";
+import { isReleaseNote } from "../languages/not-run.ts";
 
 /** What a path alone says of a file. docs/evidence.md gives examples of each. */
 export type Guess =
@@ -47,7 +48,9 @@ export function guesser(testPaths: string[] | undefined): (path: string) => Gues
 }
 
 function byConvention(folders: string[], name: string): Guess | undefined {
-  if (folders.some(isTestFolder) || isTestFile(name)) return { is: "test" };
+  if (folders.some(isTestFolder)) return { is: "test" };
+  // `news/12.feature` is named like a test of Cucumber's.
+  if (isTestFile(name) && !isReleaseNote(posix.join(...folders, name))) return { is: "test" };
   if (hasTestInfix(name) && languageOf(name)) return { is: "test" };
   const folder = outermost(folders, mayBeTestFolder);
   if (folder === "test") return { is: "test" };

@@ -16,7 +16,7 @@ const IMPORTS = /\b(?:import|from|require\w*|include\w*)\b|^\s*"[\w./-]+"$/;
 const DOTTED_IMPORT =
   /^\s*(?:from (?<from>[\w.]+) import \(?(?<names>[\w, ]*)|import (?<whole>[\w.]+);?\s*$)/;
 const LOADS = /read(?!me)|open|load|include|embed|import|require/i;
-const LISTS_FOLDER = /readdir|read_dir|listdir|iterdir|glob|embed/i;
+const LISTS_FOLDER = /readdir|read_dir|listdir|iterdir|glob(?!al)|embed/i;
 /** Rust's `#![doc = include_str!("../README.md")]` only makes documentation of it. */
 const MAKES_DOCS = /\bdoc = /;
 /** `./`, `../../`, or an alias for the root such as `@/` or `${folder}/` */
