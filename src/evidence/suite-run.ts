@@ -6,8 +6,6 @@ import type { Command, VerifyCommand } from "../config/schema.ts";
 import { resultsSource } from "../config/schema.ts";
 import type { CommandResult } from "../records/gate-results.ts";
 import { blockingFailure, hasFailed } from "../records/gate-results.ts";
-import { listed } from "../text/fence.ts";
-import { unrunAmong } from "../toolchains/commands/chosen-tests.ts";
 import { fullerCommand, overlooksFailures, whyIncomplete } from "../toolchains/commands/in-full.ts";
 import {
   type Chain,
@@ -19,7 +17,7 @@ import {
 import { onlyChecks } from "../toolchains/commands/tools.ts";
 import type { Results } from "../toolchains/formats/index.ts";
 import { resultsReader, usualReports } from "../toolchains/formats/index.ts";
-import { failedIn, passes, type Status } from "../toolchains/formats/tests.ts";
+import { failedIn, passes } from "../toolchains/formats/tests.ts";
 import { resultsOfStarts } from "../toolchains/hooks/starts.ts";
 import { filesAt } from "../workspace/commit-files.ts";
 import { fileSystemTime } from "../workspace/file-trees.ts";
@@ -103,16 +101,6 @@ function exitCodeAfterLingering(chain: Chain, result: CommandResult, { tests }: 
   if (failedIn(tests).length > 0) return 1;
   const wasAllOfIt = chain.framework !== undefined && chain.after.length === 0;
   return wasAllOfIt ? 0 : result.exit_code;
-}
-
-/** The run of a command from `selectingTests`, with only the chosen tests. It is complete only if each of them ran. */
-export function ofChosenTests<Run extends SuiteRun>(run: Run, names: string[]): Run {
-  const chosen = new Set(names);
-  const isKept = ([name, status]: [string, Status]) => chosen.has(name) || status === "cannot_load";
-  const tests = run.tests && new Map([...run.tests].filter(isKept));
-  const unrun = unrunAmong(names, tests);
-  if (unrun.length === 0) return { ...run, tests };
-  return { ...run, tests, isComplete: false, gap: run.gap ?? `it did not run ${listed(unrun)}` };
 }
 
 async function runAndRead(

@@ -1,6 +1,6 @@
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
-import { ofChosenTests, runSuite } from "../../src/evidence/suite-run.ts";
-import { selectingTests } from "../../src/toolchains/commands/chosen-tests.ts";
+import { runSuite } from "../../src/evidence/suite-run.ts";
+import { selectingTests, unrunAmong } from "../../src/toolchains/commands/chosen-tests.ts";
 import { chainOf } from "../../src/toolchains/commands/test-command.ts";
 import { filesAt } from "../../src/workspace/commit-files.ts";
 import { record as recordOutput } from "./recordings.ts";
@@ -72,5 +72,5 @@ async function tryChoosing(runner: Runner, { checkout, command, onTestFailed }):
 
   const ran = [...chosen.tests].filter(([, status]) => status !== "skipped" && status !== "group");
   expect(Object.fromEntries(ran)).toEqual({ [keeps]: "passed", [red]: "failed" });
-  expect(ofChosenTests(chosen, [keeps, absent]).isComplete).toBe(false);
+  expect(unrunAmong([keeps, absent], chosen.tests)).toEqual([absent]);
 }
