@@ -1,3 +1,4 @@
+import { duration } from "../publish/format.ts";
 import type { RunEvent } from "../run/log.ts";
 import { clip } from "../text/clip.ts";
 import type { Cli } from "./context.ts";
@@ -5,11 +6,7 @@ import type { Cli } from "./context.ts";
 /** A log that is silent for longer looks like a hang. */
 const LONGEST_SILENCE_MS = 30_000;
 
-/** `42 s` or `3 min 5 s` */
-function timeSince(start: number): string {
-  const seconds = Math.round((Date.now() - start) / 1000);
-  return seconds < 120 ? `${seconds} s` : `${Math.floor(seconds / 60)} min ${seconds % 60} s`;
-}
+const timeSince = (start: number) => duration(Date.now() - start);
 
 /**
  * Progress on standard error. When `live`, one line ticks with the phase, its step and the time. Otherwise each has a

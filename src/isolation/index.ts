@@ -30,7 +30,7 @@ import { linuxNetwork } from "./linux.ts";
 import { macosNetwork } from "./macos.ts";
 import { lendFolder, mayBeFolder } from "./missing-paths.ts";
 import type { Network, Opening } from "./policy.ts";
-import { cannotStart, isInside } from "./policy.ts";
+import { cannotStart, holdsOptions, isInside } from "./policy.ts";
 import { proxyTo } from "./proxy.ts";
 import { needsProxyVariables } from "./proxy-need.ts";
 import { relayVariables } from "./relay.ts";
@@ -219,7 +219,7 @@ export class Isolation {
       HOME: home,
     };
     for (const [name, value] of Object.entries(pointersTo(home)))
-      variables[name] = name.endsWith("_OPTS") ? `${value} ${variables[name] ?? ""}`.trim() : value;
+      variables[name] = holdsOptions(name) ? `${value} ${variables[name] ?? ""}`.trim() : value;
     return { ...variables, ...relayVariables(hostsOf(parts), variables, await allSettings(home)) };
   }
 

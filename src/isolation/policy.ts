@@ -89,13 +89,15 @@ export function proxyVariables(port: number, hosts: string[] = []): Environment 
 
 const SHELL_VARIABLE = /^[A-Za-z_]\w*$/;
 
+/** Such a variable holds a list of options, so the user's own stay beside ours. */
+export const holdsOptions = (name: string) => name.endsWith("_OPTS");
+
 /** Shell lines that set these variables. They stand in a file, since anyone can read a process's arguments. */
 export function exporting(...sets: Environment[]): string {
   const all: Environment = {};
   for (const [name, value] of sets.flatMap(Object.entries)) {
     if (value === undefined || !SHELL_VARIABLE.test(name)) continue;
-    // Such a variable holds a list of options, so the user's own stay beside ours.
-    const addsOptions = name.endsWith("_OPTS") && all[name];
+    const addsOptions = holdsOptions(name) && all[name];
     all[name] = addsOptions ? `${all[name]} ${value}` : value;
   }
   return Object.entries(all)
