@@ -1,9 +1,9 @@
 import { constants, copyFile } from "node:fs/promises";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { setFlagsFromString } from "node:v8";
 import type { Server } from "probot";
 import type { Environment } from "../config/environment.ts";
+import { collectGarbageSooner } from "../processes/heap.ts";
 import { codeOf, messageOf, Problem } from "../text/problem.ts";
 import { type App, loadApp } from "./app.ts";
 
@@ -25,8 +25,7 @@ const badSetting = (message: string, suggestion: string) =>
 export async function serve({ env, cwd, packageRoot }: Serving): Promise<void> {
   // Otherwise the set-up flow downloads a client and sends the App's webhooks through smee.io, unasked.
   env.NO_SMEE_SETUP ??= "true";
-  // On a host with much memory, V8 would let the heap grow to four times what is live before it collects.
-  setFlagsFromString("--heap-growing-percent=100");
+  collectGarbageSooner();
   const stop = new AbortController();
   const stopped = new Promise((resolve) => stop.signal.addEventListener("abort", resolve));
   const { server, app } = await start(env);

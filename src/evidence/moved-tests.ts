@@ -1,4 +1,4 @@
-import { fails, type Tests } from "../toolchains/formats/tests.ts";
+import { failedIn, fails, type Tests } from "../toolchains/formats/tests.ts";
 
 /** For tests that are known only by their place: each one's name on the base, and its name on the change. */
 export type Moves = Map<string, string>;
@@ -12,8 +12,9 @@ const PLACE = / \((\d+)\)$|#(\d+)$/;
  */
 export function likelyMoves(base: Tests, change: Tests): Moves {
   const moves: Moves = new Map();
-  const rowsOnBase = rowsIn(base);
-  for (const [title, after] of rowsIn(change)) {
+  const redTitles = new Set(failedIn(change).map(titleOf));
+  const rowsOnBase = rowsIn(base, redTitles);
+  for (const [title, after] of rowsIn(change, redTitles)) {
     const before = rowsOnBase.get(title) ?? [];
     const failed = after.filter((name) => fails(change.get(name)));
     if (after.length <= before.length || failed.every((name) => fails(base.get(name)))) continue;
@@ -31,11 +32,14 @@ export function afterMoves(tests: Tests | undefined, moves: Moves | undefined): 
   return new Map([...tests].map(([name, status]) => [moves.get(name) ?? name, status]));
 }
 
-/** The names that differ only in their place, in the order of their places. */
-function rowsIn(tests: Tests): Map<string, string[]> {
+const titleOf = (name: string) => name.replace(PLACE, "");
+
+/** For each of these titles, the names that differ only in their place, in the order of their places. */
+function rowsIn(tests: Tests, titles: Set<string>): Map<string, string[]> {
   const rows = new Map<string, string[]>();
   for (const name of tests.keys()) {
-    const title = name.replace(PLACE, "");
+    const title = titleOf(name);
+    if (!titles.has(title)) continue;
     const row = rows.get(title);
     if (row) row.push(name);
     else rows.set(title, [name]);

@@ -4,6 +4,7 @@ import { outputOf, type Shell } from "../checkout/command.ts";
 import type { Checkout } from "../checkout/index.ts";
 import type { Command, VerifyCommand } from "../config/schema.ts";
 import { resultsSource } from "../config/schema.ts";
+import { collectGarbageSooner } from "../processes/heap.ts";
 import type { CommandResult } from "../records/gate-results.ts";
 import { blockingFailure, hasFailed } from "../records/gate-results.ts";
 import { fullerCommand, overlooksFailures, whyIncomplete } from "../toolchains/commands/in-full.ts";
@@ -52,6 +53,8 @@ export interface CommandRun extends SuiteRun {
 export const failureIn = (runs: SuiteRun[]) => blockingFailure(runs.map(({ result }) => result));
 
 const REPLAYED = "were replayed from a cache";
+/** From here on, the results of runs that are no longer needed would take up most of our memory. */
+const MANY_TESTS = 10_000;
 
 /** Runs a verify command on the files as they are, reads its results, and asks whether they are all there. */
 export async function runSuite(
@@ -66,6 +69,7 @@ export async function runSuite(
   );
   const whole = new WholeOutput();
   const { result, results } = await runAndRead(checkout, { command, chain, shell, whole });
+  if (results.tests && results.tests.size >= MANY_TESTS) collectGarbageSooner();
   const output = outputOf(result);
   if (results.said) result.stdout_excerpt = project.redact(results.said);
   if (saysReplayed(output)) return { result, flaw: REPLAYED, gap: `its results ${REPLAYED}` };

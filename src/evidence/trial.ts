@@ -5,7 +5,7 @@ import type { Checkout } from "../checkout/index.ts";
 import { ServiceFailure } from "../checkout/services.ts";
 import type { Command, VerifyCommand } from "../config/schema.ts";
 import { hasFailed } from "../records/gate-results.ts";
-import { fails, type Tests } from "../toolchains/formats/tests.ts";
+import { failedIn, fails, type Tests } from "../toolchains/formats/tests.ts";
 import { saysDoesNotLoad, saysDoesNotParse } from "../toolchains/languages/load-errors.ts";
 import { commitEdits, type Edit } from "../workspace/commit-edits.ts";
 import { build, runSuite, type SuiteRun } from "./suite-run.ts";
@@ -76,7 +76,9 @@ export function withOutcome(
   const { result, tests, isComplete } = run;
   if (result.timed_out) return { ...run, outcome: "timed_out" };
   if (tests) {
-    const isLost = [...tests].some(([name, status]) => status === "cannot_load" && !fails(known?.get(name)));
+    const isLost = failedIn(tests).some(
+      (name) => tests.get(name) === "cannot_load" && !fails(known?.get(name)),
+    );
     if (isLost) return { ...run, outcome: "could_not_load" };
     return isComplete ? { ...run, tests, outcome: "complete" } : { ...run, outcome: "incomplete" };
   }
