@@ -71,6 +71,19 @@ describe.skipIf(!isolationStarts())("confined", () => {
     expect(readdirSync(join(cache, "ms-playwright"))).toEqual(["chromium-1200", "mcp-chrome"]);
   });
 
+  test("a compiler's cache lasts from one command to the next, although PATH leads deep into ~/.cache", async () => {
+    const project = await confinedProject();
+    const cache = join(project.env.HOME, ".cache");
+    writeFiles(cache, { "tools/node/bin/note": "tool ", "go-build/own": "sung-by-the-canary" });
+    project.env.PATH += `:${cache}/tools/node/bin`;
+    const { said } = await printedBy(project, {
+      build: "echo built > ~/.cache/go-build/entry",
+      again: "cat ~/.cache/tools/node/bin/note ~/.cache/go-build/*",
+    });
+    expect(said).toEqual({ build: "", again: "tool built" });
+    expect(readdirSync(join(cache, "go-build"))).toEqual(["own"]);
+  });
+
   test.each([".dotnet/tools", ".dotnet"])(
     "with ~/%s on PATH, .NET can write its notes, and the host gets none",
     async (onPath) => {
