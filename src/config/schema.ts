@@ -68,12 +68,12 @@ const verifyCommand = command.extend({
   results: key(
     z.union([resultsEntry, z.array(resultsEntry)]).optional(),
     "reports/*.xml",
-    `Where its results are, test by test: report files, or the format of its output (${resultFormats.map((name) => `\`${name}\``).join(", ")}). Unset: test frameworks are hooked if an evidence key is set, and the output is recognised.`,
+    `Where its results are, test by test: report files, or the format of its output (${resultFormats.map((name) => `\`${name}\``).join(", ")}). Unset: the format is recognised, and with the evidence turned on, test frameworks are made to report each test.`,
   ),
   select: key(
     text.regex(/\{files\}/, "it must hold {files}").optional(),
     "npx ava --tap {files}",
-    "A command that runs only the test files `{files}`. Unset: worked out for the common runners.",
+    "A command that runs only the test files `{files}`. Unset: worked out for the common test frameworks.",
   ),
 });
 const setupCommand = command.extend({
@@ -301,7 +301,7 @@ export const configSchema = z.object({
       ...["status", "diff", "log", "add", "commit", "branch"].map((verb) => `Bash(git ${verb} *)`),
     ]),
     ["Bash(npm run *)"],
-    "Tools that a Claude Code worker may use, besides the verify commands, or any command with `isolation`. Yours are added to the default.",
+    "Tools that a Claude Code worker may use. Yours are added to the default. It may also run the verify commands, and with `isolation` any command.",
   ),
   disallowedTools: key(
     texts.default([
@@ -390,7 +390,7 @@ export const configSchema = z.object({
       ".mcp.json",
     ]),
     [".github/**", ".dangeresque/**", "deploy/**"],
-    "A change here fails the run unless a writer's `allow` names it. Yours replace the default.",
+    "A change here fails the run unless `allow` in a writer's scope block names it. Yours replace the default.",
   ),
   review: key(review.prefault({}), { panel: false }, "The review gate."),
   baseBranch: key(
