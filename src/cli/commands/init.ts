@@ -113,7 +113,7 @@ function consequences(outcome: Initialised, isPrivate: boolean | undefined): str
   const hasNewIsolation =
     outcome.discovered !== undefined ||
     (config.isolation.enabled && outcome.lacking.some(({ path }) => path.join(".") === "isolation.enabled"));
-  const published = `${isPrivate === false ? "This repository is public, so" : "If this repository is public,"} anyone can then read each run's full report and record, with the output of your verify commands: under refs/dangeresque/, in the job summary and in the run's artifact. Transcripts are not published.`;
+  const published = `${isPrivate === false ? "This repository is public, so" : "If this repository is public,"} anyone can then read each run's full report and record, with the output of your verify commands: under refs/dangeresque/, in the job summary and in the run's artifact. They can also read the engine's steps in the job's log, and its redacted transcripts, which are kept as an artifact.`;
   return [
     hasNewIsolation &&
       `Isolation is on: model-written code cannot read your home folder or keys, and reaches ${config.isolation.network.join(", ") || "no host"}.${hosted ? "" : "\nOn Linux the runner needs bubblewrap and socat for that."}`,
