@@ -127,5 +127,5 @@ function remedyFor(phase: string, result: CommandResult): string {
   if (phase === "setup") return 'It has to work in a fresh checkout. Correct it under "setup" in the config.';
   return result.on_failure === "warn"
     ? "It only warns, so runs go on. Mend it on the base, or take it out of the config."
-    : 'It fails with no change made, so every run would fail. Mend it on the base, add what it needs to "setup", or set its "on_failure" to "warn".';
+    : 'It fails with no change made, so no run that leaves it red can succeed. Mend it on the base, add what it needs to "setup", or set its "on_failure" to "warn".';
 }

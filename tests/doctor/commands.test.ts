@@ -29,7 +29,7 @@ test("doctor --run tries every command on the base, says what to change, and cal
     [
       /^pass setup build: `touch built` passed in [\d.]+ s of its 300 s limit/,
       /^pass verify built/,
-      /^fail verify red: .*exited with 1.*1 failing.*every run would fail/s,
+      /^fail verify red: .*exited with 1.*1 failing.*no run that leaves it red can succeed/s,
       /^warn verify tool: .*Install no-such-tool/s,
       /^fail verify watch: .*timed out.*0.2 s limit.*"timeout_ms" to 600/,
       /^warn verify format: .*rewrote src\/cart.js/,
