@@ -2,6 +2,7 @@ import { join } from "node:path";
 import { judgeChange, localRequest, runRequest } from "../agenda/index.ts";
 import { forget } from "../check/side-project.ts";
 import { unheldHunks } from "../evidence/held-words.ts";
+import { wantsEvidence } from "../evidence/wanted.ts";
 import { clientForWorkingCopy } from "../github/locate.ts";
 import { sideStateOf } from "../project/leftovers.ts";
 import type { Project } from "../project/open.ts";
@@ -39,9 +40,9 @@ export const subjectOf = ({ message }: PastCommit) => message.split("\n")[0] ?? 
 
 /** The commit's own change through the gates, and then spoiled copies of it. No model runs. */
 export async function tryReference({ project, past, real, signal, onEvent }: FitCommit): Promise<Outcome> {
-  async function judge(head: string): Promise<RunRecord> {
+  async function judge(head: string, judged = project): Promise<RunRecord> {
     const asked = {
-      project,
+      project: judged,
       signal,
       onEvent,
       request: localRequest(0, project.env),
@@ -62,7 +63,7 @@ export async function tryReference({ project, past, real, signal, onEvent }: Fit
   const spoiled: Spoiled[] = [];
   const isGreen = (commit: string) => staysGreen(project, { signal, onEvent }, real, commit);
   for (const copy of await spoiledCopies(project, real.parts, isGreen)) {
-    const judged = await judge(copy.commit);
+    const judged = await judge(copy.commit, copy.strayPath ? project : withoutHunks(project));
     // Tests that fail without their assertions were rewritten badly, and to refuse those is no catch.
     if (copy.how === SPOILERS.silenced && judged.result === "failure") continue;
     spoiled.push(judgementOf(copy, judged));
@@ -71,6 +72,12 @@ export async function tryReference({ project, past, real, signal, onEvent }: Fit
     record.result
   ];
   return { outcome, cause: causeOf(record), spoiled, duration_ms: record.duration_ms, record };
+}
+
+/** Hunks change no result, and take much of the time. They stay where no other key asks for evidence at all. */
+function withoutHunks(project: Project): Project {
+  const verify = { ...project.config.verify, hunks: false };
+  return wantsEvidence(verify) ? { ...project, config: { ...project.config, verify } } : project;
 }
 
 /** A stray deletion changes no result, so it is caught only if it is named as held by no test. */
