@@ -9,7 +9,7 @@ import { type CommandResult, hasFailed } from "../records/gate-results.ts";
 import type { RunEvent } from "../run/log.ts";
 import { clip } from "../text/clip.ts";
 import { codeSpan } from "../text/fence.ts";
-import { failedIn, fails, passes } from "../toolchains/formats/tests.ts";
+import { failedIn, fails, passedIn, passes } from "../toolchains/formats/tests.ts";
 import { commitEdits } from "../workspace/commit-edits.ts";
 import { readAt } from "../workspace/commit-files.ts";
 
@@ -125,7 +125,7 @@ function turnsRed(before: SuiteRun | undefined, { result, tests }: SuiteRun): bo
 
 function whatPasses({ result, tests }: SuiteRun): string[] | boolean {
   if (!tests) return !hasFailed(result);
-  return [...tests].filter(([, status]) => status === "passed").map(([name]) => name);
+  return passedIn(tests);
 }
 
 function holdsAll({ mustPass }: Pick<RealTests, "mustPass">, runs: SuiteRun[]): boolean {

@@ -200,6 +200,11 @@ const verify = z.object({
     "How many faults to plant in the added lines, to see whether the tests notice.",
   ),
   hunks: key(flag.default(false), true, "Undo each hunk of source, and say which ones no test holds."),
+  trialSeconds: key(
+    amount.default(20),
+    12,
+    "The time for planted faults, undone hunks and other trials, on top of half a run of the verify commands.",
+  ),
 });
 
 const opportunistic = z.object({

@@ -1,19 +1,23 @@
+import type { Config } from "../config/schema.ts";
 import type { Comparison } from "./comparison.ts";
 
-const LEAST_MS = 15_000;
 const LEAST_FOR_PROOF_MS = 30_000;
 
-/** The time that hunks and planted faults share: 15 s, and what the comparison has left of half a suite run. */
+/**
+ * The time that hunks and planted faults share. All trials together get `trialSeconds` and half a suite run. These get
+ * what the comparison has left of that, and at least half of `trialSeconds`.
+ */
 export class Budget {
   readonly totalMs: number;
   private readonly forProofMs: number;
   private readonly start = Date.now();
 
-  constructor(comparisons: Comparison[]) {
+  constructor({ trialSeconds }: Config["verify"], comparisons: Comparison[]) {
     const suiteMs = comparisons.reduce((sum, { onChange }) => sum + onChange.result.duration_ms, 0);
     const spentMs = comparisons.reduce((sum, { trials }) => sum + trials.spentMs, 0);
-    this.totalMs = LEAST_MS + Math.max(0, suiteMs / 2 - spentMs);
-    this.forProofMs = Math.max(LEAST_FOR_PROOF_MS, LEAST_MS + suiteMs / 2);
+    const ownMs = 1000 * trialSeconds;
+    this.totalMs = Math.max(ownMs / 2, ownMs + suiteMs / 2 - spentMs);
+    this.forProofMs = Math.max(LEAST_FOR_PROOF_MS, LEAST_FOR_PROOF_MS / 2 + suiteMs / 2, this.totalMs);
   }
 
   /** Whether a trial of this length would end in time. */

@@ -1,16 +1,19 @@
 import type { Proof, TestLists } from "../records/gate-results.ts";
 import { hasFailed } from "../records/gate-results.ts";
-import { failedIn, fails } from "../toolchains/formats/tests.ts";
+import { failedIn, fails, passedIn } from "../toolchains/formats/tests.ts";
 import { isCode } from "../toolchains/languages/source-text.ts";
 import { writtenTests } from "../toolchains/languages/written-tests.ts";
 import { readAt } from "../workspace/commit-files.ts";
 import { changesTests, type Parts } from "./change-parts.ts";
-import type { CommandTrials, Repeated } from "./command-trials.ts";
+import { type CommandTrials, SLOW_MS } from "./command-trials.ts";
 import { compare } from "./compare.ts";
+import { CrossedTrials, type Repeated } from "./crossed-trials.ts";
 import { FaultTrials } from "./fault-trials.ts";
 import { afterMoves } from "./moved-tests.ts";
+import { NewTests } from "./new-tests.ts";
 import { isTitled, type Written } from "./renames.ts";
 import type { OnChange } from "./retries.ts";
+import { writtenSource } from "./source-files.ts";
 import type { SuiteRun } from "./suite-run.ts";
 import { textReaders } from "./text-readers.ts";
 import { type TrialResult, withOutcome } from "./trial.ts";
@@ -51,7 +54,16 @@ export async function compareCommand(verification: Verification, given: Given): 
   const { trials, written, crosses } = given;
   const { onChange } = trials;
   const onBase = given.onBase && { ...given.onBase, tests: afterMoves(given.onBase.tests, onChange.moves) };
-  const newTests = crosses ? await newTestsOnBase(verification, trials) : undefined;
+  const readsText = await textReaders(verification, onBase);
+  const rewritten = written.after.filter(({ body }) => !written.before.some((old) => old.body === body));
+  function isNewOrRewritten(name: string): boolean {
+    if (readsText(name)) return false;
+    const isNew = changesTests(parts) && !onBase?.tests?.has(name);
+    return isNew || rewritten.some(({ title }) => name.includes(title) && isTitled(name, title));
+  }
+  const goesByName = crosses && (await ownTestsWouldDo(verification, { onChange, onBase, written }));
+  const ownTests = goesByName ? passedIn(onChange.tests).filter(isNewOrRewritten) : [];
+  const newTests = crosses ? await newTestsOnBase(verification, trials, ownTests) : undefined;
   const oldTests = crosses ? await oldTestsOnChange(verification, trials) : undefined;
 
   const lists =
@@ -71,17 +83,13 @@ export async function compareCommand(verification: Verification, given: Given): 
   if (oldTests?.run.outcome === "could_not_load" && !oldTests.run.tests)
     lists?.expectations_changed.push(...parts.tests.base, ...parts.mixed.map(({ path }) => path));
 
-  const readsText = await textReaders(verification, onBase);
   if (lists) lists.fixed = lists.fixed.filter((name) => !readsText(name));
 
-  const rewritten = written.after.filter(({ body }) => !written.before.some((old) => old.body === body));
   function isOwn(name: string): boolean {
     if (lists?.fixed.includes(name)) return true;
-    if (readsText(name)) return false;
     // A red test that was made to expect the bug notices any fault that is planted in the bug.
     if (onBase?.tests?.get(name) === "failed" && lists?.expectations_changed.includes(name)) return false;
-    const isNew = changesTests(parts) && !onBase?.tests?.has(name);
-    return isNew || rewritten.some(({ title }) => name.includes(title) && isTitled(name, title));
+    return isNewOrRewritten(name);
   }
   const proof = crosses
     ? proofOf(verification, { onChange, onBase }, newTests?.run, lists?.fixed.length ?? 0)
@@ -90,26 +98,47 @@ export async function compareCommand(verification: Verification, given: Given): 
   return { onChange, onBase, trials, faultTrials, newTests: newTests?.run, lists, proof, isOwn, readsText };
 }
 
+/**
+ * Whether it saves time to try the tests that the change adds or rewrites without the old ones in their files, and one
+ * failure among them would settle the verdict.
+ */
+async function ownTestsWouldDo(
+  verification: Verification,
+  { onChange, onBase, written }: Pick<Comparison, "onChange" | "onBase"> & { written: Written },
+): Promise<boolean> {
+  const { parts } = verification;
+  if (onChange.result.duration_ms < SLOW_MS || onChange.command.select || !altersOldTests(parts))
+    return false;
+  // What becomes of an old red test is told by its run beside the new ones.
+  const isGreen = (run?: SuiteRun) => run?.isComplete && failedIn(run.tests).length === 0;
+  if (!isGreen(onBase) || !isGreen(onChange)) return false;
+  // A test that uses a new name fails on the base whatever it checks, so an old one may be the better proof.
+  return new NewTests(parts, await writtenSource(verification), written).newNames.length === 0;
+}
+
 /** A tree that would be the same as the base or the change is not run. */
 async function newTestsOnBase(
-  { parts, progress }: Verification,
+  verification: Verification,
   trials: CommandTrials,
+  ownTests: string[],
 ): Promise<Repeated | undefined> {
+  const { parts, progress } = verification;
   const { onChange } = trials;
   if (!changesTests(parts)) return undefined;
   if (parts.source.length === 0) return { run: withOutcome(onChange, { known: onChange.tests }), flaky: [] };
   progress(`${onChange.command.name} on the base, with the change's tests`);
-  return trials.newTestsOnBase();
+  return new CrossedTrials(verification, trials).newTestsOnBase(ownTests);
 }
 
 async function oldTestsOnChange(
-  { parts, progress }: Verification,
+  verification: Verification,
   trials: CommandTrials,
 ): Promise<Repeated | undefined> {
+  const { parts, progress } = verification;
   const { command, tests } = trials.onChange;
   if (!tests || parts.source.length === 0 || !altersOldTests(parts)) return undefined;
   progress(`${command.name} on the change, with the base's tests`);
-  return trials.oldTestsOnChange();
+  return new CrossedTrials(verification, trials).oldTestsOnChange();
 }
 
 function proofOf(

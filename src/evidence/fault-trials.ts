@@ -1,9 +1,9 @@
-import { selectingTests, unrunAmong } from "../toolchains/commands/chosen-tests.ts";
 import { speaksOfTests, withSelection } from "../toolchains/commands/test-command.ts";
+import { passedIn } from "../toolchains/formats/tests.ts";
 import { checksTypes } from "../toolchains/languages/type-errors.ts";
 import type { Edit } from "../workspace/commit-edits.ts";
-import { type CommandTrials, MOST_NAMES, type Selection, SLOW_MS } from "./command-trials.ts";
-import type { TrialResult } from "./trial.ts";
+import { type CommandTrials, type Selection, SLOW_MS } from "./command-trials.ts";
+import { ranEveryTest, type TrialResult } from "./trial.ts";
 import type { Verification } from "./verification.ts";
 
 /** The change's own tests, or the whole suite. */
@@ -35,9 +35,13 @@ export class FaultTrials {
     return this.trials.runOn(tree, { cmd, builders: selection?.builders, timeoutMs });
   }
 
-  /** False if the change's tests can only be run with all the others. */
+  /** False if the change's tests can only be run with all the others, or if there are no others. */
   async selectsTests(): Promise<boolean> {
-    return (await this.selectionFor("own")) !== undefined;
+    const own = await this.selectionFor("own");
+    if (!own) return false;
+    const { before, after } = await this.trials.chain();
+    const hasOtherSteps = [...before, ...after].some((step) => speaksOfTests(step) || checksTypes(step));
+    return hasOtherSteps || !ranEveryTest(this.trials.onChange, own.control);
   }
 
   async expectedMs(scope: Scope): Promise<number> {
@@ -65,15 +69,12 @@ export class FaultTrials {
   /** The change's test files, or, where those are slow, only the tests that it adds or rewrites. */
   private async ownTests(): Promise<Selection | undefined> {
     const { trials } = this;
+    const filesCmd = await trials.commandFor(this.verification.parts.tests.head);
+    const filesAreSlow = trials.expectedMs(filesCmd) >= SLOW_MS;
+    if (trials.byName && !trials.hasTriedFiles && filesAreSlow) return trials.byName;
     const byFile = await trials.select();
     if (trials.expectedMs(byFile?.cmd) < SLOW_MS) return byFile;
-    const passing = [...(trials.onChange.tests ?? [])].filter(([, status]) => status === "passed");
-    const names = passing.map(([name]) => name).filter(this.isOwn);
-    if (names.length === 0 || names.length > MOST_NAMES) return byFile;
-    const files = byFile ? this.verification.parts.tests.head : [];
-    const cmd = selectingTests(await trials.chain(), { names, files });
-    if (!cmd || cmd === byFile?.cmd) return byFile;
-    const byName = await trials.controlled(cmd);
-    return byName && unrunAmong(names, byName.control.tests).length === 0 ? byName : byFile;
+    const names = passedIn(trials.onChange.tests).filter(this.isOwn);
+    return (await trials.selectByName(names, { inFiles: byFile !== undefined })) ?? byFile;
   }
 }

@@ -23,12 +23,15 @@ export interface Hooked extends Site {
 const LONGEST_NOTE = 8192;
 
 /** Writes the hooks that a project may need into an empty folder. Its path stays the same, for the sake of build caches. */
-export async function installHooks(checkout: Checkout, overlooksFailures: boolean): Promise<Hooked> {
+export async function installHooks(
+  checkout: Checkout,
+  how: Pick<Site, "overlooksFailures" | "waits">,
+): Promise<Hooked> {
   const { worktree, hooksFolder } = checkout;
   await mkdir(hooksFolder, { recursive: true, mode: 0o700 });
   const folder = join(await realpath(dirname(hooksFolder)), "hooks", "run");
   await removeTree(folder);
-  const site = { root: await realpath(worktree.path), folder, overlooksFailures };
+  const site = { root: await realpath(worktree.path), folder, ...how };
 
   const hooks = await hooksFor(worktree);
   const { files, programs, variables } = layoutOf(hooks, site);

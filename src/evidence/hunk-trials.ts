@@ -7,7 +7,7 @@ import type { Scope } from "./fault-trials.ts";
 import { confinesOnlyFaults, didNotLoad, expectedMs, newlyFailed } from "./fault-verdicts.ts";
 import type { Undone } from "./hunk-search.ts";
 import { type Hunk, undoing } from "./hunks.ts";
-import type { TrialResult } from "./trial.ts";
+import { ranEveryTest, type TrialResult } from "./trial.ts";
 import { typeErrorsOfTests } from "./type-proof.ts";
 import type { Verification } from "./verification.ts";
 
@@ -103,7 +103,7 @@ export class HunkTrials {
     }
     const lacksName = telling.length < failed.length;
     if (lacksName || didNotLoad(comparison, trial) || trial.isBuilt === false) return "does_not_load";
-    return scope === "own" || ranEveryTest(comparison, trial) ? "passes" : "unclear";
+    return scope === "own" || ranEveryTest(comparison.onChange, trial) ? "passes" : "unclear";
   }
 
   /** An old test may fail by chance, or only because it is confined. Undefined if all of these were flaky. */
@@ -155,15 +155,4 @@ export class HunkTrials {
     const undone = await commitEdits(project.repository, { parent: parts.head, edits, message: "Trial" });
     return setupDiffers(project, { from: parts.head, to: undone });
   }
-}
-
-/** Whether every test that passes on the change has a result in the trial too. */
-function ranEveryTest({ onChange }: Comparison, trial: TrialResult): boolean {
-  if (!onChange.tests) return true;
-  for (const [name, status] of onChange.tests) {
-    if (status !== "passed") continue;
-    const now = trial.tests?.get(name);
-    if (now === undefined || now === "skipped") return false;
-  }
-  return true;
 }

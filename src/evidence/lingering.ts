@@ -4,7 +4,7 @@ import type { Chain } from "../toolchains/commands/test-command.ts";
 import { failedIn } from "../toolchains/formats/tests.ts";
 import { frameworks } from "../toolchains/frameworks/index.ts";
 import type { Start } from "../toolchains/hooks/starts.ts";
-import { waits } from "../toolchains/hooks/waits.ts";
+import type { Waits } from "../toolchains/hooks/waits.ts";
 import { type Hooked, sizeOfReports, startsIn } from "./hooks.ts";
 
 interface Progress {
@@ -16,16 +16,18 @@ interface Progress {
 interface Finished {
   /** They match the file name of its program. */
   programs: RegExp[];
-  waitMs: number;
+  hasFailure: boolean;
 }
 
 /** A hook may end its own framework, after which the command's later steps still run. */
 const HEAD_START_OF_HOOKS_MS = 2000;
 
-const waitAfter = (hasFailure: boolean) => (hasFailure ? waits.afterFailure : waits.afterPass);
-
 /** Tells when a command's frameworks have given their last result a while ago, and the process of one is still there. */
-export function lingeringOf(chain: Chain, printed: Progress, hooked?: Hooked): (pid: number) => boolean {
+export function lingeringOf(
+  chain: Chain,
+  printed: Progress,
+  { waits, hooked }: { waits: Waits; hooked?: Hooked },
+): (pid: number) => boolean {
   const reports = hooked && new Reports(hooked);
   let since: number | undefined;
   return (pid) => {
@@ -36,7 +38,9 @@ export function lingeringOf(chain: Chain, printed: Progress, hooked?: Hooked): (
       return false;
     }
     since ??= Date.now();
-    if (Date.now() < since + finished.waitMs) return false;
+    const waitMs = finished.hasFailure ? waits.afterFailure : waits.afterPass;
+    const headStartMs = reports?.hasStarts ? HEAD_START_OF_HOOKS_MS : 0;
+    if (Date.now() < since + waitMs + headStartMs) return false;
     // A later step, or a wrapper that reports coverage, may take as long as it likes.
     const running = argumentsUnder(pid).flatMap(programsIn);
     return running.some((name) => finished.programs.some((program) => program.test(name)));
@@ -51,7 +55,7 @@ function programsIn([program = "", script = "", module = ""]: string[]): string[
 function finishedPrinting({ framework }: Chain, printed: Progress): Finished | undefined {
   const program = framework?.command?.lingers;
   if (!program || !printed.hasLastResult()) return undefined;
-  return { programs: [program], waitMs: waitAfter(printed.hasFailedTest()) };
+  return { programs: [program], hasFailure: printed.hasFailedTest() };
 }
 
 /** The hooks' reports while a command runs. They are read only once they have stopped growing. */
@@ -95,6 +99,5 @@ function finishedReporting(starts: Start[]): Finished | undefined {
   if (!starts.every(({ results }) => results.tests)) return undefined;
   const last = starts.at(-1);
   const programs = frameworks.flatMap(({ hook, command }) => (hook === last?.hook && command?.lingers) || []);
-  const waitMs = waitAfter(failedIn(last?.results.tests).length > 0) + HEAD_START_OF_HOOKS_MS;
-  return { programs, waitMs };
+  return { programs, hasFailure: failedIn(last?.results.tests).length > 0 };
 }

@@ -6,6 +6,7 @@ import { canRunRemainder, chainOf, remainder } from "../toolchains/commands/test
 import { failedIn, fails } from "../toolchains/formats/tests.ts";
 import { filesAt } from "../workspace/commit-files.ts";
 import { CommandTrials } from "./command-trials.ts";
+import { CrossedTrials } from "./crossed-trials.ts";
 import { afterMoves, likelyMoves, type Moves } from "./moved-tests.ts";
 import { unlessTestsNeedThem, weighRedStep } from "./red-steps.ts";
 import { mayHaveFailedTests, type OnChange, withRetries } from "./retries.ts";
@@ -94,7 +95,8 @@ async function confirmedMoves(
   const moves = likelyMoves(before, run.tests);
   if (moves.size === 0) return undefined;
   progress(`${run.command.name} with the base's tests, to tell apart those of one name`);
-  const old = await new CommandTrials(verification, [...earlier, run], run).oldTestsOnChange();
+  const trials = new CommandTrials(verification, [...earlier, run], run);
+  const old = await new CrossedTrials(verification, trials).oldTestsOnChange();
   const isReady = await startAfresh(checkout, parts.head, earlier);
   const endAlike = [...moves.keys()].every((name) => old.run.tests?.get(name) === before.get(name));
   return isReady && endAlike ? moves : undefined;

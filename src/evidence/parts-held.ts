@@ -39,7 +39,7 @@ export async function tryParts(
   const newTests = new NewTests(parts, source, written);
   const { all, isProven } = await proofWithoutFaults(verification, compared, newTests);
   const comparisons = all.filter(({ proof }) => proof);
-  const budget = new Budget(all);
+  const budget = new Budget(verify, all);
   const planter = new Planter(verification, { comparisons, source, newTests, budget });
   const hunks = verify.hunks ? await hunksIn(project.repository.git, source) : [];
   const isOneProvenHunk = isProven && isWholeChange(verification, source, hunks);

@@ -76,7 +76,9 @@ export class Planter implements Planted {
       if (this.tried.has(fault)) continue;
       if (!budget.fits(await expectedMs(comparisons, "own"))) {
         const { warn, verify } = this.verification;
-        warn(`The time for planted faults ran out after ${this.mutants.length} of ${verify.mutants}.`);
+        warn(
+          `The time for planted faults ran out after ${this.mutants.length} of ${verify.mutants}. \`verify.trialSeconds\` gives more.`,
+        );
         return;
       }
       await this.plant(fault);
@@ -97,8 +99,9 @@ export class Planter implements Planted {
   private async plant(fault: Fault): Promise<void> {
     const { project, verify, signal, progress } = this.verification;
     const { path, line, what } = fault;
+    const most = Math.min(verify.mutants, this.mutants.length + this.all.length - this.tried.size);
     this.tried.add(fault);
-    progress(`planted fault ${this.mutants.length + 1} of ${verify.mutants}, at ${path}:${line}`);
+    progress(`planted fault ${this.mutants.length + 1} of ${most}, at ${path}:${line}`);
     const verdict = await this.verdictOn(this.editFor(fault));
     if (verdict === "does not load" || signal.aborted) return;
     const mutant = { path, line, noticed: verdict !== "unnoticed", fault: project.redact(what) };

@@ -53,7 +53,7 @@ export async function withRetries(first: SuiteRun, { again, isKnown }: Retrying)
 /** The ` > (a=3)` of `test_sum.Sum.test_adds > (a=3)` */
 const SUBTEST = / > [([].*$/;
 
-function passedIn({ tests, fuller }: SuiteRun, name: string): boolean {
+function hasPassed({ tests, fuller }: SuiteRun, name: string): boolean {
   // A framework that stops early may list the tests that it never reached as passed, as Vitest does.
   if (fuller || !tests) return false;
   // Some frameworks name a subtest only when it fails.
@@ -73,8 +73,8 @@ export function mergeRetry(first: SuiteRun, second: SuiteRun): Retried {
   const flaky = new Set([
     ...(first.flaky ?? []),
     ...(second.flaky ?? []),
-    ...failedIn(before).filter((name) => passedIn(second, name) || hasLoaded(name)),
-    ...failedIn(again).filter((name) => passedIn(first, name)),
+    ...failedIn(before).filter((name) => hasPassed(second, name) || hasLoaded(name)),
+    ...failedIn(again).filter((name) => hasPassed(first, name)),
   ]);
   const tests = new Map(again);
   // A failure that the second run did not get to still stands.

@@ -20,6 +20,7 @@ import type { Results } from "../toolchains/formats/index.ts";
 import { resultsReader, usualReports } from "../toolchains/formats/index.ts";
 import { failedIn, passes } from "../toolchains/formats/tests.ts";
 import { resultsOfStarts } from "../toolchains/hooks/starts.ts";
+import { USUAL_WAITS, type Waits } from "../toolchains/hooks/waits.ts";
 import { filesAt } from "../workspace/commit-files.ts";
 import { fileSystemTime } from "../workspace/file-trees.ts";
 import { defeatCaches, saysReplayed } from "./caches.ts";
@@ -60,7 +61,7 @@ const MANY_TESTS = 10_000;
 export async function runSuite(
   checkout: Checkout,
   command: VerifyCommand,
-  shell = checkout.shell,
+  { shell = checkout.shell, waits = USUAL_WAITS } = {},
 ): Promise<SuiteRun> {
   const { project, worktree } = checkout;
   const chain = await chainOf(
@@ -68,7 +69,7 @@ export async function runSuite(
     filesAt(project.repository.git, worktree.commit ?? project.baseCommit),
   );
   const whole = new WholeOutput();
-  const { result, results } = await runAndRead(checkout, { command, chain, shell, whole });
+  const { result, results } = await runAndRead(checkout, { command, chain, shell, waits, whole });
   if (results.tests && results.tests.size >= MANY_TESTS) collectGarbageSooner();
   const output = outputOf(result);
   if (results.said) result.stdout_excerpt = project.redact(results.said);
@@ -107,14 +108,17 @@ function exitCodeAfterLingering(chain: Chain, result: CommandResult, { tests }: 
   return wasAllOfIt ? 0 : result.exit_code;
 }
 
+interface Running {
+  command: VerifyCommand;
+  chain: Chain;
+  shell: Shell;
+  waits: Waits;
+  whole: WholeOutput;
+}
+
 async function runAndRead(
   checkout: Checkout,
-  {
-    command,
-    chain,
-    shell,
-    whole,
-  }: { command: VerifyCommand; chain: Chain; shell: Shell; whole: WholeOutput },
+  { command, chain, shell, waits, whole }: Running,
 ): Promise<{ result: CommandResult; results: Results }> {
   const { project, worktree } = checkout;
   const { format, files } = resultsSource(command);
@@ -122,14 +126,15 @@ async function runAndRead(
   const reports = files.length > 0 ? files : usualReports(format);
   const variables = await defeatCaches(worktree);
   const isHooked = command.results === undefined && wantsEvidence(project.config.verify);
-  const hooked = isHooked ? await installHooks(checkout, overlooksFailures(command.cmd)) : undefined;
+  const how = { overlooksFailures: overlooksFailures(command.cmd), waits };
+  const hooked = isHooked ? await installHooks(checkout, how) : undefined;
   const readsTree = reports.length > 0 || hooked?.hooks.some(({ reportsInTree }) => reportsInTree);
   const since = readsTree ? await fileSystemTime(dirname(worktree.path)) : 0;
   const reader = resultsReader(root, files.length > 0 ? "none" : format);
   const streams = { stdout: reader.stream(), stderr: reader.stream() };
   const result = await shell(command, {
     variables: [...variables, ...(hooked?.variables ?? [])],
-    lingers: lingeringOf(chain, reader, hooked),
+    lingers: lingeringOf(chain, reader, { waits, hooked }),
     onOutput(stream, chunk) {
       streams[stream].push(chunk);
       whole.add(stream, chunk);

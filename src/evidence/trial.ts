@@ -5,7 +5,9 @@ import type { Checkout } from "../checkout/index.ts";
 import { ServiceFailure } from "../checkout/services.ts";
 import type { Command, VerifyCommand } from "../config/schema.ts";
 import { hasFailed } from "../records/gate-results.ts";
-import { failedIn, fails, type Tests } from "../toolchains/formats/tests.ts";
+import { unrunAmong } from "../toolchains/commands/chosen-tests.ts";
+import { failedIn, fails, passedIn, type Tests } from "../toolchains/formats/tests.ts";
+import { SHORT_WAITS, USUAL_WAITS } from "../toolchains/hooks/waits.ts";
 import { saysDoesNotLoad, saysDoesNotParse } from "../toolchains/languages/load-errors.ts";
 import { commitEdits, type Edit } from "../workspace/commit-edits.ts";
 import { build, runSuite, type SuiteRun } from "./suite-run.ts";
@@ -25,6 +27,8 @@ export interface Trial {
   keepsSetup?: boolean;
   /** The edits are a deliberate bug. The tests may have to be confined. */
   isFault?: boolean;
+  /** An earlier trial has shown that the framework does not exit after a failure. */
+  isKnownToLinger?: boolean;
 }
 
 /**
@@ -63,10 +67,14 @@ export async function runTrial(checkout: Checkout, home: string, trial: Trial): 
 async function runTests(
   checkout: Checkout,
   shell: Shell,
-  { command, builders, known }: Trial,
+  { command, builders, known, isKnownToLinger }: Trial,
 ): Promise<TrialResult> {
   const isBuilt = await build(shell, builders);
-  return { ...withOutcome(await runSuite(checkout, command, shell), { known, isBuilt }), isBuilt };
+  const run = await runSuite(checkout, command, {
+    shell,
+    waits: isKnownToLinger ? SHORT_WAITS : USUAL_WAITS,
+  });
+  return { ...withOutcome(run, { known, isBuilt }), isBuilt };
 }
 
 export function withOutcome(
@@ -85,6 +93,11 @@ export function withOutcome(
   const output = outputOf(result);
   const isBroken = !isBuilt || saysDoesNotLoad(output) || saysDoesNotParse(output);
   return { ...run, outcome: hasFailed(result) && isBroken ? "could_not_load" : "incomplete" };
+}
+
+/** Whether every test that passes on the change has a result in the trial too. */
+export function ranEveryTest(onChange: SuiteRun, trial: TrialResult): boolean {
+  return unrunAmong(passedIn(onChange.tests), trial.tests).length === 0;
 }
 
 let secondsAhead = 0;

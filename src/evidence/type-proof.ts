@@ -2,6 +2,7 @@ import { outputOf } from "../checkout/command.ts";
 import { hasFailed } from "../records/gate-results.ts";
 import { checksTypes, typeErrorsIn } from "../toolchains/languages/type-errors.ts";
 import type { Comparison } from "./comparison.ts";
+import { testsOfOtherSide } from "./crossed-trees.ts";
 import type { TrialResult } from "./trial.ts";
 import type { Verification } from "./verification.ts";
 
@@ -27,7 +28,9 @@ export async function withTypeProof(
     let errors = typeErrorsOfTests(verification, newTests);
     if (errors === 0 && mayRunMore && (await hasUnrunTypeCheck(comparison))) {
       verification.progress(`${onChange.command.name} on the base, to check the types of the change's tests`);
-      errors = typeErrorsOfTests(verification, await trials.wholeCommandOnBase());
+      const { parts } = verification;
+      const onBase = await trials.runOn({ on: parts.base, edits: testsOfOtherSide(parts, "base") }, {});
+      errors = typeErrorsOfTests(verification, onBase);
     }
     if (errors === 0) continue;
     const proof = { name: onChange.command.name, outcome: "fails_on_base" as const, type_errors: errors };

@@ -194,7 +194,14 @@ export function firstConfig(found: ProjectSettings, { hosted }: Pick<Choices, "h
     env: unlessEmpty(env),
     containers: unlessEmpty(containers),
     setup,
-    verify: { baseline: true, requireProof: true, mutants: 5, hunks: true, commands: verify },
+    verify: {
+      baseline: true,
+      requireProof: true,
+      mutants: 5,
+      hunks: true,
+      trialSeconds: 12,
+      commands: verify,
+    },
     review: { run: true },
   };
 }

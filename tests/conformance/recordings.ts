@@ -30,7 +30,7 @@ export async function record(runner: Runner, checkout, command) {
     }
     return checkout.shell(each, { ...options, onOutput });
   }
-  const run = await runSuite(checkout, command, listening);
+  const run = await runSuite(checkout, command, { shell: listening });
   if (process.env.CONFORMANCE_RECORD && !runner.isInNpmTest) await save(runner, checkout, printed);
   return run;
 }

@@ -3,7 +3,6 @@ import { literally } from "../../text/patterns.ts";
 import { shellWord } from "../../text/shell-word.ts";
 import type { Installation, Place } from "../hooks/hook.ts";
 import source from "../hooks/phpunit.php?raw";
-import { waits } from "../hooks/waits.ts";
 import { type Framework, type NameFilter, program } from "./framework.ts";
 
 export const PHPUNIT_SETTINGS = ["phpunit.xml", "phpunit.xml.dist", "phpunit.dist.xml"];
@@ -37,7 +36,7 @@ function byName(tests: string[][]): NameFilter {
   return { args: [`--filter=/^(?:${[...new Set(methods)].join("|")})(?: |$)/`], replacesOperands: true };
 }
 
-function install({ folder, starts, overlooksFailures }: Place): Installation {
+function install({ folder, starts, overlooksFailures, waits }: Place): Installation {
   const quoted = join(folder, "hook.php").replace(/["\\$]/g, "\\$&");
   return {
     files: {

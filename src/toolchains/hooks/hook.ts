@@ -1,4 +1,5 @@
 import type { Format } from "../formats/format.ts";
+import type { Waits } from "./waits.ts";
 
 /**
  * How a framework gives named results with no edit to the command, wherever it is started. Before each run of a verify
@@ -54,6 +55,7 @@ export interface Place {
   /** An empty folder, in which each start makes its own. */
   starts: string;
   overlooksFailures: boolean;
+  waits: Waits;
 }
 
 export interface Installation {

@@ -4,13 +4,14 @@ import { type Hook, INSIDE_TESTS, type Installation, type Place } from "./hook.t
 import preload from "./node-preload.cjs?raw";
 import start from "./node-start.cjs?raw";
 import { appended, prepended, shim } from "./shim.ts";
-import { waits } from "./waits.ts";
+import { USUAL_WAITS, type Waits } from "./waits.ts";
 
 /** One run of a command. `folder` is empty, and outside the tree. */
 export interface Site {
   root: string;
   folder: string;
   overlooksFailures: boolean;
+  waits?: Waits;
 }
 
 /** What has to be written and exported before the command starts. Files are listed by their absolute paths. */
@@ -24,9 +25,9 @@ interface Placed extends Installation {
   place: Place;
 }
 
-export function placeOf(key: string, { root, folder, overlooksFailures }: Site): Place {
+export function placeOf(key: string, { root, folder, overlooksFailures, waits = USUAL_WAITS }: Site): Place {
   const own = join(folder, key);
-  return { root, folder: own, bin: join(own, "bin"), starts: join(own, "starts"), overlooksFailures };
+  return { root, folder: own, bin: join(own, "bin"), starts: join(own, "starts"), overlooksFailures, waits };
 }
 
 export function layoutOf(hooks: Hook[], site: Site): Layout {
@@ -53,7 +54,8 @@ function nodePreload(all: Placed[], place: Place): Placed {
   const hooks = all.flatMap(({ node, place: { folder, starts } }) =>
     node ? { ...node, main: node.main?.source, file: join(folder, node.file), starts } : [],
   );
-  const settings = { hooks, option, waits, bin: place.bin, overlooksFailures: place.overlooksFailures };
+  const { waits, bin, overlooksFailures } = place;
+  const settings = { hooks, option, waits, bin, overlooksFailures };
   const assignment = appended("NODE_OPTIONS", option);
   // A script such as `NODE_OPTIONS=--experimental-vm-modules jest` drops our option, so the shim puts it back.
   const restore = `case $NODE_OPTIONS in *${shellWord(option)}*) ;; *) export ${assignment} ;; esac`;

@@ -8,7 +8,6 @@ import unittestHook from "./dangeresque_unittest.py?raw";
 import type { Hook, Place } from "./hook.ts";
 import { appended, prepended } from "./shim.ts";
 import siteCustomize from "./sitecustomize.py?raw";
-import { waits } from "./waits.ts";
 
 const PYTHON_PROJECT = ["**/*.py"];
 const OPTION_KEY = "pytest-option";
@@ -39,7 +38,7 @@ export const pythonHook: Hook = {
       "settings.json": JSON.stringify({
         starts: place.starts,
         overlooksFailures: place.overlooksFailures,
-        waits,
+        waits: place.waits,
         pytestOption: pytestOption(place),
       }),
     },

@@ -5,7 +5,6 @@ import rspec from "./rspec.rb?raw";
 import loader from "./ruby.rb?raw";
 import start from "./ruby-start.rb?raw";
 import { appended } from "./shim.ts";
-import { waits } from "./waits.ts";
 
 const LOADER = "dangeresque_hook.rb";
 
@@ -39,7 +38,7 @@ function install(place: Place): Installation {
 
 const rubyString = (text: string) => `'${text.replace(/['\\]/g, "\\$&")}'`;
 
-function settingsFor({ starts, overlooksFailures }: Place, option: string): string {
+function settingsFor({ starts, overlooksFailures, waits }: Place, option: string): string {
   return `module Dangeresque
   STARTS = ${rubyString(starts)}
   OPTION = ${rubyString(option)}
