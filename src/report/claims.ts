@@ -12,7 +12,7 @@ export function withoutComments(text: string): string {
 
 /** The worker's SUMMARY lines without the fields that the harness writes. */
 export function ownFields(lines: string[], alsoTaken: (string | undefined)[]): string[] {
-  const taken = new Set(["mode", "status", ...alsoTaken]);
+  const taken = new Set(["mode", "status", "tests", "reproduction", ...alsoTaken]);
   const isOwn = (field: string) => {
     const label = labelOf(field);
     return label === undefined || !(taken.has(label) || measuredLabel.test(label));

@@ -54,6 +54,8 @@ test("the harness writes the measured lines and keeps the worker's own", () => {
     "**Files:** 1 changed",
     "Ver\u200Bify: 9/9 passed",
     "Rounds: 1",
+    "Tests: 41 passed, 0 failed (1 fixed)",
+    "Reproduction: the script passes now",
     "Proof: a new test | Not verified: payments",
     "Risks: none | Verify: all green | Next: merge",
   );
