@@ -51,7 +51,7 @@ export function addCommands(program: Command, cli: Cli): void {
 
   program
     .command("doctor")
-    .description("check this machine, the checkout and the repository on GitHub")
+    .description("check this machine, this working copy and the repository on GitHub")
     .option("--run", "also run the setup and verify commands, in a worktree of the base")
     .option("--strict", "exit with 1 on a warning too")
     .option("--json", "print the checks as JSON")
@@ -93,7 +93,7 @@ export function addCommands(program: Command, cli: Cli): void {
 
   const run = program
     .command("run")
-    .description("run a mode on an issue, in a worktree of this checkout")
+    .description("run a mode on an issue, in a worktree of this working copy")
     .option("--issue <number>", "the issue on GitHub", issueNumber)
     .option("--issue-fixture <file>", "read the issue from a JSON file; needs no GitHub")
     .option(
@@ -220,7 +220,7 @@ export function addCommands(program: Command, cli: Cli): void {
     .option("--until <date>", "only runs started then or earlier", endOfPeriod)
     .option("--fetch", "first fetch the records of runs made on runners")
     .addOption(
-      new Option("--dir <folder>", "the records in this folder, in place of the checkout's").conflicts(
+      new Option("--dir <folder>", "the records in this folder, in place of the working copy's").conflicts(
         "fetch",
       ),
     )
@@ -235,7 +235,7 @@ export function addCommands(program: Command, cli: Cli): void {
   program
     .command("migrate")
     .description("rewrite older run records at the current schema version")
-    .option("--dir <folder>", "the records in this folder, in place of the checkout's")
+    .option("--dir <folder>", "the records in this folder, in place of the working copy's")
     .option("--dry-run", "say what would change, and change nothing")
     .option("--json", "print the outcome as JSON")
     .action(async (flags) => {

@@ -61,7 +61,7 @@ const bot = z.looseObject({
   unfinished_phase: phase.nullable().default(null),
   /** The worker's claim in its SUMMARY. */
   status: z.string().nullable().default(null),
-  /** The SUMMARY block's lines without its markers, `Files:` and `Verify:` being the harness's. */
+  /** The SUMMARY block's lines, `Files:` and `Verify:` being the harness's. */
   summary_block: z.string().nullable().default(null),
   /** The whole diff against the base, whichever run or person made it. */
   files: z.array(gate.changedFile).default([]),

@@ -29,7 +29,7 @@ export function following(recipe: Recipe | undefined, strategy: Strategy): Strat
     reviewers,
     prompt: { ...strategy.prompt, sections: told },
     advise: (work) => consultAdvisers(work, recipe),
-    // Before the check of citations, which comes last because it adds to the report.
+    // The last check stays last, because it adds to the report.
     checks: strategy.checks.toSpliced(-1, 0, (work, attempt) => checkRecipe(work, attempt, recipe)),
     conclude: (work, attempt) => coverageOf(work, attempt, recipe),
   };
