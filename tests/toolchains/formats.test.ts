@@ -90,3 +90,23 @@ test.each([
 ])("a line that matters is not skipped with the output around it (%#)", (text, expected) => {
   expect(read(text, 1000)).toEqual(expected);
 });
+
+test("a Go subtest with a slash in its title fails once, and not as its parent too", () => {
+  const output = `=== RUN   TestGet
+=== RUN   TestGet/GET_/users/1
+=== RUN   TestGet/posts
+=== RUN   TestGet/posts/one
+--- FAIL: TestGet (0.00s)
+    --- FAIL: TestGet/GET_/users/1 (0.00s)
+    --- PASS: TestGet/posts (0.00s)
+        --- PASS: TestGet/posts/one (0.00s)
+FAIL
+FAIL\tshop\t0.002s
+FAIL
+`;
+  expect(read(output)).toEqual({
+    "shop > TestGet/GET_/users/1": "failed",
+    "shop > TestGet/posts": "group",
+    "shop > TestGet/posts/one": "passed",
+  });
+});

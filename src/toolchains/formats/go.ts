@@ -134,8 +134,8 @@ class GoReader implements Reader {
 
   private endTest(owner: Package, test: string, action: string): void {
     const failed = action === "fail";
-    const parent = test.slice(0, Math.max(test.lastIndexOf("/"), 0));
-    if (parent) owner.subtestFailed.set(parent, owner.subtestFailed.get(parent) || failed);
+    for (const parent of parentsOf(test))
+      owner.subtestFailed.set(parent, owner.subtestFailed.get(parent) || failed);
     // The failure is counted once, for the subtest.
     if (owner.subtestFailed.get(test)) return;
     if (failed) owner.lastFailed = test;
@@ -150,6 +150,12 @@ class GoReader implements Reader {
     const added = this.tally.add([owner.name, test], status);
     if (failed) this.failures.set(id, added);
   }
+}
+
+/** A subtest's own title may hold slashes, as in `TestGet/GET_/users`, so its top-level test is named too. */
+function parentsOf(test: string): string[] {
+  if (!test.includes("/")) return [];
+  return [test.slice(0, test.lastIndexOf("/")), test.slice(0, test.indexOf("/"))];
 }
 
 function statusOf(action: string, hasSubtests: boolean): Status {
