@@ -26,7 +26,7 @@ type Tree = Pick<Trial, "on" | "edits" | "isFault" | "keepsSetup">;
 
 /** Test files that take less are run whole, since choosing by name would save little. */
 export const SLOW_MS = 3000;
-export const MOST_NAMES = 200;
+const MOST_NAMES = 200;
 
 /** The trials of one verify command, with only the tests concerned where its framework can select them. */
 export class CommandTrials {
@@ -44,6 +44,7 @@ export class CommandTrials {
   private selection: Promise<Selection | undefined> | undefined;
   /** The command lines that choose tests by name, and have failed their control. */
   private readonly unfit = new Set<string>();
+  private choosesByName = true;
 
   /** `all` holds every command's run on the change, in order. */
   constructor(verification: Verification, all: OnChange[], onChange: OnChange) {
@@ -98,7 +99,7 @@ export class CommandTrials {
 
   /** Undefined unless each of these tests, run without the others on the change, does what it did in the whole suite. */
   async selectByName(names: string[], { inFiles = true } = {}): Promise<NamedSelection | undefined> {
-    if (names.length === 0 || names.length > MOST_NAMES) return undefined;
+    if (!this.choosesByName || names.length === 0 || names.length > MOST_NAMES) return undefined;
     const { head } = this.verification.parts.tests;
     const byFile = inFiles ? await this.commandFor(head) : undefined;
     const cmd = selectingTests(await this.chain(), { names, files: byFile ? head : [] });
@@ -111,6 +112,12 @@ export class CommandTrials {
     }
     this.byName = { ...selection, names };
     return this.byName;
+  }
+
+  /** For when a test has been seen to end differently alone than beside the others of its file. */
+  stopChoosingByName(): void {
+    this.choosesByName = false;
+    this.byName = undefined;
   }
 
   /** Tries a command for some of the tests on the change. Undefined unless they do what they did in the whole suite. */
@@ -132,6 +139,12 @@ export class CommandTrials {
   chain(): Promise<Chain> {
     const { project, parts } = this.verification;
     return chainOf(this.wholeCmd, filesAt(project.repository.git, parts.base));
+  }
+
+  /** The command for a second try of these tests, if there is one. Nothing shows that it works. */
+  async commandForTests(names: string[], files: string[] = []): Promise<string | undefined> {
+    if (names.length > MOST_NAMES || this.onChange.command.select) return undefined;
+    return selectingTests(await this.chain(), { names, files });
   }
 
   /** The command for only these test files, if there is one. Nothing shows yet that it works. */

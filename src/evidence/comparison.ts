@@ -99,8 +99,8 @@ export async function compareCommand(verification: Verification, given: Given): 
 }
 
 /**
- * Whether it saves time to try the tests that the change adds or rewrites without the old ones in their files, and one
- * failure among them would settle the verdict.
+ * Whether it saves time to try the tests that the change adds or rewrites by name too. That run then stands in for the
+ * control and the second try of their files.
  */
 async function ownTestsWouldDo(
   verification: Verification,

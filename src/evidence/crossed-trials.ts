@@ -1,9 +1,8 @@
 import { globMatcher } from "../text/globs.ts";
-import { selectingTests } from "../toolchains/commands/chosen-tests.ts";
 import { dependencyFiles } from "../toolchains/ecosystems/index.ts";
-import { failedIn } from "../toolchains/formats/tests.ts";
+import { failedIn, passes } from "../toolchains/formats/tests.ts";
 import { testLists } from "../toolchains/frameworks/index.ts";
-import { type CommandTrials, MOST_NAMES, type NamedSelection, SLOW_MS } from "./command-trials.ts";
+import { type CommandTrials, type NamedSelection, SLOW_MS } from "./command-trials.ts";
 import { testsOfOtherSide } from "./crossed-trees.ts";
 import { withRetries } from "./retries.ts";
 import { type Trial, type TrialResult, withOutcome } from "./trial.ts";
@@ -22,6 +21,8 @@ const isDependencyFile = globMatcher(dependencyFiles);
 const isTestList = globMatcher(testLists);
 
 const asItRan = (run: TrialResult): Repeated => ({ run, flaky: run.flaky ?? [] });
+/** A command's builders are run either all or not at all, so their number tells them apart. */
+const isSameWay = (a: How, b: How) => a.cmd === b.cmd && a.builders?.length === b.builders?.length;
 
 /** One verify command's trials on the two trees that have the source of one side and the tests of the other. */
 export class CrossedTrials {
@@ -33,17 +34,15 @@ export class CrossedTrials {
     this.trials = trials;
   }
 
-  /**
-   * The change's tests on the base's source. `ownTests` are tried by themselves first, and their files are run only if
-   * none of them fails there.
-   */
+  /** The change's tests on the base's source. `ownTests` are those that it is worth choosing by name. */
   async newTestsOnBase(ownTests: string[] = []): Promise<Repeated> {
     const { parts } = this.verification;
     const edits = testsOfOtherSide(parts, "base");
-    const byName = await this.failingByName(ownTests, { on: parts.base, edits });
-    if (byName) return byName;
-
-    const first = await this.withRetry(parts.tests.head, { on: parts.base, edits });
+    const tree = { on: parts.base, edits };
+    const byName = await this.trials.selectByName(ownTests);
+    const first = byName
+      ? await this.aloneAndInFiles(byName, tree)
+      : await this.withRetry(parts.tests.head, tree);
     const lists = parts.source.filter(isTestList);
     const known = [...(this.trials.onChange.tests?.keys() ?? [])];
     const missesTests = known.some((name) => !first.run.tests?.has(name));
@@ -67,14 +66,26 @@ export class CrossedTrials {
     return (await this.withoutControl(parts.tests.base, tree)) ?? this.withRetry(parts.tests.base, tree);
   }
 
-  /** Undefined unless one of these tests fails, and all that do fail each time. */
-  private async failingByName(names: string[], tree: Tree): Promise<Repeated | undefined> {
-    const selection = await this.trials.selectByName(names);
-    if (!selection) return undefined;
-    const first = await this.run(tree, selection);
-    const failed = failedIn(first.tests);
-    if (first.outcome !== "complete" || !failed.some((name) => names.includes(name))) return undefined;
-    return (await this.failsAgain(first, tree, selection)) ? asItRan(first) : undefined;
+  /**
+   * Only the run in their files counts, since a test may fail alone and pass once an old one has filled a cache or a
+   * list. The run by name serves as the second try, and shows whether later trials can go by name.
+   */
+  private async aloneAndInFiles(byName: NamedSelection, tree: Tree): Promise<Repeated> {
+    const files = this.verification.parts.tests.head;
+    const alone = await this.run(tree, byName);
+    const endsAlike = ({ tests }: TrialResult, name: string) => tests?.get(name) === alone.tests?.get(name);
+
+    const cmd = await this.trials.commandFor(files);
+    const how = cmd ? { cmd, builders: byName.builders } : {};
+    const run = await this.run(tree, how);
+    // A name may choose more than one test, such as the siblings of a subtest.
+    const passedAlone = (name: string) => passes(byName.control.tests?.get(name));
+    const isSettled =
+      run.outcome === "complete" &&
+      failedIn(run.tests).every((name) => passedAlone(name) && endsAlike(run, name));
+    const result = isSettled ? asItRan(run) : await this.withRetry(files, tree, { how, run });
+    if (!byName.names.every((name) => endsAlike(result.run, name))) this.trials.stopChoosingByName();
+    return result;
   }
 
   /**
@@ -92,11 +103,15 @@ export class CrossedTrials {
     return failed.length === 0 || (await this.failsAgain(run, tree, byName)) ? asItRan(run) : undefined;
   }
 
-  /** With `baseline`, a run in which tests failed is repeated. */
-  private async withRetry(files: string[], tree: Tree): Promise<Repeated> {
+  /** With `baseline`, a run in which tests failed is repeated. An `earlier` run of the same command serves as the first. */
+  private async withRetry(
+    files: string[],
+    tree: Tree,
+    earlier?: { how: How; run: TrialResult },
+  ): Promise<Repeated> {
     const selection = await this.trials.select();
     const how = { cmd: selection && (await this.trials.commandFor(files)), builders: selection?.builders };
-    const first = await this.run(tree, how);
+    const first = earlier && isSameWay(earlier.how, how) ? earlier.run : await this.run(tree, how);
     const ranAndFailed = [...(first.tests?.values() ?? [])].includes("failed");
     // A framework that stops at a failure may give no results at all.
     const mayHaveStopped = first.outcome === "incomplete" && first.fuller !== undefined;
@@ -112,9 +127,7 @@ export class CrossedTrials {
 
   private async forSecondTry(first: TrialResult, files: string[]): Promise<string | undefined> {
     if (first.outcome !== "complete" || first.result.duration_ms < SLOW_MS) return undefined;
-    const names = failedIn(first.tests);
-    if (names.length > MOST_NAMES || this.trials.onChange.command.select) return undefined;
-    return selectingTests(await this.trials.chain(), { names, files });
+    return this.trials.commandForTests(failedIn(first.tests), files);
   }
 
   /** Whether each failure of `first` is repeated. Without `baseline`, none gets a second try. */

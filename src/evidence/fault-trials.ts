@@ -9,6 +9,8 @@ import type { Verification } from "./verification.ts";
 /** The change's own tests, or the whole suite. */
 export type Scope = "own" | "all";
 
+const timeLimitAfter = (usual: Pick<TrialResult, "result">) => 10_000 + 3 * usual.result.duration_ms;
+
 /** One verify command's trials on the change with a fault planted or a hunk undone. It decides which tests they run. */
 export class FaultTrials {
   private readonly verification: Verification;
@@ -29,10 +31,23 @@ export class FaultTrials {
   ): Promise<TrialResult> {
     const selection = await this.selectionFor(scope);
     const usual = selection?.control ?? this.trials.onChange;
-    const timeoutMs = edits.length > 0 ? 10_000 + 3 * usual.result.duration_ms : undefined;
+    const timeoutMs = edits.length > 0 ? timeLimitAfter(usual) : undefined;
     const tree = { on: this.verification.parts.head, edits, isFault: true, keepsSetup: !setsUp };
     const cmd = await this.commandFor(scope);
     return this.trials.runOn(tree, { cmd, builders: selection?.builders, timeoutMs });
+  }
+
+  /** A second try of some tests of a slow suite, by themselves. Undefined if they are better run with all the others. */
+  async runAlone(
+    names: string[],
+    edits: Edit[],
+    { setsUp }: { setsUp: boolean },
+  ): Promise<TrialResult | undefined> {
+    if (this.trials.onChange.result.duration_ms < SLOW_MS) return undefined;
+    const cmd = await this.trials.commandForTests(names);
+    if (!cmd) return undefined;
+    const tree = { on: this.verification.parts.head, edits, isFault: true, keepsSetup: !setsUp };
+    return this.trials.runOn(tree, { cmd, timeoutMs: timeLimitAfter(this.trials.onChange) });
   }
 
   /** False if the change's tests can only be run with all the others, or if there are no others. */

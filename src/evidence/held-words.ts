@@ -1,4 +1,4 @@
-import type { HeldHunk, WhyUntold } from "../records/gate-results.ts";
+import type { HeldHunk, Mutant, WhyUntold } from "../records/gate-results.ts";
 import { plural } from "../text/plural.ts";
 
 const UNTOLD: Record<WhyUntold, string> = {
@@ -16,6 +16,17 @@ export function heldCount(hunks: HeldHunk[]): string {
   const untold = hunks.filter((hunk) => hunk.held === null).length;
   const count = `${held} of ${plural(hunks.length, "change")} ${hunks.length === 1 ? "is" : "are"} held by a test`;
   return untold > 0 ? `${count}; for ${untold} it could not be told` : count;
+}
+
+/** The planted faults that no test was seen to notice, with a sentence for each. */
+export function missedFaults(mutants: Mutant[] = []): { path: string; line: number; text: string }[] {
+  return mutants
+    .filter(({ noticed }) => !noticed)
+    .map(({ path, line, fault, old_tests_not_run }) => {
+      const untried = old_tests_not_run ? ", and there was no time for the other tests" : "";
+      const what = fault ? `: ${fault}` : "";
+      return { path, line, text: `The change's tests missed a fault planted here${untried}${what}` };
+    });
 }
 
 /** The hunks that are not known to be held, with a sentence for each. Those that surely are not come first. */

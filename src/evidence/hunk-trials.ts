@@ -18,7 +18,10 @@ interface Given {
   onlySeesName(comparison: Comparison, test: string): boolean;
 }
 
-type Run = () => Promise<TrialResult>;
+interface How {
+  scope: Scope;
+  setsUp: boolean;
+}
 
 /** Runs the tests with some hunks undone, as long as the budget lasts. */
 export class HunkTrials {
@@ -44,13 +47,14 @@ export class HunkTrials {
     return this.outcomeOf(hunks, edits, { scope, setsUp });
   }
 
-  /** Whether an old test fails on a planted fault that the change's tests have missed. False if there is no time to see. */
-  async suiteNotices(fault: Edit): Promise<boolean> {
+  /** What the old tests do on a planted fault that the change's tests have missed. */
+  async suiteOn(fault: Edit): Promise<Undone> {
     const { signal, progress } = this.verification;
-    if (signal.aborted || !(await this.selectsTests()) || !(await this.hasTimeFor("all"))) return false;
+    if (!(await this.selectsTests())) return "passes";
+    if (signal.aborted || !(await this.hasTimeFor("all"))) return "no_time";
     progress("all tests on a fault that the change's tests missed");
     const outcome = await this.onEveryCommand([fault], { scope: "all", setsUp: false });
-    return outcome === "fails" && !signal.aborted;
+    return signal.aborted ? "no_time" : outcome;
   }
 
   private async unlessSetupHides(hunks: Hunk[], edits: Edit[]): Promise<Undone> {
@@ -58,7 +62,7 @@ export class HunkTrials {
     return outcome === "passes" ? "setup_not_run" : outcome;
   }
 
-  private async outcomeOf(hunks: Hunk[], edits: Edit[], how: { scope: Scope; setsUp: boolean }) {
+  private async outcomeOf(hunks: Hunk[], edits: Edit[], how: How) {
     const { signal, progress } = this.verification;
     const scope = (await this.selectsTests()) ? how.scope : "all";
     const places = hunks.map(({ path, range }) => `${path}:${range.start}`).sort();
@@ -80,38 +84,40 @@ export class HunkTrials {
     return outcome;
   }
 
-  private async onEveryCommand(edits: Edit[], how: { scope: Scope; setsUp: boolean }): Promise<Undone> {
+  private async onEveryCommand(edits: Edit[], how: How): Promise<Undone> {
     let outcome: Undone = "passes";
     for (const comparison of this.given.comparisons) {
-      const own = await this.judge(comparison, how.scope, () => comparison.faultTrials.run(edits, how));
+      const own = await this.judge(comparison, edits, how);
       if (own === "fails") return own;
       if (outcome === "passes") outcome = own;
     }
     return outcome;
   }
 
-  private async judge(comparison: Comparison, scope: Scope, run: Run): Promise<Undone> {
-    const trial = await run();
+  private async judge(comparison: Comparison, edits: Edit[], how: How): Promise<Undone> {
+    const trial = await comparison.faultTrials.run(edits, how);
     if (trial.outcome === "timed_out") return "unclear";
     if (comparison.proof?.type_errors && typeErrorsOfTests(this.verification, trial) > 0) return "fails";
     const failed = newlyFailed(comparison, trial).filter((name) => !comparison.readsText(name));
     const telling = failed.filter((name) => !this.given.onlySeesName(comparison, name));
     if (telling.some(comparison.isOwn)) return "fails";
     if (telling.length > 0) {
-      const outcome = await this.judgeOldTests(comparison, telling, { scope, run });
+      const outcome = await this.judgeOldTests(comparison, telling, edits, how);
       if (outcome) return outcome;
     }
     const lacksName = telling.length < failed.length;
     if (lacksName || didNotLoad(comparison, trial) || trial.isBuilt === false) return "does_not_load";
-    return scope === "own" || ranEveryTest(comparison.onChange, trial) ? "passes" : "unclear";
+    return how.scope === "own" || ranEveryTest(comparison.onChange, trial) ? "passes" : "unclear";
   }
 
   /** An old test may fail by chance, or only because it is confined. Undefined if all of these were flaky. */
   private async judgeOldTests(
     comparison: Comparison,
     failed: string[],
-    { scope, run }: { scope: Scope; run: Run },
+    edits: Edit[],
+    how: How,
   ): Promise<Undone | undefined> {
+    const { scope } = how;
     const { comparisons, budget } = this.given;
     const hasTime = async () => budget.fits(await expectedMs(comparisons, scope));
     let suspects = failed;
@@ -127,11 +133,18 @@ export class HunkTrials {
     const keyOf = (name: string) => `${comparison.onChange.command.name}\0${name}`;
     const hasSteadyOne = () => suspects.some((name) => this.isSteady.get(keyOf(name)));
     const unknown = suspects.filter((name) => !this.isSteady.has(keyOf(name)));
-    if (!hasSteadyOne() && unknown.length > 0) {
-      if (!(await hasTime())) return "unclear";
-      const again = new Set(newlyFailed(comparison, await run()));
-      for (const name of unknown) this.isSteady.set(keyOf(name), again.has(name));
-    }
+    if (hasSteadyOne()) return "fails";
+    if (unknown.length === 0) return undefined;
+
+    // This try is made however late it is, since the run of the whole suite would otherwise have been for nothing.
+    const alone = scope === "all" ? await comparison.faultTrials.runAlone(unknown, edits, how) : undefined;
+    const failedAlone = alone ? newlyFailed(comparison, alone) : [];
+    for (const name of unknown) if (failedAlone.includes(name)) this.isSteady.set(keyOf(name), true);
+    if (hasSteadyOne()) return "fails";
+
+    if (!(await hasTime())) return "unclear";
+    const again = new Set(newlyFailed(comparison, await comparison.faultTrials.run(edits, how)));
+    for (const name of unknown) this.isSteady.set(keyOf(name), again.has(name));
     return hasSteadyOne() ? "fails" : undefined;
   }
 

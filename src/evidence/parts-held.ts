@@ -53,7 +53,7 @@ export async function tryParts(
   if (mayRun && undoes) holdings = await searchHunks(hunks, (some, scope) => trials.tryUndone(some, scope));
   const hunksThatAre = (holding: Holding) => hunks.filter((hunk) => holdings.get(hunk) === holding);
   if (mayRun) await planter.plantRest({ unheld: hunksThatAre(false), untold: hunksThatAre("does_not_load") });
-  if (mayRun && verify.hunks) await planter.retryUnnoticed((edit) => trials.suiteNotices(edit));
+  if (mayRun && verify.hunks) await planter.retryUnnoticed((edit) => trials.suiteOn(edit));
 
   return {
     comparisons: verify.requireProof ? all.map((each) => withoutTests(each, onlySeesName)) : all,

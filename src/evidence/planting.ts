@@ -5,6 +5,7 @@ import type { Budget } from "./budget.ts";
 import type { Comparison } from "./comparison.ts";
 import { didNotLoad, expectedMs, newlyFailed } from "./fault-verdicts.ts";
 import { bluntFaultsIn, emptiedFunctionsIn, type Fault, faultsIn, inTurns } from "./faults.ts";
+import type { Undone } from "./hunk-search.ts";
 import { covers, type Hunk } from "./hunks.ts";
 import type { NewTests } from "./new-tests.ts";
 import { bytesOf, type SourceFile } from "./source-files.ts";
@@ -86,8 +87,12 @@ export class Planter implements Planted {
   }
 
   /** A changed line may be covered by an old test in another file. That proves nothing, but the line needs no look. */
-  async retryUnnoticed(suiteNotices: (fault: Edit) => Promise<boolean>): Promise<void> {
-    for (const [mutant, fault] of this.unnoticed) mutant.noticed = await suiteNotices(this.editFor(fault));
+  async retryUnnoticed(suiteOn: (fault: Edit) => Promise<Undone>): Promise<void> {
+    for (const [mutant, fault] of this.unnoticed) {
+      const outcome = await suiteOn(this.editFor(fault));
+      mutant.noticed = outcome === "fails";
+      if (outcome === "no_time") mutant.old_tests_not_run = true;
+    }
   }
 
   private isDone(): boolean {

@@ -1,4 +1,4 @@
-import { unheldHunks } from "../evidence/held-words.ts";
+import { missedFaults, unheldHunks } from "../evidence/held-words.ts";
 import type { Finding, WeakenedTest } from "../records/gate-results.ts";
 import type { RunRecord } from "../records/schema.ts";
 import { RERUN_IN_WORDS, SHOWN_IN_WORDS } from "../review/scripts.ts";
@@ -113,13 +113,7 @@ export function looksIn(record: RunRecord): Look[] {
     ...tests,
     ...sideEffectLooks(record),
     ...unheldHunks(bot.hunks?.filter(({ held }) => held === false)),
-    ...(bot.mutants ?? [])
-      .filter(({ noticed }) => !noticed)
-      .map(({ path, line, fault }) => ({
-        path,
-        line,
-        text: `The change's tests missed a fault planted here${fault ? `: ${fault}` : ""}`,
-      })),
+    ...missedFaults(bot.mutants),
     ...(bot.unshown?.length && bot.reviews.length > 0
       ? [{ text: `Not shown to the reviewers in full, so they may not have read it: ${listed(bot.unshown)}` }]
       : []),

@@ -172,6 +172,8 @@ export const mutant = z.object({
   line: z.int(),
   noticed: z.boolean(),
   fault: z.string().optional(),
+  /** The change's tests missed it, and there was no time to try the others. */
+  old_tests_not_run: z.boolean().optional(),
 });
 
 const scriptOutcome = z.enum(["fails", "passes", "did_not_run"]);
