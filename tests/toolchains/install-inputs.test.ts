@@ -30,6 +30,17 @@ test.each([
   [". ./generate.sh", {}, "shop/cart.py", true],
   [`bash -e -c 'echo -e "[run]" > .coveragerc'`, {}, "shop/cart.py", false],
   ["bash -e -c 'npm ci; make client'", manifest({}), "schema.json", true],
+  [
+    "bash -e -c 'if [ -f requirements.txt ]; then pip install -r requirements.txt; fi'",
+    {},
+    "shop/cart.py",
+    false,
+  ],
+  ["if test -e .ci-lock; then npm ci; fi", manifest({}), ".ci-lock", true],
+  ["if [ -f package-lock.json ]; then npm ci; else npm install; fi", manifest({}), "src/a.js", false],
+  ["if [ -f wanted ]; then npm ci; fi", manifest({}), "wanted", true],
+  ["if [ -f Makefile ]; then make client; fi", {}, "schema.json", true],
+  ["if [ -f web.txt ]; then cd web; fi; npm ci", manifest({ scripts: { prepare: "tsc" } }), "src/a.js", true],
   ["go mod download", {}, "cart.go", false],
   ["cargo fetch", {}, "src/lib.rs", false],
 ])("`%s` in %j: a change to %s can alter what it makes: %s", async (cmd, files, path, expected) => {

@@ -7,11 +7,13 @@ import { ecosystems } from "./index.ts";
 export { ANY_FILE };
 
 /** Steps that read none of the project's files. */
-const READS_NOTHING = ["echo", "printf", "mkdir", "true", "export"];
+const READS_NOTHING = ["echo", "printf", "mkdir", "true", "export", "fi"];
 /** `bash -e -c` or `bash -eo pipefail -c`, before its script */
 const SHELL_WITH_SCRIPT = /^(?:ba)?sh(?: -e| -eo pipefail)? -c$/;
-/** `CI=true` */
-const ASSIGNMENT = /^\w+=/;
+/** What may stand before a step's program: `CI=true`, `if` or `then`. */
+const BEFORE_PROGRAM = /^(?:\w+=|(?:if|then|elif|else|!)$)/;
+/** `[ -f requirements.txt ]` or `test -e package-lock.json`. The group holds the file's name. */
+const ASKS_FOR_FILE = /^(?:\[\[?|test) (?:! )?-[ef] (\w[\w./-]*)(?: \]\]?)?$/;
 
 /**
  * What a setup command reads besides the lists of dependencies, as globs from the repository's root. `npm ci` reads a few
@@ -24,17 +26,25 @@ export async function installInputs(
   const inputs: string[] = [];
   let hasUnknownStep = false;
   let folder = ".";
+  let isConditional = false;
   for (const step of stepsOf(cmd)) {
     const all = step.words.map(({ value }) => value);
     const words = all.slice(
       Math.max(
         0,
-        all.findIndex((word) => !ASSIGNMENT.test(word)),
+        all.findIndex((word) => !BEFORE_PROGRAM.test(word)),
       ),
     );
     const [program = "", operand = ""] = words;
     const readsByShell = step.text.includes("<") || all.some((word) => word.includes(SUBSTITUTION));
-    if (program === "cd" && !readsByShell) {
+    isConditional ||= all[0] === "if";
+    const askedFor = ASKS_FOR_FILE.exec(words.join(" "))?.[1];
+    if (askedFor && !readsByShell) {
+      inputs.push(posix.join(folder, askedFor));
+      continue;
+    }
+    // Behind an `if`, it is unknown in which folder the later steps run.
+    if (program === "cd" && !readsByShell && !isConditional) {
       folder = posix.join(folder, operand);
       continue;
     }
