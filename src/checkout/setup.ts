@@ -1,17 +1,20 @@
+import { isDeepStrictEqual } from "node:util";
 import type { Config, SetupCommand } from "../config/schema.ts";
 import type { Project } from "../project/open.ts";
 import { type CommandResult, hasFailed } from "../records/gate-results.ts";
 import { codeSpan } from "../text/fence.ts";
 import { globMatcher } from "../text/globs.ts";
 import { stepsOf } from "../text/shell.ts";
-import { dependencyFiles } from "../toolchains/ecosystems/index.ts";
+import { dependencyFiles, fromEcosystems } from "../toolchains/ecosystems/index.ts";
 import { ANY_FILE, installInputs } from "../toolchains/ecosystems/install-inputs.ts";
-import { filesAt, pathsAt } from "../workspace/commit-files.ts";
+import { filesAt, pathsAt, readAt } from "../workspace/commit-files.ts";
 import { changedFiles } from "../workspace/diff.ts";
 import { howItFailed, type Shell } from "./command.ts";
 import { hintsOnFailure } from "./failure-hints.ts";
 import { copyListedFiles, linkSharedFolders } from "./outside-files.ts";
 import { SetupCache } from "./setup-cache.ts";
+
+const SKIMMED = fromEcosystems(({ install }) => install?.skims);
 
 /** Where the `setup` commands run: in the folder `root`, which holds `commit`. */
 interface Site {
@@ -102,7 +105,18 @@ export async function setupDiffers(
   if (setup.length === 0 || from === to) return false;
   const globs = [...dependencyFiles, ...setup.flatMap(({ cache }) => cache?.key ?? [])];
   if (!onlyDependencies) for (const command of setup) globs.push(...(await inputsOf(project, command, to)));
-  const isInput = globMatcher(globs);
-  const changed = await changedFiles(project.repository.git, from, to);
-  return changed.some((file) => isInput(file.path) || isInput(file.from ?? file.path));
+  const skimmed = SKIMMED.filter(({ files }) => globs.includes(files));
+  const isReadWhole = globMatcher(globs.filter((glob) => !skimmed.some(({ files }) => files === glob)));
+  const { git } = project.repository;
+  for (const file of await changedFiles(git, from, to)) {
+    const paths = [file.path, file.from ?? file.path];
+    if (paths.some(isReadWhole)) return true;
+    const wanted = skimmed.find(({ files }) => paths.some(globMatcher([files])))?.lines;
+    if (!wanted) continue;
+    if (file.status !== "modified") return true;
+    const linesAt = async (commit: string) =>
+      (await readAt(git, commit, file.path))?.split("\n").filter((line) => wanted.test(line));
+    if (!isDeepStrictEqual(await linesAt(from), await linesAt(to))) return true;
+  }
+  return false;
 }

@@ -57,6 +57,8 @@ export interface Installer {
   step: RegExp;
   /** Globs for what such a step reads besides manifests and lockfiles. `ANY_FILE` if it runs or copies the project's code. */
   reads(step: string, site: InstallSite): Promise<string[]>;
+  /** One of those globs, of whose files it only notes which ones there are, and the `lines` that match. */
+  skims?: { files: string; lines: RegExp };
 }
 
 export const ANY_FILE = "**";

@@ -1,11 +1,12 @@
 import { ANY_FILE, type Installer } from "./ecosystem.ts";
 
+const PACKAGE_FILES = "{*,src/*}/__init__.py";
 /** An editable install loads the project's modules where they are, but it compiles these and notes which packages exist. */
 const BUILD_INPUTS = [
   "**/*.{pyx,pxd,c,cc,cpp,h,rs}",
   "**/setup.{py,cfg}",
   "**/*{requirements,constraints}*{.txt,/*.txt}",
-  "{*,src/*}/__init__.py",
+  PACKAGE_FILES,
 ];
 /** ` .`, ` ./plugin` or ` .[test]`, with no `-e` before it */
 const COPIES_PROJECT = /(?<! -e| --editable| -r| -c) \.(?:\/\S*|\[\S*\])?(?= |$)|--no-editable/;
@@ -15,6 +16,8 @@ const BUILD_HOOK = /cmdclass|hatch\.build[\w.]*\.hooks(?!\.vcs\])|\[tool\.(?:poe
 export const pythonInstaller: Installer = {
   // `python3 -m venv .venv`, `pip install -e .`, `uv sync`, `poetry install` or `. .venv/bin/activate`
   step: /^(?:python[\d.]* -m venv|(?:python[\d.]* -m |uv )?pip[\d.]* install|uv (?:sync|venv)|poetry install|(?:\.|source) \S+\/bin\/activate)(?: |$)/,
+  // The installed metadata may take its version from there.
+  skims: { files: PACKAGE_FILES, lines: /version/i },
 
   async reads(step, { text }) {
     if (step.endsWith("/bin/activate")) return [];
