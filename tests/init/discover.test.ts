@@ -185,6 +185,16 @@ test.each([
     [],
   ],
   [
+    "programs below the root, of which one has tests",
+    {
+      "bare/Cargo.toml": "",
+      "bare/src/main.rs": "#![no_std]\n#![no_main]\nmod compat_test;\n",
+      "cli/Cargo.toml": "",
+      "cli/src/main.rs": "fn main() {}\n#[test]\nfn starts() {}\n",
+    },
+    ["cd cli && cargo fetch", "cd cli && cargo build", "cd cli && cargo test"],
+  ],
+  [
     "a Cargo workspace's member",
     { "Cargo.toml": "[workspace]", "a/Cargo.toml": "" },
     ["cargo fetch", "cargo build --workspace", "cargo test --workspace"],

@@ -6,6 +6,10 @@ import { PLAIN_VERSION, type Toolchain } from "./toolchain.ts";
 /** `[workspace]` or `[workspace.dependencies]` */
 const WORKSPACE_TABLE = /^\[workspace[\].]/m;
 
+/** `#[test]`, `#[tokio::test]` or `#[cfg(test)]` */
+const TEST_ATTRIBUTE = /#\[[^\]\n]*test\b/;
+const MOST_FILES_READ = 200;
+
 const rust: Toolchain = {
   name: "rust",
   programs: ["cargo", "rustc"],
@@ -53,6 +57,8 @@ export const cargo: Ecosystem = {
     for (const other of outer) {
       if (await isWorkspace(other)) return undefined;
     }
+    // `cargo test` cannot even build some programs that have no tests, such as one for a machine with no `std`.
+    if (folder.path !== "" && !(await mayHaveTests(folder))) return undefined;
     const all = (await isWorkspace(folder)) ? " --workspace" : "";
     return {
       setup: [{ name: "fetch", cmd: "cargo fetch" }],
@@ -60,6 +66,15 @@ export const cargo: Ecosystem = {
     };
   },
 };
+
+/** A library may have them in its documentation. */
+async function mayHaveTests(folder: Folder): Promise<boolean> {
+  if (folder.has("src/lib.rs") || (await isWorkspace(folder))) return true;
+  const sources = folder.files.filter((name) => name.endsWith(".rs"));
+  if (sources.length > MOST_FILES_READ || sources.some((name) => name.startsWith("tests/"))) return true;
+  for (const name of sources) if (TEST_ATTRIBUTE.test(await folder.text(name))) return true;
+  return false;
+}
 
 async function isWorkspace(folder: Folder): Promise<boolean> {
   return WORKSPACE_TABLE.test(await folder.text("Cargo.toml"));
