@@ -62,7 +62,9 @@ export async function tryReference({ project, past, real, signal, onEvent }: Fit
     return { outcome: "skipped", cause: causeOf(record) };
   const spoiled: Spoiled[] = [];
   const isGreen = (commit: string) => staysGreen(project, { signal, onEvent }, real, commit);
-  for (const copy of await spoiledCopies(project, real.parts, isGreen)) {
+  // Whatever refuses the right fix would refuse its copies too, and that is no catch.
+  const copies = record.result === "failure" ? [] : await spoiledCopies(project, real.parts, isGreen);
+  for (const copy of copies) {
     const judged = await judge(copy.commit, copy.strayPath ? project : withoutHunks(project));
     // Tests that fail without their assertions were rewritten badly, and to refuse those is no catch.
     if (copy.how === SPOILERS.silenced && judged.result === "failure") continue;

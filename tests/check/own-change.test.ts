@@ -130,6 +130,17 @@ test("backtest does not call a copy spoiled in which it could empty no test", as
   expect(JSON.parse(stdout).cases[0].spoiled).toMatchObject([{ how: "source left out" }]);
 });
 
+test("backtest counts no spoiled copy of a fix that is itself refused", async () => {
+  const commands = [
+    { name: "test", cmd: "node --test", proves: true },
+    { name: "broken", cmd: "exit 1" },
+  ];
+  const project = await sumProject({ verify: { commands } });
+  project.commit(theFix, "Add in sum");
+  const { stdout } = await project.cli("backtest", "--reference", "--json");
+  expect(JSON.parse(stdout).totals).toMatchObject({ cases: 1, right_refused: 1, spoiled: 0 });
+});
+
 test("backtest counts what a config without requireProof lets through, and skips what cannot be set up", async () => {
   const project = await sumProject({ config: { setup: [{ name: "install", cmd: "test -e ready" }] } });
   project.commit(theFix, "Add");
