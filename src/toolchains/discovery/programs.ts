@@ -47,6 +47,13 @@ function fromProgramOn(words: string[]): string[] {
   return start < 0 ? [] : words.slice(start);
 }
 
+/** `npm rm` for `xargs -n1 npm rm` or `xargs -n 1 npm rm`. Any other command stays as it is. */
+export function behindXargs(words: string[]): string[] {
+  if (words[0] !== "xargs") return words;
+  const start = words.findIndex((word, at) => at > 0 && /^[a-z./]/i.test(word));
+  return start < 0 ? words : words.slice(start);
+}
+
 /** A command as one line, with its program's folder left out: `pip install -e .` for `.venv/bin/pip install -e .`. */
 export function lineOf([program = "", ...rest]: string[]): string {
   return [posix.basename(program), ...rest].join(" ");

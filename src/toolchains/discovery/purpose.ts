@@ -1,6 +1,6 @@
 import { onlyChecks } from "../commands/tools.ts";
 import { frameworkOf } from "../frameworks/index.ts";
-import { ecosystemOf, lineOf } from "./programs.ts";
+import { behindXargs, ecosystemOf, lineOf } from "./programs.ts";
 import type { Reach } from "./reach.ts";
 
 /** What a command is in a job for. */
@@ -123,7 +123,7 @@ const ASIDES = [
 
 /** Why a command, although it could run, is of no use in a checkout. */
 export function asideOf(own: string[][]): string | undefined {
-  return ASIDES.find(({ pattern }) => own.some((words) => pattern.test(lineOf(words))))?.why;
+  return ASIDES.find(({ pattern }) => own.some((words) => pattern.test(lineOf(behindXargs(words)))))?.why;
 }
 
 const NOISE = [

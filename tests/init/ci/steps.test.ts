@@ -22,6 +22,7 @@ test.each([
   ["npm install -g tap", "installs outside"],
   ["npm i -fg tap", "installs outside"],
   ["npm run lint:fix", "would change tracked files"],
+  ["grep eslint tools.txt | xargs -n 1 npm rm --save-dev", "would change tracked files"],
   ["npx eslint --fix .", "would change tracked files"],
   ["yarn global add tap", "installs outside"],
   ["go install example.com/tool@latest", "installs outside"],
