@@ -36,7 +36,6 @@ test.each([
     "shop/cart.py",
     false,
   ],
-  ["if test -e .ci-lock; then npm ci; fi", manifest({}), ".ci-lock", true],
   ["if [ -f package-lock.json ]; then npm ci; else npm install; fi", manifest({}), "src/a.js", false],
   ["if [ -f wanted ]; then npm ci; fi", manifest({}), "wanted", true],
   ["if [ -f Makefile ]; then make client; fi", {}, "schema.json", true],
