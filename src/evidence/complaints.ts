@@ -1,7 +1,7 @@
 import { outputOf } from "../checkout/command.ts";
 import type { Mode } from "../config/modes.ts";
 import type { Config } from "../config/schema.ts";
-import type { CommandResult, Evidence, WeakenedTest } from "../records/gate-results.ts";
+import type { CommandResult, Evidence, Proof, WeakenedTest } from "../records/gate-results.ts";
 import { listed } from "../text/fence.ts";
 import { heldCount } from "./held-words.ts";
 import type { Findings } from "./index.ts";
@@ -44,9 +44,13 @@ function whyTestsAreNoFix(mode: string, { tests }: Findings, weakened: WeakenedT
   return undefined;
 }
 
+/** Such tests do not tell the change from the old code. A fault that crashes one shows only that its line is run. */
+export const passOnBase = (proofs: Proof[]) => proofs.every(({ outcome }) => outcome === "passes_on_base");
+
 /** Whether a test went from failing to passing, at run time or in the type check, or noticed a fault in the new code. */
 export function isProven({ tests, proofs, planted }: Findings): boolean {
-  return Boolean(tests?.fixed.length || planted?.proven || proofs.some(({ type_errors }) => type_errors));
+  const isShownByFault = planted?.proven && !passOnBase(proofs);
+  return Boolean(tests?.fixed.length || isShownByFault || proofs.some(({ type_errors }) => type_errors));
 }
 
 function whyNotShown(found: Findings): string | undefined {
@@ -57,7 +61,8 @@ function whyNotShown(found: Findings): string | undefined {
   if (proofs.some(({ outcome }) => outcome === "cannot_load")) why = "the new tests cannot load on the base";
   if (proofs.some(({ lacks_name }) => lacks_name))
     why = "the new tests fail on the base only because a name is missing there";
-  const faults = planted?.mutants.length ? ", and none of its own tests noticed a planted fault" : "";
+  const missedAll = planted?.mutants.length && !planted.proven;
+  const faults = missedAll ? ", and none of its own tests noticed a planted fault" : "";
   return `No test shows that the change works: ${why}${faults}.`;
 }
 

@@ -2,6 +2,7 @@ import type { HeldHunk } from "../records/gate-results.ts";
 import { Budget } from "./budget.ts";
 import { changesTests, type Parts } from "./change-parts.ts";
 import type { Comparison } from "./comparison.ts";
+import { passOnBase } from "./complaints.ts";
 import { whyNotConfinable } from "./fault-verdicts.ts";
 import { type Holding, searchHunks, withNeededHunksHeld } from "./hunk-search.ts";
 import { HunkTrials } from "./hunk-trials.ts";
@@ -46,7 +47,8 @@ export async function tryParts(
   const undoes = hunks.some(({ undo }) => undo) && !isOneProvenHunk;
   const mayRun = await mayRunBugs(verification, comparisons, { plants: planter.hasFaults, undoes });
 
-  if (mayRun && !isProven && mayBeProven(parts)) await planter.seekProof();
+  const mayFaultProve = mayBeProven(parts) && !passOnBase(comparisons.flatMap(({ proof }) => proof ?? []));
+  if (mayRun && !isProven && mayFaultProve) await planter.seekProof();
   const onlySeesName = testsThatOnlySeeNames(verification, comparisons, { newTests, planter, isProven });
   let holdings = new Map<Hunk, Holding>(hunks.map((hunk) => [hunk, isOneProvenHunk || "not_tried"]));
   const trials = new HunkTrials(verification, { comparisons, budget, onlySeesName });

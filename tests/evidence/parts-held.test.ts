@@ -51,6 +51,21 @@ test("a hunk that only an old test in another file holds is held, and a fault in
   expect(describeRun(record)).toContain("Reviewers' scripts 1 of 1");
 });
 
+test("a test that passes on the base too is no proof, although it notices a fault", async () => {
+  const project = await sumProject({
+    change: {
+      "sum.js": sumOf("a - b * 1"),
+      "test/sum.test.js": testsOf({ ...zero, subtracts: "assert.equal(sum(5, 2), 3);" }),
+    },
+    verify: { requireProof: true, mutants: 1 },
+  });
+  const { record } = await project.implement("--no-review", "--rounds", "1");
+  expect(record.bot.mutants).toMatchObject([{ noticed: true }]);
+  expect(record.bot.unproven).toEqual([
+    "No test shows that the change works: no test fails without it and passes with it.",
+  ]);
+});
+
 function withNewName(source, body, mutants) {
   return sumProject({
     change: {
