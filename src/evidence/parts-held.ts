@@ -1,4 +1,5 @@
 import type { HeldHunk } from "../records/gate-results.ts";
+import { isCompiledWithTypes } from "../toolchains/languages/type-errors.ts";
 import { Budget } from "./budget.ts";
 import { changesTests, type Parts } from "./change-parts.ts";
 import type { Comparison } from "./comparison.ts";
@@ -57,8 +58,10 @@ export async function tryParts(
   if (mayRun) await planter.plantRest({ unheld: hunksThatAre(false), untold: hunksThatAre("does_not_load") });
   if (mayRun && verify.hunks) await planter.retryUnnoticed((edit) => trials.suiteOn(edit));
 
+  const missesEveryFault = !isProven && !planter.proven && planter.missed.length > 0;
+  const standing = missesEveryFault ? compared : all;
   return {
-    comparisons: verify.requireProof ? all.map((each) => withoutTests(each, onlySeesName)) : all,
+    comparisons: verify.requireProof ? standing.map((each) => withoutTests(each, onlySeesName)) : standing,
     planted: verify.mutants > 0 ? { mutants: planter.mutants, proven: planter.proven } : undefined,
     hunks: verify.hunks
       ? recordOf(withNeededHunksHeld(holdings, { mutants: planter.mutants, source }))
@@ -79,7 +82,9 @@ async function proofWithoutFaults(
   if (!mayBeProven(verification.parts)) return { all: compared, isProven: false };
   const mayRunMore = verification.verify.requireProof && newTests.newNames.length === 0;
   const all = await withTypeProof(verification, compared, { mayRunMore });
-  return { all, isProven: all.some(({ proof }) => proof?.type_errors) };
+  // In a compiled language, any test that follows a new signature has a type error on the base, so faults have the last word.
+  const mayBeSignature = verification.parts.source.some(isCompiledWithTypes);
+  return { all, isProven: !mayBeSignature && all.some(({ proof }) => proof?.type_errors) };
 }
 
 /** To undo such a hunk is to run the change's tests on the base, which has been done. */

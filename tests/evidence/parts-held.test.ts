@@ -1,4 +1,4 @@
-import { resolve } from "node:path";
+import { dirname, resolve } from "node:path";
 import { expect, test } from "vitest";
 import { describeRun } from "../../src/cli/describe-run.ts";
 import { openParts } from "../../src/publish/sections/account.ts";
@@ -158,4 +158,24 @@ test("a fix to types is proven by a test that fails the type check on the base",
   expect(record.result).toBe("success");
   expect(record.bot.proofs).toContainEqual({ name: "types", outcome: "fails_on_base", type_errors: 1 });
   expect(record.bot.hunks).toEqual([{ path: "first.d.ts", line: 1, held: true }]);
+});
+
+test.skipIf(!onPath("go"))("in Go, a test that only follows a new signature is no proof", async () => {
+  const source = (type, body) => `package sum\n\nfunc Sum(a, b ${type}) ${type} {\n\treturn ${body}\n}\n`;
+  const tests = (type) =>
+    `package sum\n\nimport "testing"\n\nfunc TestSum(t *testing.T) {\n\tSum(${type}(1), ${type}(2))\n}\n`;
+  const project = await sumProject({
+    files: {
+      "go.mod": "module sum\n\ngo 1.19\n",
+      "sum.go": source("int", "a - b"),
+      "sum_test.go": tests("int"),
+    },
+    change: { "sum.go": source("int64", "a + b"), "sum_test.go": tests("int64") },
+    command: { cmd: "go test ./..." },
+    verify: { requireProof: true, mutants: 1 },
+  });
+  project.env.PATH += `:${dirname(onPath("go"))}`;
+  const { record } = await project.implement("--no-review", "--rounds", "1");
+  expect(record.failure_categories).toEqual(["unproven"]);
+  expect(record.bot.proofs).toEqual([{ name: "test", outcome: "cannot_load" }]);
 });

@@ -1,6 +1,6 @@
 import { posix } from "node:path";
 import { stripVTControlCharacters } from "node:util";
-import { idiom } from "./index.ts";
+import { idiom, languageOf } from "./index.ts";
 
 const WRONG_TYPE = idiom("wrongType");
 const MISSING_NAME = idiom("missingName");
@@ -10,6 +10,12 @@ const HAS_PLACE = /\.\w+(?:\(|:\[?)\d/;
 
 /** Whether a step of a command, or its name, says that it checks types. */
 export const checksTypes = (step: string) => TYPE_CHECKER.test(step);
+
+/** Whether a file's tests cannot run unless their types are right, as in Go. TypeScript has a checker of its own. */
+export function isCompiledWithTypes(path: string): boolean {
+  const idioms = languageOf(path)?.idioms;
+  return idioms?.wrongType !== undefined && idioms.typeChecker === undefined;
+}
 
 /** How many type errors a compiler's output has in these files. None counts if it also misses a name. */
 export function typeErrorsIn(output: string, paths: string[]): number {
