@@ -1,8 +1,9 @@
 import { outputOf } from "../checkout/command.ts";
 import type { Mode } from "../config/modes.ts";
 import type { Config } from "../config/schema.ts";
-import type { CommandResult, Evidence, Proof, WeakenedTest } from "../records/gate-results.ts";
+import type { CommandResult, Evidence, WeakenedTest } from "../records/gate-results.ts";
 import { listed } from "../text/fence.ts";
+import { passOnBase } from "./fault-verdicts.ts";
 import { heldCount } from "./held-words.ts";
 import type { Findings } from "./index.ts";
 
@@ -43,9 +44,6 @@ function whyTestsAreNoFix(mode: string, { tests }: Findings, weakened: WeakenedT
   if (mode === "IMPLEMENT") return "The change holds only tests and their data, so it fixes nothing.";
   return undefined;
 }
-
-/** Such tests do not tell the change from the old code. A fault that crashes one shows only that its line is run. */
-export const passOnBase = (proofs: Proof[]) => proofs.every(({ outcome }) => outcome === "passes_on_base");
 
 /** Whether a test went from failing to passing, at run time or in the type check, or noticed a fault in the new code. */
 export function isProven({ tests, proofs, planted }: Findings): boolean {

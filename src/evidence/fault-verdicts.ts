@@ -1,5 +1,5 @@
 import { outputOf } from "../checkout/command.ts";
-import { hasFailed } from "../records/gate-results.ts";
+import { hasFailed, type Proof } from "../records/gate-results.ts";
 import { clip } from "../text/clip.ts";
 import { codeSpan } from "../text/fence.ts";
 import { Problem } from "../text/problem.ts";
@@ -22,6 +22,9 @@ export function newlyFailed({ onChange, lists }: Comparison, trial: TrialResult)
   if (known || named.length > 0) return named;
   return hasFailed(trial.result) && trial.outcome !== "could_not_load" ? [UNNAMED_TESTS] : [];
 }
+
+/** Such tests do not tell the change from the old code. That they notice a fault shows only that they run its line. */
+export const passOnBase = (proofs: Proof[]) => proofs.every(({ outcome }) => outcome === "passes_on_base");
 
 export function didNotLoad({ onChange }: Comparison, trial: TrialResult): boolean {
   return trial.outcome === "could_not_load" || (onChange.tests !== undefined && !trial.tests);
