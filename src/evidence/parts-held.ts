@@ -11,6 +11,7 @@ import { testsThatOnlySeeNames, withoutTests } from "./missing-names.ts";
 import { NewTests } from "./new-tests.ts";
 import { type Planted, Planter } from "./planting.ts";
 import type { Written } from "./renames.ts";
+import { restoredLines } from "./restored-lines.ts";
 import { type SourceFile, writtenSource } from "./source-files.ts";
 import { withTypeProof } from "./type-proof.ts";
 import type { Verification } from "./verification.ts";
@@ -41,14 +42,17 @@ export async function tryParts(
   const { all, isProven } = await proofWithoutFaults(verification, compared, newTests);
   const comparisons = all.filter(({ proof }) => proof);
   const budget = new Budget(verify, all);
-  const planter = new Planter(verification, { comparisons, source, newTests, budget });
+  const seeksProof =
+    !isProven && mayBeProven(parts) && !passOnBase(comparisons.flatMap(({ proof }) => proof ?? []));
+  const forProof =
+    seeksProof && verify.mutants > 0 ? await restoredLines(project.repository.git, source, parts) : [];
+  const planter = new Planter(verification, { comparisons, source, newTests, budget, forProof });
   const hunks = verify.hunks ? await hunksIn(project.repository.git, source) : [];
   const isOneProvenHunk = isProven && isWholeChange(verification, source, hunks);
   const undoes = hunks.some(({ undo }) => undo) && !isOneProvenHunk;
   const mayRun = await mayRunBugs(verification, comparisons, { plants: planter.hasFaults, undoes });
 
-  const mayFaultProve = mayBeProven(parts) && !passOnBase(comparisons.flatMap(({ proof }) => proof ?? []));
-  if (mayRun && !isProven && mayFaultProve) await planter.seekProof();
+  if (mayRun && seeksProof) await planter.seekProof();
   const onlySeesName = testsThatOnlySeeNames(verification, comparisons, { newTests, planter, isProven });
   let holdings = new Map<Hunk, Holding>(hunks.map((hunk) => [hunk, isOneProvenHunk || "not_tried"]));
   const trials = new HunkTrials(verification, { comparisons, budget, onlySeesName });

@@ -25,6 +25,8 @@ interface Given {
   source: SourceFile[];
   newTests: NewTests;
   budget: Budget;
+  /** Faults that are planted only to seek proof, since an undone hunk tells the same. */
+  forProof: Fault[];
 }
 
 type Verdict = "noticed by its own" | "noticed" | "unnoticed" | "does not load";
@@ -48,16 +50,16 @@ export class Planter implements Planted {
   }
 
   get hasFaults(): boolean {
-    return this.all.length > 0;
+    return this.all.length + this.given.forProof.length > 0;
   }
 
   /** Until one of the change's tests notices a fault. A real test can hardly miss that its function does nothing. */
   async seekProof(): Promise<void> {
-    const { newTests, budget } = this.given;
+    const { newTests, budget, forProof } = this.given;
     const likeliest = this.all.filter(({ emptiedFunction = "" }) =>
       newTests.newNames.includes(emptiedFunction),
     );
-    for (const fault of new Set(inTurns([likeliest, this.all]).concat(this.all))) {
+    for (const fault of new Set(inTurns([likeliest, forProof, this.all]).concat(this.all))) {
       if (this.proven || this.isDone() || !budget.allowsProof()) return;
       await this.plant(fault);
     }
@@ -104,8 +106,9 @@ export class Planter implements Planted {
   private async plant(fault: Fault): Promise<void> {
     const { project, verify, signal, progress } = this.verification;
     const { path, line, what } = fault;
-    const most = Math.min(verify.mutants, this.mutants.length + this.all.length - this.tried.size);
     this.tried.add(fault);
+    const untried = this.all.filter((each) => !this.tried.has(each)).length;
+    const most = Math.min(verify.mutants, this.mutants.length + 1 + untried);
     progress(`planted fault ${this.mutants.length + 1} of ${most}, at ${path}:${line}`);
     const verdict = await this.verdictOn(this.editFor(fault));
     if (verdict === "does not load" || signal.aborted) return;

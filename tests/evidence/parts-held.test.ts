@@ -179,3 +179,26 @@ test.skipIf(!onPath("go"))("in Go, a test that only follows a new signature is n
   expect(record.failure_categories).toEqual(["unproven"]);
   expect(record.bot.proofs).toEqual([{ name: "test", outcome: "cannot_load" }]);
 });
+
+test.skipIf(!onPath("go"))("in Go, a test of a new field is proven by the line that uses it", async () => {
+  const source = (field, body) =>
+    `package shop\n\ntype Item struct {\n\tName string\n${field}}\n\nfunc Label(item Item) string {\n\treturn ${body}\n}\n`;
+  const tests = (body) => `package shop\n\nimport "testing"\n\nfunc TestLabel(t *testing.T) {\n${body}}\n`;
+  const project = await sumProject({
+    files: {
+      "go.mod": "module shop\n\ngo 1.19\n",
+      "shop.go": source("", "item.Name"),
+      "shop_test.go": tests(""),
+    },
+    change: {
+      "shop.go": source("\tBrand string\n", "item.Brand + item.Name"),
+      "shop_test.go": tests('\tif Label(Item{Brand: "a", Name: "b"}) != "ab" {\n\t\tt.Fail()\n\t}\n'),
+    },
+    command: { cmd: "go test ./..." },
+    verify: { requireProof: true, mutants: 1 },
+  });
+  project.env.PATH += `:${dirname(onPath("go"))}`;
+  const { record } = await project.implement("--no-review", "--rounds", "1");
+  expect(record.result).toBe("success");
+  expect(record.bot.mutants).toMatchObject([{ fault: "the line as it was", noticed: true }]);
+});

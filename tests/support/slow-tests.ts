@@ -5,7 +5,7 @@ export const LEFT_TO_FULL_RUN = "left to the full run";
  * rows of a matrix, and the longest variations of a story. Each file keeps a test that runs.
  */
 export const slowTests: Record<string, string[]> = {
-  "tests/evidence/parts-held.test.ts": ["in Go, a test that only follows"],
+  "tests/evidence/parts-held.test.ts": ["in Go, "],
   "tests/init/install.test.ts": ["installed from a git URL"],
   "tests/isolation/real-work.test.ts": ["go builds and tests"],
   "tests/oracle/oracle.test.ts": ["pull request: ", "with mocha --bail"],
