@@ -25,14 +25,15 @@ export interface Watching {
   onEvent(event: RunEvent): void;
 }
 
-const gistOf = (result: CommandResult) =>
-  clip(
-    outputOf(result)
-      .replace(/^.*\bwarn(?:ing)?\b.*$/gim, "")
-      .replace(/\s+/g, " ")
-      .trim(),
-    200,
-  );
+/** A build tool first says what it is doing, so the quotation starts at the first error, if one is named. */
+function gistOf(result: CommandResult): string {
+  const lines = outputOf(result)
+    .split("\n")
+    .filter((line) => !/\bwarn(?:ing)?\b/i.test(line));
+  const firstError = lines.findIndex((line) => /^\W*error\b/i.test(line));
+  const telling = lines.slice(Math.max(0, firstError));
+  return clip(telling.join(" ").replace(/\s+/g, " ").trim(), 200);
+}
 
 /** As in: setup command `install` exited with 1: no such package */
 export const whatFailed = (kind: "setup" | "verify", result: CommandResult) =>

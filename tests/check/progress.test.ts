@@ -1,6 +1,7 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
+import { whatFailed } from "../../src/backtest/real-tests.ts";
 import { Streak } from "../../src/backtest/streak.ts";
 import { adds, sumOf, sumProject, testsOf, theFix } from "../evidence/sum.ts";
 import { folderWith } from "../support/project.ts";
@@ -56,4 +57,12 @@ test("a commit that works, or fails otherwise, starts the count again", () => {
   const causes = [...alike(4), undefined, ...alike(4), "pip failed", ...alike(4)];
   expect(causes.flatMap((cause) => streak.add(cause) ?? [])).toEqual([]);
   expect(streak.add("npm failed after 7 ms")).toMatch(/^5 commits in a row/);
+});
+
+test("a failed command is quoted from its first error on", () => {
+  const stderr_excerpt = `${"   Compiling libc v0.2.1 --error-format=json\n".repeat(20)}error[E0152]: duplicate lang item\n`;
+  const result = { name: "test", exit_code: 101, stdout_excerpt: "", stderr_excerpt };
+  expect(whatFailed("verify", result)).toBe(
+    "verify command `test` exited with 101: error[E0152]: duplicate lang item",
+  );
 });
