@@ -1,8 +1,9 @@
-import type { Mutant } from "../records/gate-results.ts";
+import { hasFailed, type Mutant } from "../records/gate-results.ts";
 import { isCode } from "../toolchains/languages/source-text.ts";
 import type { Edit } from "../workspace/commit-edits.ts";
 import type { Budget } from "./budget.ts";
 import type { Comparison } from "./comparison.ts";
+import { testsOfOtherSide } from "./crossed-trees.ts";
 import { didNotLoad, expectedMs, newlyFailed } from "./fault-verdicts.ts";
 import { bluntFaultsIn, emptiedFunctionsIn, type Fault, faultsIn, inTurns } from "./faults.ts";
 import type { Undone } from "./hunk-search.ts";
@@ -133,11 +134,21 @@ export class Planter implements Planted {
       const failed = newlyFailed(comparison, trial);
       // A fault may crash a test that asserts nothing.
       if (failed.some((name) => comparison.isOwn(name) && !newTests.isHollow(name)))
-        return "noticed by its own";
+        return (await this.mayBeOldTests(comparison, edit)) ? "noticed" : "noticed by its own";
       if (failed.length > 0) return "noticed";
       if (didNotLoad(comparison, trial)) return "does not load";
     }
     return "unnoticed";
+  }
+
+  /**
+   * An exit code does not say which test has failed. Unless the change's tests were seen to fail on the base, the fault
+   * has to get past the base's tests.
+   */
+  private async mayBeOldTests({ onChange, proof, faultTrials }: Comparison, fault: Edit): Promise<boolean> {
+    if (this.proven || onChange.tests || proof?.outcome === "fails_on_base") return false;
+    const withOldTests = [...testsOfOtherSide(this.verification.parts, "head"), fault];
+    return hasFailed((await faultTrials.run(withOldTests, { scope: "all" })).result);
   }
 }
 

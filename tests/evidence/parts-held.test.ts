@@ -66,6 +66,26 @@ test("a test that passes on the base too is no proof, although it notices a faul
   ]);
 });
 
+test.each([
+  ["only an old test notices", "a - b * 1", "", ["unproven"]],
+  ["the new test notices", "a - b", "assert.equal(triple(2), 6);", []],
+])("with nothing but an exit code, a fault that %s", async (_, sum, check, categories) => {
+  const script = (text) => `const assert = require("assert");\n${text}\n`;
+  const project = await sumProject({
+    files: { "test/old.js": script('assert.equal(require("../sum.js").sum(5, 2), 3);') },
+    change: {
+      "sum.js": sumOf(sum),
+      "triple.js": check ? "exports.triple = (a) => a * 3;\n" : "exports.triple = undefined;\n",
+      "test/new.js": script(`const { triple } = require("../triple.js");\n${check}`),
+    },
+    command: { cmd: "node test/old.js && { test ! -e test/new.js || node test/new.js; }" },
+    verify: { requireProof: true, mutants: 1 },
+  });
+  const { record } = await project.implement("--no-review", "--rounds", "1");
+  expect(record.bot.mutants).toMatchObject([{ noticed: true }]);
+  expect(record.failure_categories).toEqual(categories);
+});
+
 function withNewName(source, body, mutants) {
   return sumProject({
     change: {
