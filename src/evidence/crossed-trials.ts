@@ -2,7 +2,7 @@ import { globMatcher } from "../text/globs.ts";
 import { dependencyFiles } from "../toolchains/ecosystems/index.ts";
 import { failedIn, passes } from "../toolchains/formats/tests.ts";
 import { testLists } from "../toolchains/frameworks/index.ts";
-import { type CommandTrials, type NamedSelection, SLOW_MS } from "./command-trials.ts";
+import { type CommandTrials, type NamedSelection, type Selection, SLOW_MS } from "./command-trials.ts";
 import { testsOfOtherSide } from "./crossed-trees.ts";
 import { withRetries } from "./retries.ts";
 import { type Trial, type TrialResult, withOutcome } from "./trial.ts";
@@ -15,7 +15,7 @@ export interface Repeated {
 }
 
 type Tree = Pick<Trial, "on" | "edits">;
-type How = Partial<Pick<NamedSelection, "cmd" | "builders">>;
+type How = Partial<Pick<Selection, "cmd" | "builders">>;
 
 const isDependencyFile = globMatcher(dependencyFiles);
 const isTestList = globMatcher(testLists);
@@ -35,7 +35,7 @@ export class CrossedTrials {
   }
 
   /** The change's tests on the base's source. `ownTests` are those that it is worth choosing by name. */
-  async newTestsOnBase(ownTests: string[] = []): Promise<Repeated> {
+  async newTestsOnBase(ownTests: string[]): Promise<Repeated> {
     const { parts } = this.verification;
     const edits = testsOfOtherSide(parts, "base");
     const tree = { on: parts.base, edits };

@@ -32,7 +32,7 @@ export class FaultTrials {
     const selection = await this.selectionFor(scope);
     const usual = selection?.control ?? this.trials.onChange;
     const timeoutMs = edits.length > 0 ? timeLimitAfter(usual) : undefined;
-    const tree = { on: this.verification.parts.head, edits, isFault: true, keepsSetup: !setsUp };
+    const tree = this.treeWith(edits, { setsUp });
     const cmd = await this.commandFor(scope);
     return this.trials.runOn(tree, { cmd, builders: selection?.builders, timeoutMs });
   }
@@ -46,7 +46,7 @@ export class FaultTrials {
     if (this.trials.onChange.result.duration_ms < SLOW_MS) return undefined;
     const cmd = await this.trials.commandForTests(names);
     if (!cmd) return undefined;
-    const tree = { on: this.verification.parts.head, edits, isFault: true, keepsSetup: !setsUp };
+    const tree = this.treeWith(edits, { setsUp });
     return this.trials.runOn(tree, { cmd, timeoutMs: timeLimitAfter(this.trials.onChange) });
   }
 
@@ -61,6 +61,10 @@ export class FaultTrials {
 
   async expectedMs(scope: Scope): Promise<number> {
     return this.trials.expectedMs(await this.commandFor(scope));
+  }
+
+  private treeWith(edits: Edit[], { setsUp }: { setsUp: boolean }) {
+    return { on: this.verification.parts.head, edits, isFault: true, keepsSetup: !setsUp };
   }
 
   /** Undefined for the command as it was given. */
